@@ -1,0 +1,1 @@
+//! weakref-collections

@@ -1,0 +1,179 @@
+mod callable;
+mod io;
+mod operators;
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::Index;
+use std::sync::Arc;
+
+pub use callable::CallableProxy;
+pub(crate) use operators::for_each_binary_operator;
+
+use crate::{Ref, RefKind, ReferenceError, Weakrefable};
+
+/// A weak stand-in for an object. Every use gives [`ReferenceError`] once the object is dead, and
+/// keeps a live one alive until it returns.
+///
+/// | To | Write |
+/// |---|---|
+/// | call a method | `proxy.area()?` after `#[proxied]`, or `proxy.with(Shape::area)?` |
+/// | use an operator that `&T` has | `(&proxy + 1)?`, `(-&proxy)?` |
+/// | put it on the right | `(1 + &proxy)?` for a slotted number, else `proxy.with(\|x\| &left + x)?` |
+/// | use one on two proxies | `(&left + &*right.upgrade()?)?` |
+/// | compare, index or iterate | the `try_` methods |
+/// | format | `{proxy}`, `{proxy:x}`: a dead one prints `<dead>` |
+/// | do I/O that `&T` can | `Read`, `Write`, `Seek` |
+///
+/// A proxy is never `Hash`, `Eq` or `Ord`, since those could not report a death. `Debug` names the
+/// object without printing it, so a struct that has a proxy to its owner can derive it.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Proxy, ReferenceError, Slotted};
+///
+/// let number = Arc::new(Slotted::new(40));
+/// let proxy = Proxy::new(&number);
+/// assert_eq!(&proxy + 2, Ok(42));
+/// assert_eq!(format!("{proxy:#x}"), "0x28");
+///
+/// drop(number);
+/// assert_eq!(&proxy + 2, Err(ReferenceError));
+/// ```
+#[doc(alias("ProxyType", "PyWeakref_NewProxy"))]
+pub struct Proxy<T: ?Sized>(pub(crate) Ref<T>);
+
+impl<T: Weakrefable + ?Sized> Proxy<T> {
+    /// Gives the object's shared plain proxy, which is made on first use.
+    #[must_use]
+    pub fn new(object: &Arc<T>) -> Self {
+        Self(Ref::shared(object, RefKind::Proxy))
+    }
+
+    /// Makes a new proxy with a callback, as [`Ref::with_callback`] does.
+    #[must_use = "dropping the proxy cancels its callback; `finalize` needs no handle"]
+    pub fn with_callback(object: &Arc<T>, callback: impl FnOnce(&Self) + Send + 'static) -> Self {
+        Self(Ref::calling(object, RefKind::Proxy, move |this| callback(&Self(this))))
+    }
+}
+
+impl<T: ?Sized> Proxy<T> {
+    /// A strong handle to the object.
+    #[inline]
+    pub fn upgrade(&self) -> Result<Arc<T>, ReferenceError> {
+        self.0.upgrade().ok_or(ReferenceError)
+    }
+
+    /// Runs `action` on the object.
+    #[inline]
+    pub fn with<R>(&self, action: impl FnOnce(&T) -> R) -> Result<R, ReferenceError> {
+        self.upgrade().map(|object| action(&object))
+    }
+
+    /// Whether the two are the same proxy, like Python's `is`. It works on dead ones too.
+    #[must_use]
+    pub fn ptr_eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
+    }
+
+    /// Whether the object equals `other`.
+    pub fn try_eq<U: ?Sized>(&self, other: &U) -> Result<bool, ReferenceError>
+    where
+        T: PartialEq<U>,
+    {
+        self.with(|object| object == other)
+    }
+
+    /// How the object compares with `other`, if it does.
+    pub fn try_partial_cmp<U: ?Sized>(&self, other: &U) -> Result<Option<Ordering>, ReferenceError>
+    where
+        T: PartialOrd<U>,
+    {
+        self.with(|object| object.partial_cmp(other))
+    }
+
+    /// How the object compares with `other`.
+    pub fn try_cmp(&self, other: &T) -> Result<Ordering, ReferenceError>
+    where
+        T: Ord,
+    {
+        self.with(|object| object.cmp(other))
+    }
+
+    /// An owned copy of `object[index]`.
+    ///
+    /// # Panics
+    ///
+    /// Only where the object's own indexing does, as for a position out of range.
+    pub fn try_index<I>(&self, index: I) -> Result<<T::Output as ToOwned>::Owned, ReferenceError>
+    where
+        T: Index<I, Output: ToOwned>,
+    {
+        self.with(|object| object[index].to_owned())
+    }
+
+    /// Iterates over clones of the object's items, taken now, so the iterator keeps nothing alive.
+    pub fn try_iter<I: Clone + 'static>(&self) -> Result<std::vec::IntoIter<I>, ReferenceError>
+    where
+        for<'a> &'a T: IntoIterator<Item = &'a I>,
+    {
+        self.with(|object| object.into_iter().cloned().collect::<Vec<I>>().into_iter())
+    }
+
+    /// Runs `visit` on each of the object's items in place.
+    pub fn try_for_each(
+        &self,
+        mut visit: impl for<'a> FnMut(<&'a T as IntoIterator>::Item),
+    ) -> Result<(), ReferenceError>
+    where
+        for<'a> &'a T: IntoIterator,
+    {
+        self.with(|object| object.into_iter().for_each(&mut visit))
+    }
+
+    /// Steps an object that is an iterator by shared reference.
+    pub fn try_next<I>(&self) -> Result<Option<I>, ReferenceError>
+    where
+        for<'a> &'a T: Iterator<Item = I>,
+    {
+        self.with(|mut object| Iterator::next(&mut object))
+    }
+}
+
+impl<T: ?Sized> Clone for Proxy<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T: Weakrefable + ?Sized> From<&Arc<T>> for Proxy<T> {
+    fn from(object: &Arc<T>) -> Self {
+        Self::new(object)
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for Proxy<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.describe("Proxy", f)
+    }
+}
+
+macro_rules! formats {
+    ($($format:ident)*) => {$(
+        impl<T: fmt::$format + ?Sized> fmt::$format for Proxy<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.with(|object| object.fmt(f)).unwrap_or_else(|_| pad_dead(f))
+            }
+        }
+    )*};
+}
+
+formats!(Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
+
+/// Keeps the width. A precision was meant for the object's digits, and must not cut the word short.
+fn pad_dead(f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match f.precision() {
+        None => f.pad("<dead>"),
+        Some(_) => write!(f, "{:>1$}", "<dead>", f.width().unwrap_or(0)),
+    }
+}

@@ -1,0 +1,12 @@
+//! All the `unsafe` code, behind interfaces that safe code cannot misuse.
+//!
+//! Nothing here trusts [`Weakrefable`](crate::Weakrefable): no pointer to an object or to its slot
+//! is ever stored. A slot points at what it must notify, and owns a share of each such thing.
+
+pub(crate) mod cell;
+mod directory;
+mod lock;
+pub(crate) mod node;
+pub(crate) mod process;
+pub(crate) mod unsized_box;
+pub(crate) mod word;

@@ -1,0 +1,26 @@
+//! Gathers mistakes, so that independent ones are reported together beside a usable expansion.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+
+/// The mistakes found so far. As tokens, it is one `compile_error!` for each.
+#[derive(Default)]
+pub(crate) struct Errors(Vec<syn::Error>);
+
+impl Errors {
+    /// Records a mistake that underlines `cause`.
+    pub(crate) fn report(&mut self, cause: impl ToTokens, message: &str) {
+        self.0.push(syn::Error::new_spanned(cause, message));
+    }
+
+    /// Records the error of `result`, if it has one.
+    pub(crate) fn check<T>(&mut self, result: syn::Result<T>) -> Option<T> {
+        result.map_err(|error| self.0.push(error)).ok()
+    }
+}
+
+impl ToTokens for Errors {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(self.0.iter().map(syn::Error::to_compile_error));
+    }
+}

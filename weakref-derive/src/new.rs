@@ -1,0 +1,104 @@
+//! `new!`: adds the slot to a struct literal and puts the value in an `Arc`.
+//!
+//! The field values are never parsed, so they may be any expression the compiler knows.
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::quote;
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, ExprPath, Ident, Index, Path, Token};
+
+use crate::tokens::{
+    as_group, is_punct, is_word, regroup, starts_with_operator, stream, trees, visible_trees,
+};
+use crate::weakrefable::SLOT_NAME;
+
+const NOT_A_LITERAL: &str = "`new!` takes a struct literal, such as `Image { name }` or `Id(5)`; \
+    for any other value write `Arc::new(..)`";
+
+pub(crate) fn expand(input: TokenStream) -> TokenStream {
+    let expand = |input: ParseStream<'_>| {
+        let krate = Path::parse_mod_style(input)?;
+        input.parse::<Token![,]>()?;
+        let literal = with_slot(input.parse()?, &quote!(#krate::Slot::new()))?;
+        Ok(quote!(#krate::__private::Arc::new(#literal)))
+    };
+    expand.parse2(input).unwrap_or_else(Error::into_compile_error)
+}
+
+fn with_slot(literal: TokenStream, slot: &TokenStream) -> syn::Result<TokenStream> {
+    let mut trees = visible_trees(literal);
+    if trees.last().is_some_and(|last| is_punct(last, ',')) {
+        trees.pop();
+    }
+    let not_a_literal = || Error::new_spanned(stream(&trees), NOT_A_LITERAL);
+    let (path, fields) = match trees.split_last() {
+        Some((TokenTree::Group(fields), path)) => (path, Some(fields)),
+        _ => (&trees[..], None),
+    };
+    let path: ExprPath = syn::parse2(stream(path)).map_err(|_| not_a_literal())?;
+
+    let fields = match fields {
+        Some(fields) if fields.delimiter() == Delimiter::Brace => braced_with_slot(fields, slot)?,
+        _ if names_function_or_variable(&path.path) => return Err(not_a_literal()),
+        Some(fields) if fields.delimiter() == Delimiter::Parenthesis => append(fields, slot),
+        Some(_) => return Err(not_a_literal()),
+        None => braced_with_slot(&Group::new(Delimiter::Brace, TokenStream::new()), slot)?,
+    };
+    Ok(quote!(#path #fields))
+}
+
+/// `Image::load(path)` has the syntax of a tuple struct; only its case gives it away.
+fn names_function_or_variable(path: &Path) -> bool {
+    let last = path.segments.last();
+    last.is_some_and(|last| last.ident.to_string().starts_with(char::is_lowercase))
+}
+
+fn braced_with_slot(fields: &Group, slot: &TokenStream) -> syn::Result<Group> {
+    let trees = trees(fields.stream());
+    let starts = field_starts(&trees);
+    let mut numbers = starts.iter().filter_map(|field| field_number(field));
+
+    if let Some(first) = numbers.next() {
+        if let Some(base) = starts.iter().find(|field| is_punct(&field[0], '.')) {
+            let message = "`new!` cannot tell the slot's number when `..` hides fields of a tuple \
+                struct; list them all, as in `Pair(first, base.1)`";
+            return Err(Error::new_spanned(stream(base), message));
+        }
+        let index = Index::from(numbers.fold(first, usize::max) + 1);
+        return Ok(append(fields, &quote!(#index: #slot)));
+    }
+    if starts.iter().any(|field| is_word(&field[0], SLOT_NAME)) {
+        return Ok(fields.clone());
+    }
+    let name = Ident::new(SLOT_NAME, Span::call_site());
+    Ok(regroup(fields, quote!(#name: #slot, #(#trees)*)))
+}
+
+/// The non-empty runs between commas, less their attributes. Every field starts one.
+fn field_starts(trees: &[TokenTree]) -> Vec<&[TokenTree]> {
+    let mut starts = Vec::new();
+    for mut run in trees.split(|tree| is_punct(tree, ',')) {
+        while run.len() > 1 && as_group(&run[1], Delimiter::Bracket).is_some() {
+            if !is_punct(&run[0], '#') {
+                break;
+            }
+            run = &run[2..];
+        }
+        starts.extend((!run.is_empty()).then_some(run));
+    }
+    starts
+}
+
+/// The `0` of `0: value`.
+fn field_number(field: &[TokenTree]) -> Option<usize> {
+    let (number, rest) = field.split_first()?;
+    let has_colon = is_punct(rest.first()?, ':') && !starts_with_operator(rest, [':', ':']);
+    number.to_string().parse().ok().filter(|_| has_colon)
+}
+
+fn append(fields: &Group, field: &TokenStream) -> Group {
+    let trees = trees(fields.stream());
+    let needs_comma = trees.last().is_some_and(|last| !is_punct(last, ','));
+    let comma = needs_comma.then(|| quote!(,));
+    regroup(fields, quote!(#(#trees)* #comma #field))
+}

@@ -1,0 +1,205 @@
+//! Splits an `impl` block or a trait into its header and members, leaving bodies unparsed.
+
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, Error, Generics, Ident, Meta, Token, Visibility};
+
+use crate::errors::Errors;
+use crate::tokens::{
+    as_group, ends_in, find_outside_angles, is_punct, is_word, regroup, split_before, stream, trees,
+};
+
+pub(super) struct Block {
+    /// The item as it was written, less the `#[proxied(skip)]` marks.
+    pub(super) item: TokenStream,
+    pub(super) attributes: Vec<Attribute>,
+    pub(super) generics: Generics,
+    pub(super) target: Target,
+    pub(super) members: Vec<Member>,
+}
+
+pub(super) enum Target {
+    /// The type of an inherent `impl`.
+    Type(TokenStream),
+    /// The trait of an `impl Trait for Type`.
+    TraitImpl(TokenStream),
+    Trait(TraitHeader),
+}
+
+pub(super) struct TraitHeader {
+    pub(super) visibility: Visibility,
+    pub(super) unsafety: Option<Token![unsafe]>,
+    pub(super) name: Ident,
+    pub(super) supertraits: Vec<TokenTree>,
+}
+
+/// A function, constant, type or macro call in a block.
+pub(super) struct Member {
+    pub(super) attributes: Vec<Attribute>,
+    pub(super) visibility: Visibility,
+    /// What follows the visibility, up to the body, the `=` or the `;`.
+    pub(super) head: Vec<TokenTree>,
+    /// The body or the value, and any `;`.
+    tail: Vec<TokenTree>,
+    pub(super) is_skipped: bool,
+}
+
+impl Block {
+    pub(super) fn parse(item: TokenStream, errors: &mut Errors) -> syn::Result<Self> {
+        let trees = unwrap_items(item);
+        let (body, header) = match trees.split_last() {
+            Some((TokenTree::Group(body), header)) if body.delimiter() == Delimiter::Brace => {
+                (body, stream(header))
+            }
+            _ => return Err(misplaced()),
+        };
+        let (attributes, generics, target) = parse_header.parse2(header.clone())?;
+        let (inner_attributes, mut members) = parse_body(body)?;
+        for member in &mut members {
+            member.take_skip_mark(errors);
+        }
+        let body = regroup(body, quote!(#(#inner_attributes)* #(#members)*));
+        Ok(Self { item: quote!(#header #body), attributes, generics, target, members })
+    }
+}
+
+fn misplaced() -> Error {
+    let message = "`#[proxied]` goes on an `impl` block or a trait";
+    Error::new(Span::call_site(), message)
+}
+
+/// Opens the invisible groups around `macro_rules!` fragments that are, or end in, a body.
+fn unwrap_items(tokens: TokenStream) -> Vec<TokenTree> {
+    let mut unwrapped = Vec::new();
+    for tree in tokens {
+        let contents = as_group(&tree, Delimiter::None).map(|group| unwrap_items(group.stream()));
+        match contents {
+            Some(contents) if contents.last().is_some_and(ends_member) => {
+                unwrapped.extend(contents)
+            }
+            _ => unwrapped.push(tree),
+        }
+    }
+    unwrapped
+}
+
+fn ends_member(tree: &TokenTree) -> bool {
+    is_punct(tree, ';') || as_group(tree, Delimiter::Brace).is_some()
+}
+
+fn parse_header(input: ParseStream<'_>) -> syn::Result<(Vec<Attribute>, Generics, Target)> {
+    let attributes = Attribute::parse_outer(input)?;
+    let visibility = input.parse()?;
+    let unsafety = input.parse()?;
+    let trait_name = if input.parse::<Option<Token![trait]>>()?.is_some() {
+        Some(input.parse()?)
+    } else {
+        input.parse::<Token![impl]>().map_err(|_| misplaced())?;
+        None
+    };
+    let mut generics: Generics = input.parse()?;
+    let rest = trees(input.parse::<TokenStream>()?);
+    let (subject, where_clause) = split_before(&rest, |tree| is_word(tree, "where"));
+    generics.where_clause = syn::parse2(stream(where_clause))?;
+
+    let target = match (trait_name, split_before(subject, |it| is_word(it, "for"))) {
+        (Some(name), _) => Target::Trait(TraitHeader {
+            visibility,
+            unsafety,
+            name,
+            supertraits: subject.get(1..).unwrap_or_default().to_vec(),
+        }),
+        (None, (ty, [])) => Target::Type(stream(ty)),
+        (None, (name, _)) => Target::TraitImpl(stream(name)),
+    };
+    Ok((attributes, generics, target))
+}
+
+fn parse_body(body: &Group) -> syn::Result<(Vec<Attribute>, Vec<Member>)> {
+    let trees = unwrap_items(body.stream());
+    let mut rest = &trees[..];
+    let mut inner_attributes = Vec::new();
+    while matches!(rest, [pound, bang, _, ..] if is_punct(pound, '#') && is_punct(bang, '!')) {
+        inner_attributes.extend(Attribute::parse_inner.parse2(stream(&rest[..3]))?);
+        rest = &rest[3..];
+    }
+
+    let mut members = Vec::new();
+    while !rest.is_empty() {
+        let (head, after_head) = split_before(rest, |it| ends_member(it) || is_punct(it, '='));
+        let tail_length = match after_head.first() {
+            Some(first) if ends_member(first) => 1,
+            // A value may hold braces and unmatched `<`, so only the `;` ends it.
+            _ => (after_head.iter().position(|tree| is_punct(tree, ';')))
+                .map_or(after_head.len(), |semicolon| semicolon + 1),
+        };
+        let (tail, next) = after_head.split_at(tail_length);
+        members.push(Member::parse(head, tail)?);
+        rest = next;
+    }
+    Ok((inner_attributes, members))
+}
+
+impl Member {
+    fn parse(head: &[TokenTree], tail: &[TokenTree]) -> syn::Result<Self> {
+        let parser = |input: ParseStream<'_>| {
+            Ok(Self {
+                attributes: Attribute::parse_outer(input)?,
+                visibility: input.parse()?,
+                head: trees(input.parse::<TokenStream>()?),
+                tail: tail.to_vec(),
+                is_skipped: false,
+            })
+        };
+        parser.parse2(stream(head))
+    }
+
+    fn take_skip_mark(&mut self, errors: &mut Errors) {
+        let is_mark = |attribute: &Attribute| ends_in(attribute.path(), "proxied");
+        for mark in self.attributes.iter().filter(|it| is_mark(it)) {
+            self.is_skipped = true;
+            if !matches!(&mark.meta, Meta::List(list) if list.tokens.to_string() == "skip") {
+                let message = "unknown option; a method takes only `#[proxied(skip)]`";
+                errors.report(&mark.meta, message);
+            }
+        }
+        self.attributes.retain(|attribute| !is_mark(attribute));
+    }
+
+    /// Whether there is a body or a value, which in a trait is a default.
+    pub(super) fn is_defined(&self) -> bool {
+        self.tail.first().is_some_and(|first| !is_punct(first, ';'))
+    }
+
+    /// The index in `head` of the keyword `fn`, if this is a function.
+    pub(super) fn fn_keyword(&self) -> Option<usize> {
+        let ends_search = |tree: &TokenTree| is_word(tree, "fn") || is_punct(tree, ':');
+        find_outside_angles(&self.head, ends_search).filter(|&at| is_word(&self.head[at], "fn"))
+    }
+
+    pub(super) fn attributes_named(&self, name: &'static str) -> impl Iterator<Item = &Attribute> {
+        let attributes = self.attributes.iter();
+        attributes.filter(move |attribute| attribute.path().is_ident(name))
+    }
+
+    /// The `#[cfg]`s that everything generated for this member must repeat.
+    pub(super) fn conditions(&self) -> TokenStream {
+        let conditions = self.attributes_named("cfg");
+        quote!(#(#conditions)*)
+    }
+
+    /// `error` as tokens, which vanish with the member when its `cfg` is off.
+    pub(super) fn compile_error(&self, error: Error) -> TokenStream {
+        let (conditions, error) = (self.conditions(), error.into_compile_error());
+        quote!(#conditions #error)
+    }
+}
+
+impl ToTokens for Member {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (attributes, visibility) = (&self.attributes, &self.visibility);
+        let (head, tail) = (&self.head, &self.tail);
+        tokens.extend(quote!(#(#attributes)* #visibility #(#head)* #(#tail)*));
+    }
+}

@@ -1,0 +1,122 @@
+//! Decides whether a method can be forwarded, and says why not.
+
+use proc_macro2::{Delimiter, TokenTree};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::{Error, Lifetime};
+
+use super::method::{Method, ReceiverKind};
+use crate::tokens::{
+    as_group, is_punct, is_word, split_before, starts_with_operator, stream, visible_trees,
+};
+
+/// Names that a call on a proxy resolves to without reaching the referent: its inherent methods,
+/// then those it has from the prelude's traits.
+const PROXY_METHODS: &[&str] = &[
+    "new",
+    "ptr_eq",
+    "try_cmp",
+    "try_eq",
+    "try_for_each",
+    "try_index",
+    "try_iter",
+    "try_next",
+    "try_partial_cmp",
+    "upgrade",
+    "with",
+    "with_callback",
+    "clone",
+    "clone_from",
+    "clone_into",
+    "into",
+    "to_owned",
+    "to_string",
+    "try_into",
+];
+
+/// An error at `cause` that gives the `reason`, then the way to skip the method.
+pub(super) fn refuse(method: &Method<'_>, cause: impl ToTokens, reason: &str) -> Error {
+    let name = &method.name;
+    let message = format!("cannot forward `{name}`: {reason}, or mark it `#[proxied(skip)]`");
+    Error::new_spanned(cause, message)
+}
+
+/// Gives the first reason, if any, that a proxy cannot call `method`.
+pub(super) fn forwardable(method: &Method<'_>) -> syn::Result<()> {
+    let receiver = &method.receiver;
+    let output = visible_trees(stream(&method.output));
+    let (cause, reason) = if receiver.kind == ReceiverKind::Exclusive {
+        let reason = "a proxy shares its referent and cannot lend it mutably; take `&self`";
+        (receiver.tokens.clone(), reason)
+    } else if receiver.kind == ReceiverKind::Other {
+        let reason = "a proxy has only an `Arc` to offer; take `&self`, `self: &Arc<Self>` or \
+            `self: Arc<Self>`";
+        (receiver.tokens.clone(), reason)
+    } else if receiver.lifetime.as_ref().is_some_and(|it| it.ident == "static") {
+        let reason = "the referent is lent only for the call; take `&self`";
+        (receiver.tokens.clone(), reason)
+    } else if let Some(keyword) = method.qualifier("unsafe") {
+        let reason = "`#[proxied]` writes no unsafe code; make the method safe";
+        (keyword.to_token_stream(), reason)
+    } else if PROXY_METHODS.contains(&&*method.name.unraw().to_string()) {
+        let reason = "`Proxy` has a method of this name, which would be called instead; rename it";
+        (method.name.to_token_stream(), reason)
+    } else if matches!(&output[..], [only] if is_punct(only, '!')) {
+        let reason = "a `Result` cannot hold `!`; return `Infallible`";
+        (stream(&method.output), reason)
+    } else if receiver.kind == ReceiverKind::OwnedArc {
+        return Ok(());
+    } else if borrows(&output, receiver.lifetime.as_ref()) {
+        let reason = "its result borrows from `self`, which may die as the call returns; return \
+            an owned value";
+        (stream(&method.output), reason)
+    } else if may_capture_self(&output) {
+        let reason = "an `impl Trait` result may borrow from `self`, which may die as the call \
+            returns; rule that out with `+ use<..>`, return a named type";
+        (stream(&method.output), reason)
+    } else {
+        return Ok(());
+    };
+    Err(refuse(method, cause, reason))
+}
+
+/// Whether `ty` shows the receiver's lifetime, by its name or by elision.
+fn borrows(mut ty: &[TokenTree], receiver: Option<&Lifetime>) -> bool {
+    while let Some((first, rest)) = ty.split_first() {
+        let borrows_here = match (first, rest.first()) {
+            (TokenTree::Group(group), _) => borrows(&visible_trees(group.stream()), receiver),
+            (_, Some(TokenTree::Ident(name))) if is_punct(first, '\'') => {
+                name == "_" || receiver.is_some_and(|lifetime| lifetime.ident == *name)
+            }
+            (_, next) => is_punct(first, '&') && !next.is_some_and(|it| is_punct(it, '\'')),
+        };
+        if borrows_here {
+            return true;
+        }
+        ty = skip_function_signature(first, rest);
+    }
+    false
+}
+
+/// Lifetimes elided in `Fn(&str) -> &str` belong to that signature, so it is passed over.
+fn skip_function_signature<'a>(name: &TokenTree, rest: &'a [TokenTree]) -> &'a [TokenTree] {
+    let is_function = ["fn", "Fn", "FnMut", "FnOnce"].iter().any(|it| is_word(name, it));
+    match rest {
+        [inputs, rest @ ..]
+            if is_function && as_group(inputs, Delimiter::Parenthesis).is_some() =>
+        {
+            if starts_with_operator(rest, ['-', '>']) {
+                split_before(rest, |tree| ",>+".chars().any(|end| is_punct(tree, end))).1
+            } else {
+                rest
+            }
+        }
+        _ => rest,
+    }
+}
+
+/// An `impl Trait` captures every lifetime in scope unless it lists its captures.
+fn may_capture_self(ty: &[TokenTree]) -> bool {
+    let has = |word: &str| crate::tokens::mentions(stream(ty), word);
+    has("impl") && !has("use")
+}

@@ -1,0 +1,267 @@
+//! Writes the extension trait that carries the forwarded methods, and its impl for `Proxy`.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Error, Generics, Ident, Type, TypeParamBound, Visibility, parse_quote};
+
+use super::block::{Block, TraitHeader};
+use super::method::{Method, referent};
+use super::{Options, check};
+use crate::options::CratePath;
+use crate::tokens::{
+    allow_deprecated, generated_at, is_punct, is_word, regroup, replace_self, split_before, trees,
+};
+
+/// What the extension traits of one block have in common.
+struct Extension<'a> {
+    block: &'a Block,
+    krate: &'a CratePath,
+    /// The name of the type or trait that has the methods.
+    source: &'a Ident,
+    generics: Generics,
+    /// The `T` of `Proxy<T>`.
+    referent_type: TokenStream,
+    /// The path through which the methods are called.
+    owner: TokenStream,
+}
+
+pub(super) fn for_trait(block: &Block, header: &TraitHeader, options: &Options) -> TokenStream {
+    let (generics, referent_type, owner) = over_implementors(block, header);
+    let extension = Extension {
+        block,
+        krate: &options.krate,
+        source: &header.name,
+        generics,
+        referent_type,
+        owner,
+    };
+    let (methods, errors) = forwardable_methods(block);
+    let name = trait_name(&header.name, options);
+    let generated = extension.write(&header.visibility, &name, &methods.iter().collect::<Vec<_>>());
+    quote!(#errors #generated)
+}
+
+/// The trait's generics with a parameter for the implementor, that parameter, and the path to the
+/// implementor's items.
+pub(super) fn over_implementors(
+    block: &Block,
+    header: &TraitHeader,
+) -> (Generics, TokenStream, TokenStream) {
+    let (name, arguments) = (&header.name, block.generics.split_for_impl().1);
+    let implementor = quote!(ProxiedSelf);
+    let mut generics = block.generics.clone();
+    generics.params.insert(
+        block.generics.lifetimes().count(),
+        parse_quote!(#implementor: #name #arguments + ?::core::marker::Sized),
+    );
+    let owner = quote!(<#implementor as #name #arguments>);
+    (generics, implementor, owner)
+}
+
+pub(super) fn for_type(
+    block: &Block,
+    ty: &TokenStream,
+    options: &Options,
+) -> syn::Result<TokenStream> {
+    let (source, referent_type) = name_and_referent(syn::parse2(with_static_lifetimes(ty))?)?;
+    let extension = Extension {
+        block,
+        krate: &options.krate,
+        source: &source,
+        generics: block.generics.clone(),
+        owner: quote!(<#referent_type>),
+        referent_type,
+    };
+    let (methods, mut generated) = forwardable_methods(block);
+
+    // A trait's methods all have its visibility, so each visibility needs a trait.
+    let mut reaches: Vec<_> = methods.iter().map(|it| reach(&it.member.visibility)).collect();
+    reaches.sort();
+    reaches.dedup();
+    let widest_name = trait_name(&source, options);
+    for (index, shared) in reaches.iter().enumerate() {
+        let has_reach = |method: &&Method<'_>| reach(&method.member.visibility) == *shared;
+        let group: Vec<_> = methods.iter().filter(has_reach).collect();
+        let suffix = if index == 0 { "" } else { &shared.1 };
+        let name = format_ident!("{widest_name}{suffix}", span = widest_name.span());
+        generated.extend(extension.write(&group[0].member.visibility, &name, &group));
+    }
+    Ok(generated)
+}
+
+fn trait_name(source: &Ident, options: &Options) -> Ident {
+    let default = || format_ident!("{}ProxyExt", source, span = generated_at(source.span()));
+    options.name.clone().unwrap_or_else(default)
+}
+
+/// A rank that sorts the widest visibility first, and the suffix of its trait's name.
+fn reach(visibility: &Visibility) -> (u8, String) {
+    let module = match visibility {
+        Visibility::Public(_) => return (0, String::new()),
+        Visibility::Restricted(restricted) => restricted.path.segments.last(),
+        Visibility::Inherited => None,
+    };
+    match module.map(|it| it.ident.unraw().to_string()).as_deref() {
+        Some("crate") => (1, "Crate".into()),
+        Some("super") => (3, "Super".into()),
+        Some("self") | None => (4, "Private".into()),
+        Some(module) => (2, module.split('_').map(capitalize).collect()),
+    }
+}
+
+fn capitalize(word: &str) -> String {
+    let mut letters = word.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}
+
+/// The name that the trait is called after, and the type as it can be written anywhere.
+fn name_and_referent(ty: Type) -> syn::Result<(Ident, TokenStream)> {
+    let (path, referent) = match &ty {
+        Type::Group(group) => return name_and_referent((*group.elem).clone()),
+        Type::Paren(paren) => return name_and_referent((*paren.elem).clone()),
+        Type::Path(path) => (Some(&path.path), ty.to_token_stream()),
+        Type::TraitObject(object) => {
+            let bounds = object.bounds.iter();
+            let traits: Vec<_> = bounds
+                .filter_map(|bound| match bound {
+                    TypeParamBound::Trait(bound) => Some(bound),
+                    _ => None,
+                })
+                .collect();
+            // Behind a `&`, a bare `dyn Trait` would take the reference's lifetime.
+            let referent = quote!((dyn #(#traits +)* 'static));
+            (traits.first().map(|bound| &bound.path), referent)
+        }
+        _ => (None, TokenStream::new()),
+    };
+    match path.and_then(|path| path.segments.last()) {
+        Some(last) => Ok((last.ident.clone(), referent)),
+        None => Err(Error::new_spanned(ty, "write the name of a struct here")),
+    }
+}
+
+/// Writes `'static` for `'_`, which a bound cannot hold. No other lifetime is `Weakrefable`.
+fn with_static_lifetimes(ty: &TokenStream) -> TokenStream {
+    let mut trees = trees(ty);
+    for index in 1..trees.len() {
+        if is_punct(&trees[index - 1], '\'') && is_word(&trees[index], "_") {
+            trees[index] = Ident::new("static", Span::call_site()).into();
+        }
+    }
+    trees.into_iter().collect()
+}
+
+/// The methods to forward, and an error for each that is neither forwardable nor skipped.
+fn forwardable_methods(block: &Block) -> (Vec<Method<'_>>, TokenStream) {
+    let (mut methods, mut errors) = (Vec::new(), TokenStream::new());
+    for member in block.members.iter().filter(|member| !member.is_skipped) {
+        let checked = Method::parse(member).and_then(|method| {
+            method.as_ref().map_or(Ok(()), check::forwardable)?;
+            Ok(method)
+        });
+        match checked {
+            Ok(method) => methods.extend(method),
+            Err(error) => errors.extend(member.compile_error(error)),
+        }
+    }
+    (methods, errors)
+}
+
+impl Extension<'_> {
+    fn write(&self, visibility: &Visibility, name: &Ident, methods: &[&Method<'_>]) -> TokenStream {
+        let (krate, referent_type) = (self.krate, &self.referent_type);
+        let declarations = methods.iter().map(|method| self.declare(method));
+        let definitions = methods.iter().map(|method| self.define(method));
+        let summary = format!("The methods of `{}`, called through a proxy.", self.source);
+        let allow_deprecated = allow_deprecated(&self.block.attributes);
+        let is_lint_level = |it: &&syn::Attribute| it.path().is_ident("allow");
+        let allowed: Vec<_> = self.block.attributes.iter().filter(is_lint_level).collect();
+
+        let (impl_generics, arguments, where_clause) = self.generics.split_for_impl();
+        let bounds = where_clause.iter().flat_map(|clause| &clause.predicates);
+        let generated = quote! {
+            #[doc = #summary]
+            #allow_deprecated #(#allowed)*
+            #visibility trait #name #impl_generics #where_clause {
+                #(#declarations)*
+            }
+
+            #allow_deprecated #(#allowed)*
+            #[automatically_derived]
+            impl #impl_generics #name #arguments for #krate::Proxy<#referent_type>
+            where
+                #referent_type: #krate::Weakrefable,
+                #(#bounds,)*
+            {
+                #(#definitions)*
+            }
+        };
+        replace_self(generated, referent_type)
+    }
+
+    fn declare(&self, method: &Method<'_>) -> TokenStream {
+        let member = method.member;
+        let summary = format!(
+            "Calls `{}::{}` on the referent, which stays alive for the call.\n\n\
+            # Errors\n\nGives `ReferenceError` if the referent is dead.",
+            self.source, method.name,
+        );
+        let is_hidden = |it: &&syn::Attribute| crate::tokens::mentions(it, "hidden");
+        let hidden = member.attributes_named("doc").filter(is_hidden);
+        let deprecated = member.attributes_named("deprecated");
+        let allowed = member.attributes_named("allow");
+        let (conditions, signature) = (member.conditions(), self.signature(method));
+        quote!(#conditions #[doc = #summary] #(#hidden)* #(#deprecated)* #(#allowed)* #signature;)
+    }
+
+    fn define(&self, method: &Method<'_>) -> TokenStream {
+        let (krate, referent) = (self.krate, referent());
+        let (attributes, signature) = (method.forwarder_attributes(), self.signature(method));
+        let result = method.ok(&method.call(&self.owner));
+        quote! {
+            #attributes
+            #signature {
+                let #referent = #krate::Proxy::upgrade(self)?;
+                #result
+            }
+        }
+    }
+
+    fn signature(&self, method: &Method<'_>) -> TokenStream {
+        let krate = self.krate;
+        let value = match &method.output[..] {
+            [] => quote!(()),
+            output => without_capture_lists(output),
+        };
+        let output = quote!(::core::result::Result<#value, #krate::ReferenceError>);
+        method.signature(&method.receiver.as_shared(), &output)
+    }
+}
+
+/// Removes each `use<..>` bound, which a trait's method could not repeat as it is.
+fn without_capture_lists(mut ty: &[TokenTree]) -> TokenStream {
+    let mut kept: Vec<TokenTree> = Vec::new();
+    while let Some((first, rest)) = ty.split_first() {
+        ty = rest;
+        match first {
+            TokenTree::Group(group) => {
+                kept.push(regroup(group, without_capture_lists(&trees(group.stream()))).into());
+            }
+            _ if is_word(first, "use") => {
+                let list = rest.get(1..).unwrap_or_default();
+                ty = split_before(list, |tree| is_punct(tree, '>')).1;
+                ty = ty.get(1..).unwrap_or_default();
+                // One `+` goes too: the one before, or else the one after.
+                if kept.last().is_some_and(|last| is_punct(last, '+')) {
+                    kept.pop();
+                } else {
+                    ty = ty.get(1..).unwrap_or_default();
+                }
+            }
+            _ => kept.push(first.clone()),
+        }
+    }
+    kept.into_iter().collect()
+}

@@ -1,0 +1,213 @@
+//! The signature of a method, and the pieces that forward a call to it.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, GenericParam, Generics, Ident, Lifetime, parenthesized};
+
+use super::block::Member;
+use crate::tokens::{
+    as_group, generated_at, generated_copy, is_punct, is_word, split_at_commas, split_before,
+    stream, trees, visible_trees,
+};
+
+pub(super) struct Method<'a> {
+    pub(super) member: &'a Member,
+    /// What precedes `fn`, such as `async` or `unsafe`.
+    qualifiers: &'a [TokenTree],
+    pub(super) name: Ident,
+    pub(super) generics: Generics,
+    pub(super) receiver: Receiver,
+    pub(super) arguments: Vec<Argument>,
+    /// The type after `->`, or nothing.
+    pub(super) output: Vec<TokenTree>,
+}
+
+pub(super) struct Receiver {
+    pub(super) tokens: TokenStream,
+    pub(super) kind: ReceiverKind,
+    pub(super) lifetime: Option<Lifetime>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ReceiverKind {
+    /// `&self`
+    Shared,
+    /// `self: &Arc<Self>`
+    SharedArc,
+    /// `self: Arc<Self>`
+    OwnedArc,
+    /// `&mut self`
+    Exclusive,
+    /// `self`, `self: Box<Self>`, `self: Pin<&Self>` and the like.
+    Other,
+}
+
+pub(super) struct Argument {
+    conditions: Vec<Attribute>,
+    name: Ident,
+    pub(super) ty: TokenStream,
+}
+
+impl<'a> Method<'a> {
+    /// Gives `None` for a member that is not a function with a `self` parameter.
+    pub(super) fn parse(member: &'a Member) -> syn::Result<Option<Self>> {
+        let Some(keyword) = member.fn_keyword() else {
+            return Ok(None);
+        };
+        let parser = |input: ParseStream<'_>| {
+            let name = input.parse()?;
+            let mut generics: Generics = input.parse()?;
+            let parameters;
+            parenthesized!(parameters in input);
+            let parameters = trees(parameters.parse::<TokenStream>()?);
+            let rest = trees(input.parse::<TokenStream>()?);
+            let (output, where_clause) = split_before(&rest, |tree| is_word(tree, "where"));
+            generics.where_clause = syn::parse2(stream(where_clause))?;
+
+            let mut parameters = split_at_commas(&parameters).into_iter();
+            let Some(receiver) = parameters.next().and_then(Receiver::parse) else {
+                return Ok(None);
+            };
+            let arguments = parameters.enumerate().map(Argument::parse);
+            Ok(Some(Self {
+                member,
+                qualifiers: &member.head[..keyword],
+                name,
+                generics,
+                receiver,
+                arguments: arguments.collect::<syn::Result<_>>()?,
+                output: output.get(2..).unwrap_or_default().to_vec(),
+            }))
+        };
+        parser.parse2(stream(&member.head[keyword + 1..]))
+    }
+
+    pub(super) fn qualifier(&self, word: &str) -> Option<&TokenTree> {
+        self.qualifiers.iter().find(|tree| is_word(tree, word))
+    }
+
+    /// This method's signature with another receiver and result, and plain names for patterns.
+    pub(super) fn signature(&self, receiver: &TokenStream, output: &TokenStream) -> TokenStream {
+        let asyncness = self.qualifier("async").map(|_| quote!(async));
+        let name = generated_copy(&self.name);
+        let (generics, where_clause) = (&self.generics, &self.generics.where_clause);
+        let arguments = self.arguments.iter().map(|argument| {
+            let (conditions, name, ty) = (&argument.conditions, &argument.name, &argument.ty);
+            quote!(#(#conditions)* #name: #ty)
+        });
+        quote!(#asyncness fn #name #generics (#receiver, #(#arguments),*) -> #output #where_clause)
+    }
+
+    /// The attributes of the function that holds the call.
+    pub(super) fn forwarder_attributes(&self) -> TokenStream {
+        let conditions = self.member.conditions();
+        let track_caller = self.member.attributes_named("track_caller");
+        let allow_deprecated = crate::tokens::allow_deprecated(&self.member.attributes);
+        quote!(#conditions #(#track_caller)* #allow_deprecated #[inline])
+    }
+
+    /// Calls this method of `owner` on the `Arc` named by [`referent`].
+    pub(super) fn call(&self, owner: &TokenStream) -> TokenStream {
+        let referent = referent();
+        let receiver = match self.receiver.kind {
+            ReceiverKind::SharedArc => quote!(&#referent),
+            ReceiverKind::OwnedArc => quote!(#referent),
+            _ => quote!(&*#referent),
+        };
+        // Inference cannot find a parameter that the arguments and the result leave out.
+        let generics = self.generics.params.iter().filter_map(|param| match param {
+            GenericParam::Type(param) => Some(&param.ident),
+            GenericParam::Const(param) => Some(&param.ident),
+            GenericParam::Lifetime(_) => None,
+        });
+        let arguments = self.arguments.iter().map(|argument| {
+            let (conditions, name) = (&argument.conditions, &argument.name);
+            quote!(#(#conditions)* #name)
+        });
+        let name = generated_copy(&self.name);
+        let wait = self.qualifier("async").map(|_| quote!(.await));
+        quote!(#owner::#name::<#(#generics),*>(#receiver, #(#arguments),*) #wait)
+    }
+
+    /// `Ok(value)`, placed so that a borrow which only the compiler can see points at this method.
+    pub(super) fn ok(&self, value: &TokenStream) -> TokenStream {
+        quote_spanned!(generated_at(self.name.span())=> ::core::result::Result::Ok(#value))
+    }
+}
+
+/// The local variable that keeps the referent alive during a call.
+pub(super) fn referent() -> Ident {
+    Ident::new("referent", Span::mixed_site())
+}
+
+impl Receiver {
+    fn parse(parameter: &[TokenTree]) -> Option<Self> {
+        let parameter = split_attributes(parameter).1;
+        let visible = visible_trees(stream(parameter));
+        let (pattern, typed) = split_before(&visible, |tree| is_punct(tree, ':'));
+        if !is_word(pattern.last()?, "self") {
+            return None;
+        }
+
+        let mut rest = typed.get(1..).unwrap_or(pattern);
+        let is_reference = rest.first().is_some_and(|first| is_punct(first, '&'));
+        rest = &rest[usize::from(is_reference)..];
+        let lifetime: Option<Lifetime> = rest.get(..2).and_then(|it| syn::parse2(stream(it)).ok());
+        rest = &rest[if lifetime.is_some() { 2 } else { 0 }..];
+        let outer_type = split_before(rest, |tree| is_punct(tree, '<')).0;
+        let is_any = |words: &[&str]| {
+            let last = outer_type.last();
+            last.is_some_and(|last| words.iter().any(|word| is_word(last, word)))
+        };
+
+        let kind = match is_reference {
+            true if rest.first().is_some_and(|it| is_word(it, "mut")) => ReceiverKind::Exclusive,
+            true if is_any(&["Arc"]) => ReceiverKind::SharedArc,
+            true if !is_any(&["Box", "Pin", "Rc"]) => ReceiverKind::Shared,
+            false if is_any(&["Arc"]) => ReceiverKind::OwnedArc,
+            _ => ReceiverKind::Other,
+        };
+        Some(Self { tokens: stream(parameter), kind, lifetime })
+    }
+
+    /// `&self`, with this receiver's lifetime.
+    pub(super) fn as_shared(&self) -> TokenStream {
+        let lifetime = &self.lifetime;
+        quote!(&#lifetime self)
+    }
+}
+
+impl Argument {
+    fn parse((position, parameter): (usize, &[TokenTree])) -> syn::Result<Self> {
+        let (attributes, parameter) = split_attributes(parameter);
+        let mut conditions = Attribute::parse_outer.parse2(stream(attributes))?;
+        conditions.retain(|attribute| attribute.path().is_ident("cfg"));
+
+        let (pattern, typed) = split_before(parameter, |tree| is_punct(tree, ':'));
+        let binding = match pattern {
+            [modifier, binding] if is_word(modifier, "mut") => binding.to_token_stream(),
+            _ => stream(pattern),
+        };
+        let name = syn::parse2::<Ident>(binding)
+            .unwrap_or_else(|_| format_ident!("arg{position}", span = Span::mixed_site()));
+        Ok(Self {
+            conditions,
+            name: generated_copy_of_binding(name),
+            ty: stream(typed.get(1..).unwrap_or(parameter)),
+        })
+    }
+}
+
+/// Using an argument named `_unused` would trip a lint, unless the name is the macro's own.
+fn generated_copy_of_binding(name: Ident) -> Ident {
+    if name.to_string().starts_with('_') { generated_copy(&name) } else { name }
+}
+
+/// Splits a parameter into its attributes and the rest.
+fn split_attributes(parameter: &[TokenTree]) -> (&[TokenTree], &[TokenTree]) {
+    let is_attribute = |pair: &&[TokenTree]| {
+        is_punct(&pair[0], '#') && as_group(&pair[1], Delimiter::Bracket).is_some()
+    };
+    parameter.split_at(2 * parameter.chunks_exact(2).take_while(is_attribute).count())
+}

@@ -1,0 +1,207 @@
+//! `#[proxied(impl_trait)]`: implements the trait itself for the proxy of any implementor.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, Generics, Ident};
+
+use super::block::{Block, Member, TraitHeader};
+use super::extension::over_implementors;
+use super::method::{Method, ReceiverKind, referent};
+use super::{Options, check};
+use crate::errors::Errors;
+use crate::options::CratePath;
+use crate::tokens::{
+    allow_deprecated, generated_at, is_punct, is_word, occurs, replace_self, split_at_commas,
+    split_before, starts_with_operator, stream, trees, visible_trees,
+};
+
+pub(super) fn expand(
+    block: &Block,
+    header: &TraitHeader,
+    options: &Options,
+    errors: &mut Errors,
+) -> TokenStream {
+    if let Some(name) = &options.name {
+        let message = "`impl_trait` makes no extension trait to name; remove one of the options";
+        errors.report(name, message);
+    }
+    if errors.check(check_header(header)).is_none() {
+        return TokenStream::new();
+    }
+
+    let krate = &options.krate;
+    let (generics, implementor, owner) = over_implementors(block, header);
+    let mut error_types = Vec::new();
+    let mut items = TokenStream::new();
+    let mut refusals = TokenStream::new();
+    for member in &block.members {
+        match forward(member, &owner, krate) {
+            Ok(item) => items.extend(item),
+            Err(error) => {
+                refusals.extend(member.compile_error(error));
+                items.extend(stub(member));
+            }
+        }
+        error_types.extend(open_error_type(member, &block.generics));
+    }
+
+    let (name, arguments) = (&header.name, block.generics.split_for_impl().1);
+    let (impl_generics, _, where_clause) = generics.split_for_impl();
+    let bounds: Vec<_> = where_clause.iter().flat_map(|it| &it.predicates).collect();
+    let impl_generics = replace_self(impl_generics, &implementor);
+    let implementor_bounds = replace_self(
+        quote!(#(#bounds,)* #(#error_types: ::core::convert::From<#krate::ReferenceError>,)*),
+        &implementor,
+    );
+    let supertraits = &header.supertraits;
+    let own_bounds = bounds.iter().filter(|bound| has_bare_self(&trees(bound)));
+    let allow_deprecated = allow_deprecated(&block.attributes);
+    quote! {
+        #refusals
+        #allow_deprecated
+        #[automatically_derived]
+        impl #impl_generics #name #arguments for #krate::Proxy<#implementor>
+        where
+            #implementor: #krate::Weakrefable,
+            Self: #(#supertraits)*,
+            #(#own_bounds,)*
+            #implementor_bounds
+        {
+            #items
+        }
+    }
+}
+
+fn check_header(header: &TraitHeader) -> syn::Result<()> {
+    if let Some(keyword) = header.unsafety {
+        let message = "`#[proxied]` writes no unsafe code, so it cannot implement an unsafe \
+            trait; remove `impl_trait`";
+        return Err(Error::new_spanned(keyword, message));
+    }
+    let supertraits = visible_trees(stream(&header.supertraits));
+    if let Some(bound) = supertraits.iter().find(|it| is_word(it, "Weakrefable")) {
+        let name = &header.name;
+        let message = format!(
+            "a proxy is not `Weakrefable`, so it cannot implement a trait that requires it; \
+            remove this bound, and for trait objects add `trait Weak{name}: {name} + Weakrefable`"
+        );
+        return Err(Error::new_spanned(bound, message));
+    }
+    Ok(())
+}
+
+/// The proxy's version of `member`, which is nothing where the trait's default serves.
+fn forward(member: &Member, owner: &TokenStream, krate: &CratePath) -> syn::Result<TokenStream> {
+    if !member.is_skipped {
+        if let Some(method) = Method::parse(member)? {
+            return forward_method(&method, owner, krate);
+        }
+        if member.fn_keyword().is_none() {
+            return forward_type_or_constant(member, owner);
+        }
+    }
+    if member.is_defined() {
+        return Ok(TokenStream::new());
+    }
+    let message = "the proxy must implement this but does not forward it; give it a default, or \
+        remove `impl_trait`";
+    Err(Error::new_spanned(stream(&member.head), message))
+}
+
+fn forward_method(
+    method: &Method<'_>,
+    owner: &TokenStream,
+    krate: &CratePath,
+) -> syn::Result<TokenStream> {
+    check::forwardable(method)?;
+    let Some(first_of_output) = method.output.first() else {
+        let reason = "it has no way to report a dead referent; return a `Result`";
+        return Err(check::refuse(method, &method.name, reason));
+    };
+    let output = stream(&method.output);
+    let mut types = method.arguments.iter().map(|it| &it.ty).chain([&output]);
+    if let Some(ty) = types.find(|ty| has_bare_self(&trees(ty))) {
+        let reason = "`Self` here would be the proxy on one side and the referent on the other; \
+            name another type";
+        return Err(check::refuse(method, ty, reason));
+    }
+
+    let (receiver, proxy) = match method.receiver.kind {
+        ReceiverKind::SharedArc => (quote!(self: &#krate::__private::Arc<Self>), quote!(self)),
+        ReceiverKind::OwnedArc => (quote!(self: #krate::__private::Arc<Self>), quote!(&self)),
+        _ => (method.receiver.as_shared(), quote!(self)),
+    };
+    let signature = method.signature(&receiver, &output);
+    let (attributes, referent, call) =
+        (method.forwarder_attributes(), referent(), method.call(owner));
+    let span = generated_at(first_of_output.span());
+    let fallible = quote!(#krate::__private::Fallible).into_iter();
+    let fallible = fallible.map(|mut tree| {
+        // `$crate` resolves by its own span, so only the place changes.
+        tree.set_span(tree.span().located_at(span));
+        tree
+    });
+    let failure = quote_spanned!(span=> #(#fallible)*::dead());
+    Ok(quote! {
+        #attributes
+        #signature {
+            match #krate::Proxy::upgrade(#proxy) {
+                ::core::result::Result::Ok(#referent) => #call,
+                ::core::result::Result::Err(_) => #failure,
+            }
+        }
+    })
+}
+
+fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result<TokenStream> {
+    let conditions = member.conditions();
+    let allow_deprecated = allow_deprecated(&member.attributes);
+    let item = match &member.head[..] {
+        [keyword, name, ty @ ..] if is_word(keyword, "const") => {
+            quote!(const #name #(#ty)* = #owner::#name;)
+        }
+        [keyword, rest @ ..] if is_word(keyword, "type") => {
+            let (declaration, where_clause) = split_before(rest, |tree| is_word(tree, "where"));
+            let declaration = split_before(declaration, |tree| is_punct(tree, ':')).0;
+            let parser = |input: ParseStream<'_>| Ok((input.parse()?, input.parse()?));
+            let (name, generics): (Ident, Generics) = parser.parse2(stream(declaration))?;
+            let arguments = generics.split_for_impl().1;
+            quote!(type #name #generics = #owner::#name #arguments #(#where_clause)*;)
+        }
+        head => {
+            let message = "`impl_trait` cannot see what a macro declares; write the items out";
+            return Err(Error::new_spanned(stream(head), message));
+        }
+    };
+    Ok(quote!(#conditions #allow_deprecated #item))
+}
+
+/// A stand-in for a refused function, so that the compiler does not also report it missing.
+fn stub(member: &Member) -> Option<TokenStream> {
+    member.fn_keyword()?;
+    let (conditions, head) = (member.conditions(), &member.head);
+    Some(quote!(#conditions #[allow(unused_variables)] #(#head)* { ::core::unreachable!() }))
+}
+
+/// Whether `Self` occurs other than to name an associated item, which proxy and referent share.
+fn has_bare_self(ty: &[TokenTree]) -> bool {
+    occurs(ty, &|rest| {
+        let is_qualified = rest.get(1).is_some_and(|next| is_word(next, "as"));
+        is_word(&rest[0], "Self") && !is_qualified && !starts_with_operator(&rest[1..], [':', ':'])
+    })
+}
+
+/// The `E` of a method's `Result<T, E>` if implementors choose it, so that the impl must bound it.
+fn open_error_type(member: &Member, trait_generics: &Generics) -> Option<TokenStream> {
+    let method = Method::parse(member).ok()?.filter(|_| !member.is_skipped)?;
+    let output = visible_trees(stream(&method.output));
+    let bracketed = split_before(&output, |tree| is_punct(tree, '<')).1;
+    let arguments = split_at_commas(bracketed.get(1..bracketed.len().checked_sub(1)?)?);
+    let is_open = match arguments[..] {
+        [_, [only]] => trait_generics.type_params().any(|it| is_word(only, &it.ident.to_string())),
+        [_, [first, _, _, _]] => is_word(first, "Self"),
+        _ => false,
+    };
+    is_open.then(|| stream(arguments[1]))
+}

@@ -1,0 +1,183 @@
+//! `#[weakrefable]` and `inject::derive`: add the slot to a struct that declares none.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::parse::{ParseStream, Parser};
+use syn::{
+    Attribute, Data, DeriveInput, Field, Fields, GenericParam, Generics, Ident, Type,
+    WherePredicate, parse_quote,
+};
+
+use super::derive_list::{builtin_derive, derives, remove_derives};
+use super::options::Options;
+use super::{SLOT_NAME, find_repr, is_slot, serde};
+use crate::errors::Errors;
+use crate::tokens::{ends_in, is_punct, trees};
+
+pub(crate) fn attribute(option_list: TokenStream, item: TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let mut options = Options::default();
+    options.read_list(option_list, &mut errors);
+    match syn::parse2(item.clone()) {
+        Ok(input) => inject(input, options, errors),
+        Err(error) if is_type_definition(&item) => {
+            let error = error.into_compile_error();
+            quote!(#error #item)
+        }
+        Err(_) => quote! {
+            ::core::compile_error!("`#[weakrefable]` goes on the definition of a struct");
+            #item
+        },
+    }
+}
+
+fn is_type_definition(item: &TokenStream) -> bool {
+    let is_keyword = |tree| ["struct", "enum"].contains(&&*format!("{tree}"));
+    item.clone().into_iter().any(is_keyword)
+}
+
+pub(crate) fn injecting_derive(derive_list: TokenStream, item: TokenStream) -> TokenStream {
+    let derive = builtin_derive(derive_list);
+    let split = |input: ParseStream<'_>| Ok((Attribute::parse_outer(input)?, input.parse()?));
+    let Ok((mut attributes, rest)): syn::Result<(_, TokenStream)> = split.parse2(item.clone())
+    else {
+        return quote!(#derive #item);
+    };
+
+    // A derive above `#[weakrefable]` would miss the field, so it moves below.
+    let attribute =
+        attributes.iter().position(|attribute| ends_in(attribute.path(), "weakrefable"));
+    attributes.insert(attribute.map_or(0, |index| index + 1), derive);
+    let item = quote!(#(#attributes)* #rest);
+    if attribute.is_some() || !derives(&attributes, "Weakrefable") {
+        return item;
+    }
+    match syn::parse2(item.clone()) {
+        Ok(input) => inject(input, Options::default(), Errors::default()),
+        Err(_) => item,
+    }
+}
+
+fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> TokenStream {
+    options.take_from(&mut input.attrs, &mut errors);
+    // The rest of the derives must not come back through `inject::derive` and inject again.
+    for attribute in &mut input.attrs {
+        if let (true, syn::Meta::List(list)) =
+            (attribute.path().is_ident("derive"), &attribute.meta)
+        {
+            *attribute = builtin_derive(&list.tokens);
+        }
+    }
+
+    // The derive reports an enum or a union.
+    if let Data::Struct(data) = &input.data {
+        if data.fields.iter().any(is_slot) {
+            options.reject_injection_options(&mut errors);
+        } else {
+            add_slot(&mut input, &options, &mut errors);
+        }
+        reject_copy(&mut input.attrs, &mut errors);
+    }
+
+    let krate = &options.krate;
+    if !derives(&input.attrs, "Weakrefable") {
+        input.attrs.push(builtin_derive(quote!(#krate::Weakrefable)));
+    }
+    input.attrs.push(parse_quote!(#[weakref(crate = #krate)]));
+    quote!(#errors #input)
+}
+
+fn reject_copy(attributes: &mut [Attribute], errors: &mut Errors) {
+    for attribute in attributes {
+        for copy in remove_derives(attribute, &["Copy"]) {
+            let message = "a struct with a slot cannot be `Copy`, because dropping the slot is \
+                what reports its death; remove `Copy`, or leave the struct as it is and wrap it in \
+                `Slotted`";
+            errors.report(copy, message);
+        }
+    }
+}
+
+fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
+    if let Some(transparent) = find_repr(&input.attrs, "transparent") {
+        let message = "a transparent struct has no room for a slot; remove `repr(transparent)`, \
+            or leave the struct as it is and wrap it in `Slotted`";
+        errors.report(transparent, message);
+        input.attrs.retain(|it| !it.path().is_ident("repr"));
+    }
+    let Data::Struct(data) = &mut input.data else {
+        return;
+    };
+    serde::prepare(&mut input.attrs, &data.fields, &options.krate);
+
+    let is_tuple = matches!(data.fields, Fields::Unnamed(_));
+    let wants_last = is_tuple || options.last.is_some();
+    let tail = data.fields.iter().last().map(|field| &field.ty);
+    let unsized_tail = tail.filter(|tail| wants_last && may_be_unsized(tail, &input.generics));
+    match (unsized_tail, &options.last) {
+        (Some(tail), _) if is_tuple => errors.report(
+            tail,
+            "the slot of a tuple struct goes last, where this unsized field must stay; name the \
+            fields, or declare `#[weakref] Slot` before this one",
+        ),
+        (Some(_), Some(last)) => {
+            errors.report(last, "the slot cannot follow an unsized field; remove `last`")
+        }
+        _ => {}
+    }
+    let index = match (wants_last, unsized_tail) {
+        (true, None) => data.fields.len(),
+        (true, Some(_)) => data.fields.len() - 1,
+        (false, _) => 0,
+    };
+
+    let slot = slot_field(&input.vis, is_tuple, options);
+    match &mut data.fields {
+        Fields::Named(fields) => fields.named.insert(index, slot),
+        Fields::Unnamed(fields) => fields.unnamed.insert(index, slot),
+        Fields::Unit => data.fields = Fields::Named(parse_quote!({ #slot })),
+    }
+}
+
+fn slot_field(visibility: &syn::Visibility, is_tuple: bool, options: &Options) -> Field {
+    let (krate, attributes) = (&options.krate, &options.slot_attributes);
+    let skip = serde::skip_attribute(attributes);
+    let name = Ident::new(SLOT_NAME, Span::call_site());
+    let name = (!is_tuple).then(|| quote!(#name:));
+    parse_quote! {
+        #[doc(hidden)]
+        #[weakref]
+        #skip
+        #(#[#attributes])*
+        #visibility #name #krate::Slot
+    }
+}
+
+/// Whether the way `ty` is written shows that it may be unsized. The compiler reports the rest.
+fn may_be_unsized(ty: &Type, generics: &Generics) -> bool {
+    match ty {
+        Type::Group(group) => may_be_unsized(&group.elem, generics),
+        Type::Slice(_) | Type::TraitObject(_) => true,
+        Type::Path(ty) => ty
+            .path
+            .get_ident()
+            .is_some_and(|name| name == "str" || is_unsized_parameter(name, generics)),
+        _ => false,
+    }
+}
+
+fn is_unsized_parameter(name: &Ident, generics: &Generics) -> bool {
+    let inline = generics.params.iter().filter_map(|param| match param {
+        GenericParam::Type(param) if param.ident == *name => Some(&param.bounds),
+        _ => None,
+    });
+    let predicates = generics.where_clause.iter().flat_map(|it| &it.predicates);
+    let in_where_clause = predicates.filter_map(|predicate| match predicate {
+        WherePredicate::Type(it) if *name == it.bounded_ty.to_token_stream().to_string() => {
+            Some(&it.bounds)
+        }
+        _ => None,
+    });
+    let mut bounds = inline.chain(in_where_clause).flat_map(trees);
+    bounds.any(|tree| is_punct(&tree, '?'))
+}

@@ -1,0 +1,70 @@
+//! The options of `#[weakrefable(..)]`, which a derive takes in `#[weakref(..)]` on the struct.
+
+use proc_macro2::TokenStream;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Meta, Path, Token, parenthesized, token};
+
+use crate::errors::Errors;
+use crate::options::{CratePath, read_each};
+
+#[derive(Default)]
+pub(super) struct Options {
+    pub(super) krate: CratePath,
+    /// The word `last`, if it was given.
+    pub(super) last: Option<Path>,
+    pub(super) slot_attributes: Vec<Meta>,
+    /// The names of the options given that mean nothing unless a slot is injected.
+    injection_only: Vec<Path>,
+}
+
+impl Options {
+    pub(super) fn read_list(&mut self, list: TokenStream, errors: &mut Errors) {
+        read_each(list, errors, |option| {
+            if option.path.is_ident("crate") {
+                self.krate = CratePath::from_option(option)?;
+                return Ok(());
+            }
+            if option.path.is_ident("last") {
+                self.last = Some(option.path.clone());
+            } else if option.path.is_ident("slot_attr") {
+                if !option.input.peek(token::Paren) {
+                    return Err(option.error("write `slot_attr(name(..))`, without `#[]`"));
+                }
+                let list;
+                parenthesized!(list in option.input);
+                let attributes = Punctuated::<Meta, Token![,]>::parse_terminated(&list)?;
+                self.slot_attributes.extend(attributes);
+            } else {
+                return Err(
+                    option.error("unknown option; write `last`, `slot_attr(..)` or `crate = path`")
+                );
+            }
+            self.injection_only.push(option.path.clone());
+            Ok(())
+        });
+    }
+
+    /// Reads every `#[weakref(..)]` among a struct's `attributes`, and removes it.
+    pub(super) fn take_from(&mut self, attributes: &mut Vec<Attribute>, errors: &mut Errors) {
+        for attribute in attributes.iter().filter(|it| is_weakref_attribute(it)) {
+            match &attribute.meta {
+                Meta::List(list) => self.read_list(list.tokens.clone(), errors),
+                _ => errors.report(attribute, "move `#[weakref]` to the field that is the slot"),
+            }
+        }
+        attributes.retain(|attribute| !is_weakref_attribute(attribute));
+    }
+
+    /// Reports the options that a struct with a declared slot would silently ignore.
+    pub(super) fn reject_injection_options(&self, errors: &mut Errors) {
+        for option in &self.injection_only {
+            let message = "this option is for an injected slot; remove it, and place or annotate \
+                the declared field yourself";
+            errors.report(option, message);
+        }
+    }
+}
+
+pub(super) fn is_weakref_attribute(attribute: &Attribute) -> bool {
+    attribute.path().is_ident("weakref")
+}
