@@ -1,0 +1,254 @@
+//! The macros of `weakref-derive`, documented here so that their examples can use this crate.
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+/// Gives a struct a [`Slot`](crate::Slot) and implements [`Weakrefable`](trait@crate::Weakrefable).
+///
+/// Write it above the derives, which must see the field that it adds. Build the value with
+/// [`new!`](crate::new), with `Default`, or by naming the field `__weakref__` yourself.
+///
+/// ```
+/// use weakref_core::{Ref, weakrefable};
+///
+/// #[weakrefable]
+/// #[derive(Debug, Clone, PartialEq)]
+/// struct Image {
+///     name: String,
+/// }
+///
+/// let image = weakref_core::new!(Image { name: "logo".into() });
+/// let weak = Ref::new(&image);
+/// assert_eq!(weak.upgrade().unwrap().name, "logo");
+///
+/// drop(image);
+/// assert_eq!(weak.upgrade(), None);
+/// ```
+///
+/// The field has the struct's visibility and is hidden from docs and from serde. It comes first, so
+/// callbacks run before the other fields drop. In a tuple struct it comes last, to keep the
+/// indices. A struct that already declares a slot gets no second one.
+///
+/// | Option | Effect |
+/// |---|---|
+/// | `last` | Puts the field last, so callbacks run after the other fields drop |
+/// | `slot_attr(a, b(..))` | Puts `#[a]` and `#[b(..)]` on the field, for another derive to read |
+/// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
+///
+/// ```
+/// use std::sync::mpsc::{self, TryRecvError};
+/// use weakref_core::{finalize, weakrefable};
+///
+/// #[weakrefable(last, slot_attr(doc = "Reports the death once `sender` is closed."))]
+/// struct Worker {
+///     sender: mpsc::Sender<u8>,
+/// }
+///
+/// let (sender, receiver) = mpsc::channel();
+/// let (report, reports) = mpsc::channel();
+/// let worker = weakref_core::new!(Worker { sender });
+/// finalize(&worker, move || report.send(receiver.try_recv()).unwrap());
+///
+/// drop(worker);
+/// assert_eq!(reports.try_recv(), Ok(Err(TryRecvError::Disconnected)));
+/// ```
+#[doc(inline)]
+pub use weakref_derive::weakrefable;
+
+/// Implements [`Weakrefable`](trait@crate::Weakrefable) for a struct that declares its slot.
+///
+/// A derive cannot add a field. To have one added, use [`#[weakrefable]`](macro@crate::weakrefable)
+/// or import [`inject::derive`].
+///
+/// | The slot is | Write |
+/// |---|---|
+/// | a field of the usual name | `__weakref__: Slot` |
+/// | any other field | `#[weakref]` on it |
+/// | that of a field which is itself `Weakrefable` | `#[weakref(base)]` on that field |
+///
+/// `#[weakref(crate = path)]` on the struct reaches this crate by `path`.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Ref, Slot, Weakrefable};
+///
+/// #[derive(Weakrefable, Default)]
+/// struct Widget {
+///     width: u32,
+///     __weakref__: Slot,
+/// }
+///
+/// #[derive(Weakrefable)]
+/// struct Id(u64, #[weakref] Slot);
+///
+/// #[derive(Weakrefable)]
+/// struct Button {
+///     #[weakref(base)]
+///     widget: Widget,
+///     label: &'static str,
+/// }
+///
+/// let button = Arc::new(Button { widget: Widget::default(), label: "OK" });
+/// assert_eq!(Ref::new(&button).upgrade().unwrap().label, "OK");
+/// ```
+#[doc(inline)]
+pub use weakref_derive::Weakrefable;
+
+/// Makes the methods of an `impl` block or a trait callable on a [`Proxy`](crate::Proxy).
+///
+/// Each call keeps the referent alive until it returns, and gives the method's value in a
+/// `Result<_, ReferenceError>`.
+///
+/// ```
+/// use weakref_core::{Proxy, ReferenceError, proxied, weakrefable};
+///
+/// #[weakrefable]
+/// struct Square {
+///     side: u32,
+/// }
+///
+/// #[proxied]
+/// impl Square {
+///     fn area(&self) -> u32 {
+///         self.side * self.side
+///     }
+///
+///     #[proxied(skip)]
+///     fn grow(&mut self) {
+///         self.side += 1;
+///     }
+/// }
+///
+/// let square = weakref_core::new!(Square { side: 3 });
+/// let proxy = Proxy::new(&square);
+/// assert_eq!(proxy.area(), Ok(9));
+///
+/// drop(square);
+/// assert_eq!(proxy.area(), Err(ReferenceError));
+/// ```
+///
+/// The calls live in a trait beside the block, here `SquareProxyExt`, which other modules import.
+/// No method becomes more visible than it was: where a block mixes visibilities, the narrower
+/// methods go in `SquareProxyExtCrate`, `SquareProxyExtSuper` or `SquareProxyExtPrivate`.
+///
+/// | Option | Effect |
+/// |---|---|
+/// | `name = Name` | Names that trait; a second block for one type needs it |
+/// | `impl_trait` | On a trait: implements the trait itself for the proxy, and makes no other |
+/// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
+/// | `skip` | On a method: leaves it out |
+///
+/// A method may be generic or `async`, and takes `&self`, `self: &Arc<Self>` or `self: Arc<Self>`.
+/// Functions without `self` are left out. These are errors unless they are skipped: any other
+/// receiver, a result that borrows from `self`, an `unsafe` method, and a name that `Proxy` has
+/// already, such as `upgrade` or `with`.
+///
+/// # Standing in for an implementor
+///
+/// With `impl_trait`, a proxy goes wherever the trait is wanted. Every method must return a
+/// `Result` whose error is `From<ReferenceError>`, as `io::Error` and `Box<dyn Error>` are. A skipped
+/// method needs a default body, which the proxy then runs.
+///
+/// ```
+/// use std::io;
+/// use weakref_core::{Proxy, proxied, weakrefable};
+///
+/// #[proxied(impl_trait)]
+/// trait Store {
+///     fn load(&self, key: &str) -> io::Result<String>;
+/// }
+///
+/// #[weakrefable]
+/// struct Echo;
+///
+/// impl Store for Echo {
+///     fn load(&self, key: &str) -> io::Result<String> {
+///         Ok(key.to_owned())
+///     }
+/// }
+///
+/// let echo = weakref_core::new!(Echo);
+/// let store: Box<dyn Store> = Box::new(Proxy::new(&echo));
+/// assert_eq!(store.load("key").unwrap(), "key");
+///
+/// drop(echo);
+/// assert!(store.load("key").is_err());
+/// ```
+#[doc(inline)]
+pub use weakref_derive::proxied;
+
+/// A `derive` under which `#[derive(Weakrefable)]` adds the slot too.
+///
+/// It is kept out of the crate root because it must be imported by name.
+pub mod inject {
+    /// Shadows the built-in `derive`, so that `#[derive(Weakrefable)]` adds the slot as
+    /// [`#[weakrefable]`](macro@crate::weakrefable) does. Every other derive passes through.
+    ///
+    /// The attribute's options go in `#[weakref(..)]` below the derive.
+    ///
+    /// ```
+    /// use weakref_core::inject::derive;
+    /// use weakref_core::{Ref, Weakrefable};
+    ///
+    /// #[derive(Debug, Weakrefable)]
+    /// struct Image {
+    ///     width: u32,
+    /// }
+    ///
+    /// let image = weakref_core::new!(Image { width: 640 });
+    /// assert_eq!(Ref::new(&image).upgrade().unwrap().width, 640);
+    /// ```
+    ///
+    /// A glob import of it, `use super::*` included, makes `derive` ambiguous (E0659). Import it by
+    /// name there as well:
+    ///
+    /// ```
+    /// use weakref_core::inject::derive;
+    ///
+    /// mod tests {
+    ///     use super::*;
+    ///     use weakref_core::inject::derive;
+    ///
+    ///     #[derive(Debug)]
+    ///     struct Fixture;
+    /// }
+    /// # fn main() {}
+    /// ```
+    #[doc(inline)]
+    pub use weakref_derive::injecting_derive as derive;
+}
+
+/// Adds a fresh slot to a struct literal, and puts the value in an [`Arc`](std::sync::Arc).
+///
+/// It serves a struct whose slot was injected, is named `__weakref__`, or is the last field of a
+/// tuple struct. With `..base` the slot is still fresh, so `base` keeps its own.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{new, weakrefable};
+///
+/// #[weakrefable]
+/// #[derive(Default)]
+/// struct Size {
+///     width: u32,
+///     height: u32,
+/// }
+///
+/// #[weakrefable]
+/// struct Id(u64);
+///
+/// #[weakrefable]
+/// struct Token;
+///
+/// let size: Arc<Size> = new!(Size { width: 4, ..Size::default() });
+/// let id: Arc<Id> = new!(Id(7));
+/// let token: Arc<Token> = new!(Token);
+/// assert_eq!((size.width, size.height, id.0), (4, 0, 7));
+/// ```
+#[macro_export]
+macro_rules! new {
+    ($($literal:tt)*) => {
+        $crate::__private::new_in_crate!($crate, $($literal)*)
+    };
+}
