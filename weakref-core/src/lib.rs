@@ -41,6 +41,7 @@
 //! - `serde`: [`Slotted<T>`] serializes as `T`.
 
 mod any_ref;
+mod by_ref;
 mod callable;
 mod death;
 mod dropped;

@@ -2,6 +2,7 @@
 
 use std::ops;
 
+use crate::by_ref::ByRef;
 use crate::{Proxy, ReferenceError, Slotted, Weakrefable};
 
 macro_rules! for_each_binary_operator {
@@ -24,7 +25,7 @@ macro_rules! binary_operator {
     ($operator:ident $method:ident) => {
         impl<T: Weakrefable + ?Sized, Rhs, Out> ops::$operator<Rhs> for &Proxy<T>
         where
-            for<'a> &'a T: ops::$operator<Rhs, Output = Out>,
+            for<'a> ByRef<'a, T>: ops::$operator<Rhs, Output = Out>,
         {
             type Output = Result<Out, ReferenceError>;
 
@@ -41,7 +42,7 @@ macro_rules! unary_operators {
     ($($operator:ident $method:ident),*) => {$(
         impl<T: Weakrefable + ?Sized, Out> ops::$operator for &Proxy<T>
         where
-            for<'a> &'a T: ops::$operator<Output = Out>,
+            for<'a> ByRef<'a, T>: ops::$operator<Output = Out>,
         {
             type Output = Result<Out, ReferenceError>;
 

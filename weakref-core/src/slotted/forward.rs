@@ -4,6 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::{fmt, ops};
 
 use super::Slotted;
+use crate::by_ref::ByRef;
 use crate::proxy::for_each_binary_operator;
 
 macro_rules! formats {
@@ -22,9 +23,9 @@ macro_rules! binary_operator {
     ($operator:ident $method:ident) => {
         impl<'a, T: ?Sized, Rhs> ops::$operator<Rhs> for &'a Slotted<T>
         where
-            &'a T: ops::$operator<Rhs>,
+            ByRef<'a, T>: ops::$operator<Rhs>,
         {
-            type Output = <&'a T as ops::$operator<Rhs>>::Output;
+            type Output = <ByRef<'a, T> as ops::$operator<Rhs>>::Output;
 
             fn $method(self, rhs: Rhs) -> Self::Output {
                 ops::$operator::$method(&self.value, rhs)
@@ -39,9 +40,9 @@ macro_rules! unary_operators {
     ($($operator:ident $method:ident),*) => {$(
         impl<'a, T: ?Sized> ops::$operator for &'a Slotted<T>
         where
-            &'a T: ops::$operator,
+            ByRef<'a, T>: ops::$operator,
         {
-            type Output = <&'a T as ops::$operator>::Output;
+            type Output = <ByRef<'a, T> as ops::$operator>::Output;
 
             fn $method(self) -> Self::Output {
                 ops::$operator::$method(&self.value)
@@ -68,10 +69,10 @@ impl<T: ops::IndexMut<I> + ?Sized, I> ops::IndexMut<I> for Slotted<T> {
 
 impl<'a, T: ?Sized> IntoIterator for &'a Slotted<T>
 where
-    &'a T: IntoIterator,
+    ByRef<'a, T>: IntoIterator,
 {
-    type Item = <&'a T as IntoIterator>::Item;
-    type IntoIter = <&'a T as IntoIterator>::IntoIter;
+    type Item = <ByRef<'a, T> as IntoIterator>::Item;
+    type IntoIter = <ByRef<'a, T> as IntoIterator>::IntoIter;
 
     fn into_iter(self) -> Self::IntoIter {
         self.value.into_iter()
@@ -80,7 +81,7 @@ where
 
 impl<'a, T: ?Sized> Read for &'a Slotted<T>
 where
-    &'a T: Read,
+    ByRef<'a, T>: Read,
 {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (&self.value).read(buffer)
@@ -89,7 +90,7 @@ where
 
 impl<'a, T: ?Sized> Write for &'a Slotted<T>
 where
-    &'a T: Write,
+    ByRef<'a, T>: Write,
 {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         (&self.value).write(bytes)
@@ -102,7 +103,7 @@ where
 
 impl<'a, T: ?Sized> Seek for &'a Slotted<T>
 where
-    &'a T: Seek,
+    ByRef<'a, T>: Seek,
 {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         (&self.value).seek(position)
