@@ -1,11 +1,12 @@
 //! `new!`: adds the slot to a struct literal and puts the value in an `Arc`.
 //!
-//! The field values are never parsed, so they may be any expression the compiler knows.
+//! The field values are never parsed, so they may be any expression the compiler knows. They are
+//! passed on as one stream: taken apart, `$sum * 2` from another macro would lose its grouping.
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
-use syn::{Error, ExprPath, Ident, Index, Path, Token};
+use syn::{Error, Ident, Index, Path, PathArguments, Token};
 
 use crate::tokens::{
     as_group, is_punct, is_word, regroup, starts_with_operator, stream, trees, visible_trees,
@@ -35,16 +36,26 @@ fn with_slot(literal: TokenStream, slot: &TokenStream) -> syn::Result<TokenStrea
         Some((TokenTree::Group(fields), path)) => (path, Some(fields)),
         _ => (&trees[..], None),
     };
-    let path: ExprPath = syn::parse2(stream(path)).map_err(|_| not_a_literal())?;
+    let path = syn::parse2(stream(path)).map(with_turbofish).map_err(|_| not_a_literal())?;
 
     let fields = match fields {
         Some(fields) if fields.delimiter() == Delimiter::Brace => braced_with_slot(fields, slot)?,
-        _ if names_function_or_variable(&path.path) => return Err(not_a_literal()),
+        _ if names_function_or_variable(&path) => return Err(not_a_literal()),
         Some(fields) if fields.delimiter() == Delimiter::Parenthesis => append(fields, slot),
         Some(_) => return Err(not_a_literal()),
         None => braced_with_slot(&Group::new(Delimiter::Brace, TokenStream::new()), slot)?,
     };
     Ok(quote!(#path #fields))
+}
+
+/// A `path` fragment may spell its arguments as a type does, which an expression cannot.
+fn with_turbofish(mut path: Path) -> Path {
+    for segment in &mut path.segments {
+        if let PathArguments::AngleBracketed(arguments) = &mut segment.arguments {
+            arguments.colon2_token.get_or_insert_default();
+        }
+    }
+    path
 }
 
 /// `Image::load(path)` has the syntax of a tuple struct; only its case gives it away.
@@ -71,7 +82,8 @@ fn braced_with_slot(fields: &Group, slot: &TokenStream) -> syn::Result<Group> {
         return Ok(fields.clone());
     }
     let name = Ident::new(SLOT_NAME, Span::call_site());
-    Ok(regroup(fields, quote!(#name: #slot, #(#trees)*)))
+    let written = fields.stream();
+    Ok(regroup(fields, quote!(#name: #slot, #written)))
 }
 
 /// The non-empty runs between commas, less their attributes. Every field starts one.
@@ -97,8 +109,8 @@ fn field_number(field: &[TokenTree]) -> Option<usize> {
 }
 
 fn append(fields: &Group, field: &TokenStream) -> Group {
-    let trees = trees(fields.stream());
-    let needs_comma = trees.last().is_some_and(|last| !is_punct(last, ','));
+    let written = fields.stream();
+    let needs_comma = trees(&written).last().is_some_and(|last| !is_punct(last, ','));
     let comma = needs_comma.then(|| quote!(,));
-    regroup(fields, quote!(#(#trees)* #comma #field))
+    regroup(fields, quote!(#written #comma #field))
 }

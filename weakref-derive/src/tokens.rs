@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Attribute, Path};
+use syn::{Attribute, Expr, Path};
 
 pub(crate) fn trees(tokens: impl ToTokens) -> Vec<TokenTree> {
     tokens.into_token_stream().into_iter().collect()
@@ -22,6 +22,28 @@ pub(crate) fn visible_trees(tokens: impl ToTokens) -> Vec<TokenTree> {
         }
     }
     visible
+}
+
+/// Puts parentheses around `macro_rules!` fragments such as `1 + 2`. The compiler ignores an
+/// invisible group that a macro has rebuilt, which would turn `$sum * 2` into `1 + 2 * 2`.
+pub(crate) fn keep_precedence(tokens: impl ToTokens) -> TokenStream {
+    let trees = trees(tokens);
+    let keep = |(index, tree): (usize, &TokenTree)| -> TokenTree {
+        let is_attribute = trees[..index].last().is_some_and(|it| is_punct(it, '#'));
+        let (TokenTree::Group(group), false) = (tree, is_attribute) else {
+            return tree.clone();
+        };
+        let contents = keep_precedence(group.stream());
+        let is_operation = group.delimiter() == Delimiter::None
+            && matches!(syn::parse2(group.stream()), Ok(Expr::Binary(_) | Expr::Cast(_)));
+        if !is_operation {
+            return regroup(group, contents).into();
+        }
+        let mut parentheses = Group::new(Delimiter::Parenthesis, contents);
+        parentheses.set_span(generated_at(group.span()));
+        parentheses.into()
+    };
+    trees.iter().enumerate().map(keep).collect()
 }
 
 pub(crate) fn is_word(tree: &TokenTree, word: &str) -> bool {

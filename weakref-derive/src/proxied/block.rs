@@ -7,7 +7,8 @@ use syn::{Attribute, Error, Generics, Ident, Meta, Token, Visibility};
 
 use crate::errors::Errors;
 use crate::tokens::{
-    as_group, ends_in, find_outside_angles, is_punct, is_word, regroup, split_before, stream, trees,
+    as_group, ends_in, find_outside_angles, is_punct, is_word, keep_precedence, regroup,
+    split_before, stream, trees,
 };
 
 pub(super) struct Block {
@@ -41,7 +42,7 @@ pub(super) struct Member {
     /// What follows the visibility, up to the body, the `=` or the `;`.
     pub(super) head: Vec<TokenTree>,
     /// The body or the value, and any `;`.
-    tail: Vec<TokenTree>,
+    tail: TokenStream,
     pub(super) is_skipped: bool,
 }
 
@@ -65,7 +66,8 @@ impl Block {
 }
 
 fn misplaced() -> Error {
-    let message = "`#[proxied]` goes on an `impl` block or a trait";
+    let message = "`#[proxied]` goes on an `impl` block or a trait, and `#[proxied(skip)]` on a \
+        method inside one that has it";
     Error::new(Span::call_site(), message)
 }
 
@@ -147,8 +149,12 @@ impl Member {
             Ok(Self {
                 attributes: Attribute::parse_outer(input)?,
                 visibility: input.parse()?,
-                head: trees(input.parse::<TokenStream>()?),
-                tail: tail.to_vec(),
+                head: trees(keep_precedence(input.parse::<TokenStream>()?)),
+                // A body is one group, which stays whole.
+                tail: match tail {
+                    [body] => body.to_token_stream(),
+                    value => keep_precedence(stream(value)),
+                },
                 is_skipped: false,
             })
         };
@@ -169,7 +175,7 @@ impl Member {
 
     /// Whether there is a body or a value, which in a trait is a default.
     pub(super) fn is_defined(&self) -> bool {
-        self.tail.first().is_some_and(|first| !is_punct(first, ';'))
+        trees(&self.tail).first().is_some_and(|first| !is_punct(first, ';'))
     }
 
     /// The index in `head` of the keyword `fn`, if this is a function.
@@ -200,6 +206,6 @@ impl ToTokens for Member {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let (attributes, visibility) = (&self.attributes, &self.visibility);
         let (head, tail) = (&self.head, &self.tail);
-        tokens.extend(quote!(#(#attributes)* #visibility #(#head)* #(#tail)*));
+        tokens.extend(quote!(#(#attributes)* #visibility #(#head)* #tail));
     }
 }

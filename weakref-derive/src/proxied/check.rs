@@ -13,7 +13,6 @@ use crate::tokens::{
 /// Names that a call on a proxy resolves to without reaching the referent: its inherent methods,
 /// then those it has from the prelude's traits.
 const PROXY_METHODS: &[&str] = &[
-    "new",
     "ptr_eq",
     "try_cmp",
     "try_eq",
@@ -24,7 +23,6 @@ const PROXY_METHODS: &[&str] = &[
     "try_partial_cmp",
     "upgrade",
     "with",
-    "with_callback",
     "clone",
     "clone_from",
     "clone_into",
@@ -59,7 +57,7 @@ pub(super) fn forwardable(method: &Method<'_>) -> syn::Result<()> {
         let reason = "`#[proxied]` writes no unsafe code; make the method safe";
         (keyword.to_token_stream(), reason)
     } else if PROXY_METHODS.contains(&&*method.name.unraw().to_string()) {
-        let reason = "`Proxy` has a method of this name, which would be called instead; rename it";
+        let reason = "`Proxy` has a method of this name, which would hide it; rename it";
         (method.name.to_token_stream(), reason)
     } else if matches!(&output[..], [only] if is_punct(only, '!')) {
         let reason = "a `Result` cannot hold `!`; return `Infallible`";

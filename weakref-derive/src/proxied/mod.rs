@@ -48,11 +48,11 @@ impl Options {
 
 pub(crate) fn attribute(option_list: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
-    let options = Options::read(option_list, &mut errors);
     let parsed = Block::parse(item.clone(), &mut errors);
     let Some(block) = errors.check(parsed) else {
         return quote!(#errors #item);
     };
+    let options = Options::read(option_list, &mut errors);
 
     let generated = match (&block.target, &options.impl_trait) {
         (Target::TraitImpl(name), _) => {

@@ -24,6 +24,10 @@ pub(crate) fn derive(item: TokenStream) -> TokenStream {
         Ok(input) => input,
         Err(error) => return error.into_compile_error(),
     };
+    // The attribute has yet to run, and will derive again once the slot is there.
+    if input.attrs.iter().any(|attribute| ends_in(attribute.path(), "weakrefable")) {
+        return TokenStream::new();
+    }
     let mut errors = Errors::default();
     let mut options = Options::default();
     options.take_from(&mut input.attrs, &mut errors);

@@ -12,13 +12,13 @@ use super::derive_list::{builtin_derive, derives, remove_derives};
 use super::options::Options;
 use super::{SLOT_NAME, find_repr, is_slot, serde};
 use crate::errors::Errors;
-use crate::tokens::{ends_in, is_punct, trees};
+use crate::tokens::{ends_in, is_punct, keep_precedence, trees};
 
 pub(crate) fn attribute(option_list: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let mut options = Options::default();
     options.read_list(option_list, &mut errors);
-    match syn::parse2(item.clone()) {
+    match syn::parse2(keep_precedence(&item)) {
         Ok(input) => inject(input, options, errors),
         Err(error) if is_type_definition(&item) => {
             let error = error.into_compile_error();
@@ -52,7 +52,7 @@ pub(crate) fn injecting_derive(derive_list: TokenStream, item: TokenStream) -> T
     if attribute.is_some() || !derives(&attributes, "Weakrefable") {
         return item;
     }
-    match syn::parse2(item.clone()) {
+    match syn::parse2(keep_precedence(&item)) {
         Ok(input) => inject(input, Options::default(), Errors::default()),
         Err(_) => item,
     }
