@@ -219,15 +219,41 @@ fn attribute_may_be_conditional() {
 }
 
 #[test]
+fn field_may_be_send_only_because_the_struct_is_weakrefable() {
+    trait Project {
+        type Handle;
+    }
+    impl<T: Weakrefable> Project for T {
+        type Handle = Option<Ref<T>>;
+    }
+    #[weakrefable]
+    #[derive(Default)]
+    struct Cyclic {
+        _this: <Cyclic as Project>::Handle,
+        _marker: PhantomData<fn(Rc<u8>)>,
+    }
+    assert_death_is_reported(Arc::new(Cyclic::default()));
+}
+
+#[test]
+fn field_that_only_looks_thread_bound_is_accepted() {
+    type Rc<T> = Arc<T>;
+    #[weakrefable]
+    #[derive(Default)]
+    struct Shared {
+        _value: Rc<u8>,
+    }
+    assert_death_is_reported(Arc::new(Shared::default()));
+}
+
+#[test]
 fn struct_may_refer_to_its_own_kind() {
     #[weakrefable]
     struct Node {
         parent: Option<Ref<Self>>,
         _siblings: Mutex<Vec<Proxy<Node>>>,
-        // Looks thread-bound to the macro, but is not.
-        _marker: PhantomData<fn(*const u8)>,
     }
-    let node = |parent| new!(Node { parent, _siblings: Mutex::default(), _marker: PhantomData });
+    let node = |parent| new!(Node { parent, _siblings: Mutex::default() });
     let root = node(None);
     let leaf = node(Some(Ref::new(&root)));
     assert_death_is_reported(root);

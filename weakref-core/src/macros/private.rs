@@ -29,6 +29,10 @@ pub trait ThreadSafe<const CHECKED: bool>: Send + Sync {}
 
 impl<T: Send + Sync + ?Sized> ThreadSafe<true> for T {}
 
+// With two impls to choose from after the call has failed, the compiler looks into neither, and so
+// does not repeat the error at each use of the type.
+impl<T: Send + Sync + ?Sized> ThreadSafe<false> for T {}
+
 #[must_use]
 pub const fn fields_must_be_send<T: Send + ?Sized>() -> bool {
     true

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Field, Fields, Ident, Member, Meta, Type, parse_quote};
 
 use super::options::{Options, is_weakref_attribute};
-use super::{find_repr, is_slot, thread_safety};
+use super::{check_repr, is_slot, thread_safety};
 use crate::errors::Errors;
 use crate::options::CratePath;
 use crate::tokens::{allow_deprecated, ends_in};
@@ -40,11 +40,7 @@ pub(crate) fn derive(item: TokenStream) -> TokenStream {
 
 fn find_slot(input: &DeriveInput) -> syn::Result<SlotField<'_>> {
     let fields = struct_fields(input)?;
-    if let Some(packed) = find_repr(&input.attrs, "packed") {
-        let message = "a packed struct cannot hold a slot, which must be aligned; remove `packed`, \
-            or leave the struct as it is and wrap it in `Slotted`";
-        return Err(syn::Error::new_spanned(packed, message));
-    }
+    check_repr(&input.attrs, true)?;
 
     let mut slots = fields.members().zip(fields).filter(|(_, it)| is_slot(it));
     let (member, field) = slots.next().ok_or_else(|| no_slot(&input.ident, fields))?;

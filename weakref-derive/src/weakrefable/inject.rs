@@ -10,7 +10,7 @@ use syn::{
 
 use super::derive_list::{builtin_derive, derives, remove_derives};
 use super::options::Options;
-use super::{SLOT_NAME, find_repr, is_slot, serde};
+use super::{SLOT_NAME, check_repr, is_slot, serde};
 use crate::errors::Errors;
 use crate::tokens::{ends_in, is_punct, keep_precedence, trees};
 
@@ -71,12 +71,17 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
 
     // The derive reports an enum or a union.
     if let Data::Struct(data) = &input.data {
-        if data.fields.iter().any(is_slot) {
+        let has_declared_slot = data.fields.iter().any(is_slot);
+        if has_declared_slot {
             options.reject_injection_options(&mut errors);
         } else {
             add_slot(&mut input, &options, &mut errors);
         }
         reject_copy(&mut input.attrs, &mut errors);
+        if errors.check(check_repr(&input.attrs, has_declared_slot)).is_none() {
+            // The compiler would object to it as well.
+            input.attrs.retain(|attribute| !attribute.path().is_ident("repr"));
+        }
     }
 
     let krate = &options.krate;
@@ -99,12 +104,6 @@ fn reject_copy(attributes: &mut [Attribute], errors: &mut Errors) {
 }
 
 fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
-    if let Some(transparent) = find_repr(&input.attrs, "transparent") {
-        let message = "a transparent struct has no room for a slot; remove `repr(transparent)`, \
-            or leave the struct as it is and wrap it in `Slotted`";
-        errors.report(transparent, message);
-        input.attrs.retain(|it| !it.path().is_ident("repr"));
-    }
     let Data::Struct(data) = &mut input.data else {
         return;
     };

@@ -10,6 +10,8 @@ mod options;
 mod serde;
 mod thread_safety;
 
+use crate::tokens::{is_word, visible_trees};
+
 pub(crate) use derive::derive;
 pub(crate) use inject::{attribute, injecting_derive};
 pub(crate) use serde::hide_slot;
@@ -23,12 +25,23 @@ fn is_slot(field: &syn::Field) -> bool {
         || field.attrs.iter().any(options::is_weakref_attribute)
 }
 
-/// The word `hint` in a `#[repr(..)]` among `attributes`.
-fn find_repr(attributes: &[syn::Attribute], hint: &str) -> Option<proc_macro2::TokenTree> {
-    attributes
-        .iter()
-        .filter(|attribute| attribute.path().is_ident("repr"))
-        .filter_map(|attribute| attribute.meta.require_list().ok())
-        .flat_map(|list| crate::tokens::visible_trees(&list.tokens))
-        .find(|tree| crate::tokens::is_word(tree, hint))
+/// Refuses a `#[repr(..)]` that cannot hold a slot. A transparent struct can be a declared one.
+fn check_repr(attributes: &[syn::Attribute], is_declared: bool) -> syn::Result<()> {
+    let reprs = attributes.iter().filter(|attribute| attribute.path().is_ident("repr"));
+    let lists = reprs.filter_map(|attribute| attribute.meta.require_list().ok());
+    for hint in lists.flat_map(|list| visible_trees(&list.tokens)) {
+        let problem = if is_word(&hint, "packed") {
+            "cannot hold a slot, which must be aligned"
+        } else if is_word(&hint, "transparent") && !is_declared {
+            "has no room for a slot"
+        } else {
+            continue;
+        };
+        let message = format!(
+            "a {hint} struct {problem}; remove `{hint}`, or leave the struct as it is and wrap it \
+            in `Slotted`"
+        );
+        return Err(syn::Error::new_spanned(hint, message));
+    }
+    Ok(())
 }

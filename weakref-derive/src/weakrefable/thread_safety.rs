@@ -5,7 +5,11 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Type, WherePredicate, parse_quote};
 
 use crate::options::CratePath;
-use crate::tokens::{generated_at, is_punct, is_word, mentions, occurs, trees};
+use crate::tokens::{is_word, mentions, visible_trees};
+
+/// What may be written before a type without making it `Send`.
+const WRAPPERS: &[&str] =
+    &["std", "rc", "sync", "Arc", "Box", "Mutex", "Option", "RwLock", "Vec", "dyn"];
 
 /// A generic struct is `Weakrefable` for the arguments that make it thread-safe.
 ///
@@ -21,24 +25,21 @@ pub(super) fn bound(input: &DeriveInput, krate: &CratePath) -> Option<WherePredi
     let Data::Struct(data) = &input.data else {
         return None;
     };
-    let suspect = data.fields.iter().find(|it| looks_thread_bound(&it.ty))?;
+    let suspect = data.fields.iter().find(|it| is_plainly_thread_bound(&it.ty))?;
     let mut name = input.ident.clone();
-    name.set_span(generated_at(suspect.ty.span()));
+    name.set_span(name.span().located_at(suspect.ty.span()));
+    // The binder keeps the compiler from also checking the bound where it stands.
     Some(parse_quote! {
-        #name: #krate::__private::ThreadSafe<{ #krate::__private::fields_must_be_send::<#name>() }>
+        for<'deferred> #name:
+            #krate::__private::ThreadSafe<{ #krate::__private::fields_must_be_send::<#name>() }>
     })
 }
 
-/// A wrong guess changes only how an error reads, never whether the struct is accepted.
-fn looks_thread_bound(ty: &Type) -> bool {
+fn is_plainly_thread_bound(ty: &Type) -> bool {
     let is_any = |tree: &TokenTree, words: &[&str]| words.iter().any(|word| is_word(tree, word));
-    let names_send = mentions(ty, "Send");
-    occurs(&trees(ty), &|rest| match rest {
-        [name, ..] if is_any(name, &["Rc", "NonNull"]) => true,
-        [star, kind, ..] if is_punct(star, '*') => is_any(kind, &["const", "mut"]),
-        [keyword, name, ..] if is_word(keyword, "dyn") => {
-            !names_send && is_any(name, &["Fn", "FnMut", "FnOnce", "Any", "Error"])
-        }
-        _ => false,
+    let mut words = visible_trees(ty).into_iter().filter(|it| matches!(it, TokenTree::Ident(_)));
+    words.find(|word| !is_any(word, WRAPPERS)).is_some_and(|inner| {
+        let is_closure = is_any(&inner, &["Fn", "FnMut", "FnOnce"]);
+        is_word(&inner, "Rc") || is_closure && !mentions(ty, "Send")
     })
 }
