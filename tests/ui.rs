@@ -1,0 +1,107 @@
+//! Mistakes that must not compile, one to a file under `tests/ui`.
+//!
+//! After a deliberate change of wording, run `TRYBUILD=overwrite cargo test --test ui` on the
+//! recorded compiler, and read the difference.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Arc, mpsc};
+use std::{env, fs};
+
+use weakref_core::{Ref, Slotted, finalize};
+
+/// The compiler whose wording the `.stderr` files hold.
+const RECORDED_COMPILER: &str = "rustc 1.95.";
+
+/// Names a directory of cases for a child process to check.
+const COPIED_CASES: &str = "WEAKREF_UI_CASES";
+
+#[test]
+#[cfg_attr(miri, ignore = "runs the compiler")]
+fn mistakes_do_not_compile() {
+    if let Some(copies) = env::var_os(COPIED_CASES) {
+        trybuild::TestCases::new().compile_fail(Path::new(&copies).join("*.rs"));
+    } else if has_recorded_wording() {
+        trybuild::TestCases::new().compile_fail("tests/ui/*/*.rs");
+    } else {
+        check_in_any_wording();
+    }
+}
+
+/// With the `rust-src` component, the same compiler also quotes the standard library in its notes.
+fn has_recorded_wording() -> bool {
+    let sysroot = rustc("--print=sysroot");
+    let has_sources = Path::new(sysroot.trim()).join("lib/rustlib/src/rust/library").exists();
+    rustc("--version").starts_with(RECORDED_COMPILER) && !has_sources
+}
+
+fn rustc(argument: &str) -> String {
+    let rustc = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+    String::from_utf8(Command::new(rustc).arg(argument).output().unwrap().stdout).unwrap()
+}
+
+/// trybuild accepts any wording only when told to overwrite it, which it reads from the
+/// environment. So a child process runs it on copies of the cases.
+fn check_in_any_wording() {
+    let copies = Path::new(env!("CARGO_TARGET_TMPDIR")).join("ui");
+    let _ = fs::remove_dir_all(&copies);
+    fs::create_dir_all(&copies).unwrap();
+    for case in cases() {
+        let group = case.parent().and_then(Path::file_name).unwrap().to_str().unwrap();
+        let name = case.file_name().unwrap().to_str().unwrap();
+        fs::copy(&case, copies.join(format!("{group}_{name}"))).unwrap();
+    }
+
+    let child = Command::new(env::current_exe().unwrap())
+        .args(["--exact", "mistakes_do_not_compile"])
+        .env(COPIED_CASES, &copies)
+        .env("TRYBUILD", "overwrite")
+        .output()
+        .unwrap();
+    assert!(child.status.success(), "{}", String::from_utf8_lossy(&child.stderr));
+    assert_eq!(files(&copies, "stderr").count(), cases().len(), "a case was not compiled");
+}
+
+fn cases() -> Vec<PathBuf> {
+    let groups = fs::read_dir("tests/ui").unwrap().map(|group| group.unwrap().path());
+    let cases: Vec<_> = groups.flat_map(|group| files(&group, "rs")).collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn files(directory: &Path, extension: &'static str) -> impl Iterator<Item = PathBuf> + use<> {
+    let paths = fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(move |path| path.extension().is_some_and(|it| it == extension))
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "reads files")]
+fn each_mistake_gives_one_error_and_no_warning() {
+    for case in cases() {
+        let recorded = fs::read_to_string(case.with_extension("stderr")).unwrap();
+        let count = |level| recorded.lines().filter(|line| line.starts_with(level)).count();
+        assert_eq!((count("error"), count("warning")), (1, 0), "in {}", case.display());
+    }
+}
+
+/// The twin of the cases in `refs` that capture an `Rc` or borrow the stack.
+#[test]
+fn callbacks_need_be_neither_sync_nor_callable_twice() {
+    let (sender, received) = mpsc::channel();
+    let (first, second) = ((sender.clone(), Cell::new(1)), (sender, Cell::new(2)));
+    let object = Arc::new(Slotted::new(5));
+    let _weak = Ref::with_callback(&object, move |_| first.0.send(first.1).unwrap());
+    finalize(&object, move || second.0.send(second.1).unwrap());
+
+    drop(object);
+    assert!(received.try_iter().map(Cell::into_inner).eq([2, 1]));
+}
+
+/// The twin of `refs/hash_of_unhashable.rs`.
+#[test]
+fn ref_to_a_hashable_object_keys_a_set() {
+    let (object, equal) = (Arc::new(Slotted::new(5)), Arc::new(Slotted::new(5)));
+    assert!(HashSet::from([Ref::new(&object)]).contains(&Ref::new(&equal)));
+}

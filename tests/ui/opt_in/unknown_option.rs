@@ -1,0 +1,12 @@
+//! The error lists the options.
+
+use weakref_core::weakrefable;
+
+#[weakrefable(first)]
+struct Image;
+
+fn watch(object: &std::sync::Arc<Image>) -> weakref_core::Ref<Image> {
+    weakref_core::Ref::new(object)
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+//! A stand-in must be able to report a death.
+
+use weakref_core::proxied;
+
+#[proxied(impl_trait)]
+trait Store {
+    fn len(&self) -> usize;
+}
+
+fn main() {}
