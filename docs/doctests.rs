@@ -1,1 +1,5 @@
 //! Compiles and runs the code in the README and the manual as doctests.
+
+#[cfg(doctest)]
+#[doc = include_str!("opting-in.md")]
+mod opting_in {}
