@@ -184,3 +184,39 @@ async fn async_method_of_a_stand_in_reports_death() {
     drop(square);
     assert_eq!(proxy.fetch().await, Err(ReferenceError));
 }
+
+#[test]
+fn stand_in_forwards_a_method_for_sized_types() {
+    #[proxied(impl_trait)]
+    trait Convert {
+        fn convert<T: From<u32>>(&self) -> Result<T, ReferenceError>
+        where
+            Self: Sized;
+    }
+    impl Convert for Square {
+        fn convert<T: From<u32>>(&self) -> Result<T, ReferenceError> {
+            Ok(self.0.into())
+        }
+    }
+    assert_eq!(Proxy::new(&new!(Square(3))).convert::<u64>(), Ok(3));
+}
+
+#[tokio::test]
+async fn stand_in_works_above_async_trait() {
+    #[proxied(impl_trait)]
+    #[async_trait::async_trait]
+    trait Fetch {
+        async fn fetch(&self, key: &str) -> io::Result<String>;
+    }
+    #[async_trait::async_trait]
+    impl Fetch for Square {
+        async fn fetch(&self, key: &str) -> io::Result<String> {
+            Ok(format!("{key}{}", self.0))
+        }
+    }
+    let square = new!(Square(3));
+    let fetcher: Box<dyn Fetch> = Box::new(Proxy::new(&square));
+    assert_eq!(fetcher.fetch("side").await.unwrap(), "side3");
+    drop(square);
+    assert!(fetcher.fetch("side").await.is_err());
+}

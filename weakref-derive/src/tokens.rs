@@ -169,3 +169,13 @@ pub(crate) fn allow_deprecated<'a>(
         .any(|attribute| attribute.path().is_ident("deprecated"))
         .then(|| quote!(#[allow(deprecated)]))
 }
+
+/// The lints that `attributes` excuse, for code that repeats a signature. An `expect` becomes an
+/// `allow`, since the copy may not trip the lint.
+pub(crate) fn excused_lints(attributes: &[Attribute]) -> TokenStream {
+    let lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
+    let excuses = lists.filter(|list| list.path.is_ident("allow") || list.path.is_ident("expect"));
+    let lints = excuses.map(|list| &list.tokens);
+    let allow_deprecated = allow_deprecated(attributes);
+    quote!(#allow_deprecated #(#[allow(#lints)])*)
+}

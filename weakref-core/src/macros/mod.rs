@@ -148,7 +148,9 @@ pub use weakref_derive::Weakrefable;
 ///
 /// With `impl_trait`, a proxy goes wherever the trait is wanted. Every method must return a
 /// `Result` whose error is `From<ReferenceError>`, as `io::Error` and `Box<dyn Error>` are. A skipped
-/// method needs a default body, which the proxy then runs.
+/// method needs a default body, which the proxy then runs. A forwarded one that says
+/// `where Self: Sized` leaves out the proxies of trait objects. With `#[async_trait]`, write
+/// `#[proxied]` above it.
 ///
 /// ```
 /// use std::io;

@@ -7,7 +7,8 @@ use syn::{Error, Lifetime};
 
 use super::method::{Method, ReceiverKind};
 use crate::tokens::{
-    as_group, is_punct, is_word, split_before, starts_with_operator, stream, visible_trees,
+    as_group, is_punct, is_word, mentions, split_before, starts_with_operator, stream,
+    visible_trees,
 };
 
 /// Names that a call on a proxy resolves to without reaching the referent: its inherent methods,
@@ -115,6 +116,6 @@ fn skip_function_signature<'a>(name: &TokenTree, rest: &'a [TokenTree]) -> &'a [
 
 /// An `impl Trait` captures every lifetime in scope unless it lists its captures.
 fn may_capture_self(ty: &[TokenTree]) -> bool {
-    let has = |word: &str| crate::tokens::mentions(stream(ty), word);
+    let has = |word: &str| mentions(stream(ty), word);
     has("impl") && !has("use")
 }

@@ -10,7 +10,8 @@ use super::method::{Method, referent};
 use super::{Options, check};
 use crate::options::CratePath;
 use crate::tokens::{
-    allow_deprecated, generated_at, is_punct, is_word, regroup, replace_self, split_before, trees,
+    excused_lints, generated_at, is_punct, is_word, mentions, regroup, replace_self, split_before,
+    trees,
 };
 
 /// What the extension traits of one block have in common.
@@ -175,20 +176,18 @@ impl Extension<'_> {
         let declarations = methods.iter().map(|method| self.declare(method));
         let definitions = methods.iter().map(|method| self.define(method));
         let summary = format!("The methods of `{}`, called through a proxy.", self.source);
-        let allow_deprecated = allow_deprecated(&self.block.attributes);
-        let is_lint_level = |it: &&syn::Attribute| it.path().is_ident("allow");
-        let allowed: Vec<_> = self.block.attributes.iter().filter(is_lint_level).collect();
+        let excused = excused_lints(&self.block.attributes);
 
         let (impl_generics, arguments, where_clause) = self.generics.split_for_impl();
         let bounds = where_clause.iter().flat_map(|clause| &clause.predicates);
         let generated = quote! {
             #[doc = #summary]
-            #allow_deprecated #(#allowed)*
+            #excused
             #visibility trait #name #impl_generics #where_clause {
                 #(#declarations)*
             }
 
-            #allow_deprecated #(#allowed)*
+            #excused
             #[automatically_derived]
             impl #impl_generics #name #arguments for #krate::Proxy<#referent_type>
             where
@@ -208,12 +207,12 @@ impl Extension<'_> {
             # Errors\n\nGives `ReferenceError` if the referent is dead.",
             self.source, method.name,
         );
-        let is_hidden = |it: &&syn::Attribute| crate::tokens::mentions(it, "hidden");
+        let is_hidden = |it: &&syn::Attribute| mentions(it, "hidden");
         let hidden = member.attributes_named("doc").filter(is_hidden);
         let deprecated = member.attributes_named("deprecated");
-        let allowed = member.attributes_named("allow");
+        let excused = excused_lints(&member.attributes);
         let (conditions, signature) = (member.conditions(), self.signature(method));
-        quote!(#conditions #[doc = #summary] #(#hidden)* #(#deprecated)* #(#allowed)* #signature;)
+        quote!(#conditions #[doc = #summary] #(#hidden)* #(#deprecated)* #excused #signature;)
     }
 
     fn define(&self, method: &Method<'_>) -> TokenStream {

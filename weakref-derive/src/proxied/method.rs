@@ -7,8 +7,8 @@ use syn::{Attribute, GenericParam, Generics, Ident, Lifetime, parenthesized};
 
 use super::block::Member;
 use crate::tokens::{
-    as_group, generated_at, generated_copy, is_punct, is_word, split_at_commas, split_before,
-    stream, trees, visible_trees,
+    as_group, excused_lints, generated_at, generated_copy, is_punct, is_word, split_at_commas,
+    split_before, stream, trees, visible_trees,
 };
 
 pub(super) struct Method<'a> {
@@ -103,8 +103,8 @@ impl<'a> Method<'a> {
     pub(super) fn forwarder_attributes(&self) -> TokenStream {
         let conditions = self.member.conditions();
         let track_caller = self.member.attributes_named("track_caller");
-        let allow_deprecated = crate::tokens::allow_deprecated(&self.member.attributes);
-        quote!(#conditions #(#track_caller)* #allow_deprecated #[inline])
+        let excused = excused_lints(&self.member.attributes);
+        quote!(#conditions #(#track_caller)* #excused #[inline])
     }
 
     /// Calls this method of `owner` on the `Arc` named by [`referent`].

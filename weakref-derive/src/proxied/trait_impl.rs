@@ -12,8 +12,8 @@ use super::{Options, check};
 use crate::errors::Errors;
 use crate::options::CratePath;
 use crate::tokens::{
-    allow_deprecated, generated_at, is_punct, is_word, occurs, replace_self, split_at_commas,
-    split_before, starts_with_operator, stream, trees, visible_trees,
+    ends_in, excused_lints, generated_at, is_punct, is_word, mentions, occurs, replace_self,
+    split_at_commas, split_before, starts_with_operator, stream, trees, visible_trees,
 };
 
 pub(super) fn expand(
@@ -56,14 +56,18 @@ pub(super) fn expand(
     );
     let supertraits = &header.supertraits;
     let own_bounds = bounds.iter().filter(|bound| has_bare_self(&trees(bound)));
-    let allow_deprecated = allow_deprecated(&block.attributes);
+    let sized = block.members.iter().any(needs_sized_self).then(|| quote!(+ ::core::marker::Sized));
+    let excused = excused_lints(&block.attributes);
+    // It rewrites the trait's signatures, so the impl needs the same treatment.
+    let async_trait = block.attributes.iter().find(|it| ends_in(it.path(), "async_trait"));
     quote! {
         #refusals
-        #allow_deprecated
+        #async_trait
+        #excused
         #[automatically_derived]
         impl #impl_generics #name #arguments for #krate::Proxy<#implementor>
         where
-            #implementor: #krate::Weakrefable,
+            #implementor: #krate::Weakrefable #sized,
             Self: #(#supertraits)*,
             #(#own_bounds,)*
             #implementor_bounds
@@ -156,7 +160,7 @@ fn forward_method(
 
 fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result<TokenStream> {
     let conditions = member.conditions();
-    let allow_deprecated = allow_deprecated(&member.attributes);
+    let excused = excused_lints(&member.attributes);
     let item = match &member.head[..] {
         [keyword, name, ty @ ..] if is_word(keyword, "const") => {
             quote!(const #name #(#ty)* = #owner::#name;)
@@ -174,7 +178,7 @@ fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result
             return Err(Error::new_spanned(stream(head), message));
         }
     };
-    Ok(quote!(#conditions #allow_deprecated #item))
+    Ok(quote!(#conditions #excused #item))
 }
 
 /// A stand-in for a refused function, so that the compiler does not also report it missing.
@@ -190,6 +194,15 @@ fn has_bare_self(ty: &[TokenTree]) -> bool {
         let is_qualified = rest.get(1).is_some_and(|next| is_word(next, "as"));
         is_word(&rest[0], "Self") && !is_qualified && !starts_with_operator(&rest[1..], [':', ':'])
     })
+}
+
+/// Whether `member` is forwarded and says `where Self: Sized`, which the referent must then meet.
+fn needs_sized_self(member: &Member) -> bool {
+    let (Ok(Some(method)), false) = (Method::parse(member), member.is_skipped) else {
+        return false;
+    };
+    let mut bounds = method.generics.where_clause.iter().flat_map(|it| &it.predicates);
+    bounds.any(|bound| has_bare_self(&trees(bound)) && mentions(bound, "Sized"))
 }
 
 /// The `E` of a method's `Result<T, E>` if implementors choose it, so that the impl must bound it.
