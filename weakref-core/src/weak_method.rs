@@ -8,6 +8,7 @@ use crate::{Method, Ref, ReferenceError, Weakrefable};
 
 type Function<T, Args, R> = Arc<dyn Method<T, Args, Output = R> + Send + Sync>;
 type Callback<T, Args, R> = Box<dyn FnOnce(&WeakMethod<T, Args, R>) + Send>;
+type TakeOnce<C> = Arc<Mutex<Option<C>>>;
 
 /// What makes two functions the same. Never a code address, since the optimiser merges those.
 #[derive(PartialEq)]
@@ -24,11 +25,9 @@ struct Parts<T: ?Sized, Args, R> {
     function_id: FunctionId,
 }
 
-struct Shared<T: ?Sized, Args, R> {
-    /// Set before the constructor returns. The refs inside need this allocation to exist first.
-    parts: OnceLock<Parts<T, Args, R>>,
-    callback: Mutex<Option<Callback<T, Args, R>>>,
-}
+/// The parts are set before a constructor returns; the refs among them need this to exist first.
+/// They are missing only for a callback whose weak method was dropped after the death.
+type Shared<T, Args, R> = OnceLock<Parts<T, Args, R>>;
 
 /// A method bound to a receiver that it does not keep alive.
 ///
@@ -68,7 +67,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     where
         F: Method<T, Args, Output = R> + Send + Sync + 'static,
     {
-        Self::unbound(None).bind_method(receiver, method)
+        Binder::new(None).bind_method(receiver, method)
     }
 
     /// Also runs `callback` when the receiver dies, as [`Ref::with_callback`] does.
@@ -81,7 +80,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     where
         F: Method<T, Args, Output = R> + Send + Sync + 'static,
     {
-        Self::unbound(Some(Box::new(callback))).bind_method(receiver, method)
+        Binder::new(Some(Box::new(callback))).bind_method(receiver, method)
     }
 
     /// Binds a function object, such as a closure in a [`Slotted`](crate::Slotted), and holds it
@@ -91,7 +90,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     where
         F: Method<T, Args, Output = R> + Weakrefable + ?Sized,
     {
-        Self::unbound(None).bind_function(receiver, function)
+        Binder::new(None).bind_function(receiver, function)
     }
 
     /// Also runs `callback`, once, at the first of the two deaths.
@@ -104,14 +103,24 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     where
         F: Method<T, Args, Output = R> + Weakrefable + ?Sized,
     {
-        Self::unbound(Some(Box::new(callback))).bind_function(receiver, function)
+        Binder::new(Some(Box::new(callback))).bind_function(receiver, function)
+    }
+}
+
+/// A weak method under construction.
+struct Binder<T: ?Sized, Args, R> {
+    method: WeakMethod<T, Args, R>,
+    /// Ends up owned by the refs, so that it is claimed, cancelled and dropped as theirs are.
+    callback: Option<TakeOnce<Callback<T, Args, R>>>,
+}
+
+impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> Binder<T, Args, R> {
+    fn new(callback: Option<Callback<T, Args, R>>) -> Self {
+        let callback = callback.map(|callback| Arc::new(Mutex::new(Some(callback))));
+        Self { method: WeakMethod(Arc::default()), callback }
     }
 
-    fn unbound(callback: Option<Callback<T, Args, R>>) -> Self {
-        Self(Arc::new(Shared { parts: OnceLock::new(), callback: Mutex::new(callback) }))
-    }
-
-    fn bind_method<F>(self, receiver: &Arc<T>, method: F) -> Self
+    fn bind_method<F>(self, receiver: &Arc<T>, method: F) -> WeakMethod<T, Args, R>
     where
         F: Method<T, Args, Output = R> + Send + Sync + 'static,
     {
@@ -123,7 +132,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
         self.bind(receiver, function_id, move || Some(Arc::clone(&function)))
     }
 
-    fn bind_function<F>(self, receiver: &Arc<T>, function: &Arc<F>) -> Self
+    fn bind_function<F>(self, receiver: &Arc<T>, function: &Arc<F>) -> WeakMethod<T, Args, R>
     where
         F: Method<T, Args, Output = R> + Weakrefable + ?Sized,
     {
@@ -137,24 +146,19 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
         receiver: &Arc<T>,
         function_id: FunctionId,
         function: impl Fn() -> Option<Function<T, Args, R>> + Send + Sync + 'static,
-    ) -> Self {
+    ) -> WeakMethod<T, Args, R> {
         let parts =
             Parts { receiver: self.watch(receiver), function: Box::new(function), function_id };
-        self.0.parts.get_or_init(|| parts);
-        self
+        self.method.0.get_or_init(|| parts);
+        self.method
     }
 
     fn watch<U: Weakrefable + ?Sized>(&self, object: &Arc<U>) -> Ref<U> {
-        if lock(&self.0.callback).is_none() {
-            return Ref::distinct(object);
-        }
-        let shared = Arc::downgrade(&self.0);
+        let Some(callback) = self.callback.clone() else { return Ref::distinct(object) };
+        let shared = Arc::downgrade(&self.method.0);
         Ref::with_callback(object, move |_| {
-            let Some(this) = shared.upgrade().map(Self) else { return };
-            let callback = lock(&this.0.callback).take();
-            if let Some(callback) = callback {
-                callback(&this);
-            }
+            let Some(callback) = lock(&callback).take() else { return };
+            callback(&WeakMethod(shared.upgrade().unwrap_or_default()));
         })
     }
 }
@@ -171,18 +175,19 @@ impl<F: Method<T, Args> + ?Sized, T: ?Sized, Args> Method<T, Args> for Upgraded<
 }
 
 impl<T: ?Sized, Args, R> WeakMethod<T, Args, R> {
-    fn parts(&self) -> &Parts<T, Args, R> {
-        self.0
-            .parts
-            .get()
-            .expect("the constructor keeps both objects alive until it has bound them")
+    fn receiver(&self) -> Option<&Ref<T>> {
+        self.0.get().map(|parts| &parts.receiver)
+    }
+
+    fn function_id(&self) -> Option<&FunctionId> {
+        self.0.get().map(|parts| &parts.function_id)
     }
 
     /// The method with a strong hold on its receiver and function, if both are alive.
     #[doc(alias = "__call__")]
     #[must_use]
     pub fn upgrade(&self) -> Option<BoundMethod<T, Args, R>> {
-        let parts = self.parts();
+        let parts = self.0.get()?;
         Some(BoundMethod { receiver: parts.receiver.upgrade()?, function: (parts.function)()? })
     }
 
@@ -210,7 +215,7 @@ impl<T: ?Sized, Args, R> WeakMethod<T, Args, R> {
     where
         T: Hash,
     {
-        self.parts().receiver.try_hash()
+        self.receiver().ok_or(ReferenceError)?.try_hash()
     }
 }
 
@@ -224,8 +229,7 @@ impl<T: PartialEq + ?Sized, Args, R> PartialEq for WeakMethod<T, Args, R> {
     fn eq(&self, other: &Self) -> bool {
         match (self.upgrade(), other.upgrade()) {
             (Some(left), Some(right)) => {
-                self.parts().function_id == other.parts().function_id
-                    && *left.receiver == *right.receiver
+                self.function_id() == other.function_id() && *left.receiver == *right.receiver
             }
             _ => self.ptr_eq(other),
         }
@@ -236,14 +240,16 @@ impl<T: Eq + ?Sized, Args, R> Eq for WeakMethod<T, Args, R> {}
 
 impl<T: Hash + ?Sized, Args, R> Hash for WeakMethod<T, Args, R> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.parts().receiver.hash(state);
+        if let Some(receiver) = self.receiver() {
+            receiver.hash(state);
+        }
     }
 }
 
 impl<T: ?Sized, Args, R> fmt::Debug for WeakMethod<T, Args, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.upgrade() {
-            Some(_alive) => self.parts().receiver.describe("WeakMethod", f),
+        match self.upgrade().zip(self.receiver()) {
+            Some((_alive, receiver)) => receiver.describe("WeakMethod", f),
             None => f.write_str("WeakMethod(dead)"),
         }
     }
