@@ -3,7 +3,7 @@ mod io;
 mod operators;
 
 use std::cmp::Ordering;
-use std::fmt;
+use std::fmt::{self, Alignment, Write};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ use crate::{Ref, RefKind, ReferenceError, Weakrefable};
 /// | call a method | `proxy.area()?` after `#[proxied]`, or `proxy.with(Shape::area)?` |
 /// | use an operator that `&T` has | `(&proxy + 1)?`, `(-&proxy)?` |
 /// | put it on the right | `(1 + &proxy)?` for a slotted number, else `proxy.with(\|x\| &left + x)?` |
-/// | use one on two proxies | `(&left + &*right.upgrade()?)?` |
+/// | use one on two proxies | `(&left + &*right.upgrade()?)?`, with `**` for `&*` on a slotted number |
 /// | compare, index or iterate | the `try_` methods |
 /// | format | `{proxy}`, `{proxy:x}`: a dead one prints `<dead>` |
 /// | do I/O that `&T` can | `Read`, `Write`, `Seek` |
@@ -170,10 +170,19 @@ macro_rules! formats {
 
 formats!(Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
 
-/// Keeps the width. A precision was meant for the object's digits, and must not cut the word short.
+/// Like `Formatter::pad`, but a precision was meant for the object's digits and must not cut the
+/// word short. With one, the default is a number's alignment.
 fn pad_dead(f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    match f.precision() {
-        None => f.pad("<dead>"),
-        Some(_) => write!(f, "{:>1$}", "<dead>", f.width().unwrap_or(0)),
-    }
+    const WORD: &str = "<dead>";
+
+    let padding = f.width().unwrap_or(0).saturating_sub(WORD.len());
+    let before = match (f.align(), f.precision()) {
+        (Some(Alignment::Left), _) | (None, None) => 0,
+        (Some(Alignment::Center), _) => padding / 2,
+        (Some(Alignment::Right), _) | (None, Some(_)) => padding,
+    };
+    let fill = f.fill();
+    (0..before).try_for_each(|_| f.write_char(fill))?;
+    f.write_str(WORD)?;
+    (before..padding).try_for_each(|_| f.write_char(fill))
 }
