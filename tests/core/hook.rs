@@ -1,0 +1,250 @@
+//! The contract of the `hook` module, as a collection's author relies on it.
+
+use std::sync::{Arc, OnceLock};
+
+use weakref_core::hook::{LockGroup, Registrar, Watched, Watcher};
+use weakref_core::{Slot, Slotted, Weakrefable, defer_deaths, finalize, weakref_count, weakrefs};
+
+use crate::roster::Roster;
+use crate::slotted;
+use crate::support::{
+    Counter, Log, OnDrop, panic_message, race, unraisable_during, within_time_limit,
+};
+
+/// The tokens that it has heard of.
+struct Notices(Vec<u64>);
+
+const PANICS: u64 = 13;
+
+impl Watcher for Notices {
+    type Removed = ();
+
+    fn on_death(&mut self, token: u64, _: &mut Registrar<'_>) {
+        assert!(token != PANICS, "in on_death");
+        self.0.push(token);
+    }
+}
+
+fn notices() -> Watched<Notices> {
+    Watched::new(Notices(Vec::new()))
+}
+
+fn register(watched: &Watched<Notices>, slot: &Slot, token: u64) -> bool {
+    watched.write(|_, registrar| registrar.register(slot, token))
+}
+
+fn unregister(watched: &Watched<Notices>, slot: &Slot, token: u64) -> bool {
+    watched.write(|_, registrar| registrar.unregister(slot, token))
+}
+
+fn heard(watched: &Watched<Notices>) -> Vec<u64> {
+    let mut tokens = watched.read(|notices| notices.0.clone());
+    tokens.sort_unstable();
+    tokens
+}
+
+#[test]
+fn a_token_of_any_size_comes_back_intact() {
+    let tokens = [0, 1, (1 << 38) - 1, 1 << 38, u64::MAX];
+    let (alone, together, shared) = (notices(), notices(), Slot::new());
+    for token in tokens {
+        assert!(register(&alone, &Slot::new(), token) && register(&together, &shared, token));
+    }
+    drop(shared);
+    assert_eq!((heard(&alone), heard(&together)), (tokens.to_vec(), tokens.to_vec()));
+}
+
+#[test]
+fn registering_twice_asks_for_one_notice() {
+    for token in [1, u64::MAX] {
+        let (watched, object) = (notices(), slotted(()));
+        assert!(register(&watched, object.weakref_slot(), token));
+        assert!(!register(&watched, object.weakref_slot(), token));
+        assert_eq!(weakref_count(&object), 1);
+        drop(object);
+        assert_eq!(heard(&watched), [token]);
+    }
+}
+
+#[test]
+fn unregistering_withdraws_only_that_watchers_token() {
+    let ([ours, theirs], slot) = ([notices(), notices()], Slot::new());
+    register(&theirs, &slot, 1);
+    assert!(!unregister(&ours, &slot, 1) && !unregister(&theirs, &slot, 2));
+    register(&ours, &slot, 1);
+    register(&ours, &slot, 2);
+    assert!(unregister(&ours, &slot, 1) && !unregister(&ours, &slot, 1));
+
+    drop(slot);
+    assert_eq!((heard(&ours), heard(&theirs)), (vec![2], vec![1]));
+}
+
+#[test]
+fn a_dropped_watchers_registrations_are_not_counted_and_reach_no_successor() {
+    for tokens in [1..2, 1..4] {
+        let (object, freed, roster) = (slotted(()), Counter::new(), Roster::new());
+        tokens.clone().for_each(|token| roster.add(&object, token, freed.on_drop()));
+        drop(roster);
+        assert_eq!(freed.get(), tokens.count());
+        assert_eq!((weakref_count(&object), weakrefs(&object).len()), (0, 0));
+
+        let successors = [(); 8].map(|()| notices());
+        drop(object);
+        assert!(successors.iter().all(|watched| heard(watched).is_empty()));
+    }
+}
+
+#[test]
+fn an_object_that_dies_under_the_lock_is_noticed_after_it() {
+    within_time_limit(|| {
+        let (watched, [read, written], runs) = (notices(), [(); 2].map(slotted), Counter::new());
+        register(&watched, read.weakref_slot(), 1);
+        register(&watched, written.weakref_slot(), 2);
+        finalize(&written, runs.action());
+
+        watched.read(|_| drop(read));
+        assert_eq!(heard(&watched), [1]);
+        watched.write(|_, _| {
+            drop(written);
+            assert_eq!(runs.get(), 0);
+        });
+        assert_eq!((heard(&watched), runs.get()), (vec![1, 2], 1));
+    });
+}
+
+#[test]
+fn what_a_death_removes_is_dropped_outside_the_lock() {
+    let (roster, log, [dying, staying]) = (Roster::new(), Log::new(), [(); 2].map(slotted));
+    let (same, report) = (roster.clone(), log.clone());
+    roster.add(&dying, 1, OnDrop::new(move || report.push(same.tokens())));
+    roster.add(&staying, 2, Counter::new().on_drop());
+
+    drop(dying);
+    assert_eq!(log.take(), [[2]]);
+}
+
+#[test]
+fn a_notice_may_drop_its_own_watcher() {
+    within_time_limit(|| {
+        let (roster, freed, [dying, staying]) =
+            (Roster::new(), Counter::new(), [(); 2].map(slotted));
+        roster.add(&staying, 2, freed.on_drop());
+        let last_owner = roster.clone();
+        roster.add(&dying, 1, OnDrop::new(move || drop(last_owner)));
+        drop(roster);
+
+        drop(dying);
+        assert_eq!(freed.get(), 1);
+    });
+}
+
+#[test]
+fn on_death_may_register_and_unregister() {
+    /// Watches only the first of the objects in line.
+    struct Line(Arc<OnceLock<[Arc<Slotted<()>>; 2]>>);
+
+    impl Watcher for Line {
+        type Removed = ();
+
+        fn on_death(&mut self, _: u64, registrar: &mut Registrar<'_>) {
+            let [next, forgotten] = self.0.get().unwrap();
+            registrar.register(next.weakref_slot(), 2);
+            registrar.unregister(forgotten.weakref_slot(), 3);
+        }
+    }
+
+    let ([first, next, forgotten], rest) = ([(); 3].map(slotted), Arc::new(OnceLock::new()));
+    rest.set([next.clone(), forgotten.clone()]).unwrap();
+    let watched = Watched::new(Line(rest));
+    watched.write(|_, registrar| {
+        registrar.register(first.weakref_slot(), 1);
+        registrar.register(forgotten.weakref_slot(), 3);
+    });
+
+    drop(first);
+    assert_eq!((weakref_count(&next), weakref_count(&forgotten)), (1, 0));
+}
+
+#[test]
+fn a_held_back_notice_is_known_only_to_its_own_thread() {
+    let (watched, alone, crowded) = (notices(), Slot::new(), Slot::new());
+    register(&watched, &alone, 1);
+    register(&watched, &crowded, 2);
+    register(&watched, &crowded, 3);
+    let held_back = || [1, 2, 3, 4].map(|token| watched.is_notice_deferred(token));
+
+    defer_deaths(|| {
+        assert_eq!(held_back(), [false; 4]);
+        drop((alone, crowded));
+        assert_eq!(race(held_back, held_back), ([true, true, true, false], [false; 4]));
+    });
+    assert_eq!(held_back(), [false; 4]);
+}
+
+#[test]
+fn re_entering_a_lock_or_its_group_panics_naming_the_cause() {
+    within_time_limit(|| {
+        let (group, unrelated) = (LockGroup::new(), notices());
+        let [left, right] = [(); 2].map(|()| Watched::in_group(Notices(Vec::new()), group));
+        let messages = [
+            panic_message(|| left.read(|_| left.read(|_| ()))),
+            panic_message(|| left.write(|_, _| right.write(|_, _| ()))),
+            panic_message(|| left.read(|_| unrelated.read(|_| right.read(|_| ())))),
+            panic_message(|| left.read(|_| defer_deaths(|| group.assert_not_held()))),
+        ];
+        for message in messages {
+            assert!(message.contains("re-entered"), "{message}");
+        }
+        assert!(unrelated.read(|_| heard(&left)).is_empty());
+    });
+}
+
+#[test]
+fn a_panic_under_the_lock_poisons_nothing() {
+    within_time_limit(|| {
+        let (watched, slot) = (notices(), Slot::new());
+        assert_eq!(panic_message(|| watched.write(|_, _| panic!("writing"))), "writing");
+        assert_eq!(panic_message(|| watched.read(|_| panic!("reading"))), "reading");
+        register(&watched, &slot, PANICS);
+        register(&watched, &slot, 1);
+
+        assert_eq!(unraisable_during(|| drop(slot)), ["in on_death"]);
+        assert_eq!(heard(&watched), [1]);
+    });
+}
+
+#[test]
+fn read_or_write_gives_one_answer_by_either_route() {
+    let (watched, shortcuts) = (Watched::new(Notices(vec![7])), Counter::new());
+    let first = |shortcut_finds: bool| {
+        let shortcut = |notices: &Notices| {
+            shortcuts.bump();
+            shortcut_finds.then(|| notices.0[0])
+        };
+        watched.read_or_write(shortcut, |notices, _| notices.0[0])
+    };
+    assert!((0..200).all(|_| first(true) == 7));
+    assert!(shortcuts.get() > 0, "a long run of reads should turn the shortcut on");
+    assert_eq!(first(false), 7);
+}
+
+#[test]
+fn readers_never_see_half_a_write() {
+    const WRITES: u64 = if cfg!(miri) { 3 } else { 2_000 };
+    within_time_limit(|| {
+        let watched = Watched::new(Notices(vec![0, 0]));
+        let work = || {
+            for _ in 0..WRITES {
+                watched.write(|notices, _| {
+                    notices.0[0] += 1;
+                    std::thread::yield_now();
+                    notices.0[1] += 1;
+                });
+                // Enough reads in a row for readers to stop taking turns.
+                assert!((0..50).all(|_| watched.read(|notices| notices.0[0] == notices.0[1])));
+            }
+        };
+        race(work, work);
+        assert_eq!(heard(&watched), [2 * WRITES; 2]);
+    });
+}

@@ -1,0 +1,118 @@
+//! Values that leave their `Arc`, and the `Arc` methods that need an object to have no weak refs.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use weakref_core::{
+    KeyedRef, Proxy, Ref, RefSwap, ReferenceQueue, Slotted, WeakMethod, finalize, weakref_count,
+    weakrefs,
+};
+
+use crate::roster::Roster;
+use crate::slotted;
+use crate::support::{Counter, Log};
+
+type Number = Slotted<u32>;
+
+#[test]
+fn an_unwrapped_value_has_dead_refs_and_dies_when_it_is_dropped() {
+    let ways: [fn(Arc<Number>) -> Number; 3] = [
+        |object| Arc::try_unwrap(object).unwrap(),
+        |object| Arc::into_inner(object).unwrap(),
+        Arc::unwrap_or_clone,
+    ];
+    for unwrap in ways {
+        let (object, log, roster) = (slotted(1), Log::new(), Roster::new());
+        let weak = Ref::with_callback(&object, log.callback("callback"));
+        let finalizer = finalize(&object, log.action("finalizer"));
+        roster.add(&object, 1, log.on_drop("entry"));
+
+        let value = unwrap(object);
+        assert!(weak.upgrade().is_none() && finalizer.peek().is_none());
+        assert!(log.take().is_empty());
+        drop(value);
+        assert_eq!(log.take(), ["entry", "finalizer", "callback"]);
+    }
+}
+
+#[test]
+fn make_mut_on_a_sole_owner_kills_old_refs_and_the_value_takes_new_ones() {
+    let (mut object, log) = (slotted(1), Log::new());
+    let (old_ref, old_proxy) = (Ref::new(&object), Proxy::new(&object));
+    let _old = Ref::with_callback(&object, log.callback("old"));
+
+    **Arc::make_mut(&mut object) = 2;
+    assert!(old_ref.upgrade().is_none() && old_proxy.upgrade().is_err());
+    let (new_ref, new_proxy) = (Ref::new(&object), Proxy::new(&object));
+    assert_eq!(**new_ref.upgrade().unwrap(), 2);
+    assert_eq!(new_proxy.with(|number| **number), Ok(2));
+    assert!(new_ref.ptr_eq(&Ref::new(&object)));
+    drop(old_ref);
+    assert!(new_ref.ptr_eq(&Ref::new(&object)));
+
+    let _new = Ref::with_callback(&object, log.callback("new"));
+    assert_eq!(weakrefs(&object).len(), weakref_count(&object));
+    assert!(log.take().is_empty());
+    drop(object);
+    assert_eq!(log.take(), ["new", "old"]);
+}
+
+#[test]
+fn make_mut_on_a_shared_object_leaves_its_refs_with_the_original() {
+    let (original, calls) = (slotted(1), Counter::new());
+    let weak = Ref::with_callback(&original, calls.callback());
+    let mut copy = Arc::clone(&original);
+
+    **Arc::make_mut(&mut copy) = 2;
+    assert_eq!(weakref_count(&copy), 0);
+    drop(copy);
+    assert_eq!((**weak.upgrade().unwrap(), calls.get()), (1, 0));
+}
+
+#[test]
+fn a_value_moved_from_arc_to_arc_always_gets_a_live_shared_ref() {
+    let mut object = slotted(0);
+    let mut previous = Ref::new(&object);
+    for _ in 0..50 {
+        let value = Arc::into_inner(object).unwrap();
+        // Frees the old allocation, so that the next may have its address.
+        drop(previous);
+        object = Arc::new(value);
+        previous = Ref::new(&object);
+        assert!(previous.is_alive());
+        assert_eq!(weakref_count(&object), 1);
+    }
+}
+
+#[test]
+fn get_mut_works_again_once_each_kind_of_weak_ref_is_gone() {
+    type Make = fn(&Arc<Number>) -> Box<dyn Any>;
+
+    let kinds: [Make; 8] = [
+        |object| Box::new(Ref::new(object)),
+        |object| Box::new(Ref::with_callback(object, |_| ())),
+        |object| Box::new(Proxy::new(object)),
+        |object| Box::new(KeyedRef::with_callback(object, (), |_| ())),
+        |object| Box::new(WeakMethod::with_callback(object, |_: &Number| (), |_| ())),
+        |object| Box::new(RefSwap::new(object)),
+        |object| Box::new(ReferenceQueue::new().register(object, ())),
+        |object| Box::new((Ref::new(object), Proxy::new(object), weakrefs(object))),
+    ];
+    for (index, make) in kinds.into_iter().enumerate() {
+        let mut object = slotted(1);
+        let weak = make(&object);
+        assert!(Arc::get_mut(&mut object).is_none(), "kind {index}");
+        drop(weak);
+        assert!(Arc::get_mut(&mut object).is_some(), "kind {index}");
+    }
+}
+
+#[test]
+fn get_mut_works_again_after_a_finalizer_ends_though_its_handle_remains() {
+    let mut object = slotted(1);
+    let [called, detached] = [(); 2].map(|()| finalize(&object, || ()));
+    called.call();
+    assert!(Arc::get_mut(&mut object).is_none());
+    let _function = detached.detach();
+    assert!(Arc::get_mut(&mut object).is_some());
+}

@@ -1,0 +1,115 @@
+//! `Slotted` and the bare `Slot`.
+
+use std::collections::HashSet;
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use weakref_core::{Ref, Slot, Slotted, finalize, weakref_count};
+
+use crate::slotted;
+use crate::support::{Counter, Log, hash_of};
+
+#[test]
+fn a_slot_is_one_word_and_costs_no_auto_trait() {
+    fn size<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() -> usize {
+        size_of::<T>()
+    }
+
+    assert_eq!(size::<Slot>(), size_of::<usize>());
+    assert_eq!(size::<Slotted<usize>>(), 2 * size_of::<usize>());
+    assert_eq!(size::<Option<Ref<Slotted<str>>>>(), size_of::<usize>());
+}
+
+#[test]
+fn a_used_slot_compares_and_hashes_as_a_fresh_one_and_is_not_copied() {
+    let (mut used, runs) = (Slot::new(), Counter::new());
+    used.finalize(runs.action());
+    assert!(used == Slot::new() && used.cmp(&Slot::new()).is_eq());
+    assert_eq!(hash_of(&used), hash_of(&()));
+
+    drop(used.clone());
+    used.clone_from(&Slot::new());
+    assert_eq!(runs.get(), 0);
+    drop(used);
+    assert_eq!(runs.get(), 1);
+}
+
+#[test]
+fn it_compares_hashes_and_prints_as_its_value() {
+    let word = slotted("tide");
+    let _weak = Ref::new(&word);
+    assert!(*word == Slotted::new("tide") && *word < Slotted::new("time"));
+    assert_eq!(hash_of(&word), hash_of("tide"));
+    assert_eq!(format!("{word:>5} {word:?} {:#x}", Slotted::new(255)), " tide \"tide\" 0xff");
+}
+
+#[test]
+fn it_is_found_by_the_borrowed_forms_of_its_value() {
+    assert!(HashSet::from([Slotted::new(1)]).contains(&1));
+    assert!(HashSet::from([Slotted::new(String::from("tide"))]).contains("tide"));
+    assert!(HashSet::from([Slotted::new(vec![1, 2])]).contains(&[1, 2][..]));
+}
+
+#[test]
+fn it_forwards_operators_indexing_and_iteration() {
+    let (seven, mut list) = (Slotted::new(7), Slotted::from(vec![1, 2]));
+    assert_eq!((&seven - 2, -&seven), (5, -7));
+    list[0] = 5;
+    list.push(3);
+    assert_eq!((&list).into_iter().sum::<i32>(), 10);
+}
+
+#[test]
+fn it_serializes_as_its_value() {
+    assert_eq!(serde_json::to_string(&Slotted::new([1, 2])).unwrap(), "[1,2]");
+    assert_eq!(*serde_json::from_str::<Slotted<Vec<u8>>>("[3]").unwrap(), [3]);
+}
+
+#[test]
+fn refs_made_before_and_after_unsizing_share_one_death() {
+    let log = Log::new();
+    let sized = slotted(log.on_drop("value"));
+    let _before = Ref::with_callback(&sized, log.callback("before"));
+    let erased: Arc<Slotted<dyn Debug + Send + Sync>> = sized;
+    let _after = Ref::with_callback(&erased, log.callback("after"));
+    assert_eq!(weakref_count(&erased), 2);
+
+    drop(erased);
+    assert_eq!(log.take(), ["after", "before", "value"]);
+}
+
+#[test]
+fn unwrapping_the_value_is_the_death() {
+    let (object, runs) = (slotted(5), Counter::new());
+    finalize(&object, runs.action());
+    assert_eq!(Slotted::into_inner(Arc::into_inner(object).unwrap()), 5);
+    assert_eq!(runs.get(), 1);
+}
+
+#[test]
+fn strings_of_any_length_are_stored_inline() {
+    for length in 0..20 {
+        let text = "é".repeat(length / 2) + &"e".repeat(length % 2);
+        let object = Slotted::new_str(text.as_str());
+        assert_eq!(**Ref::new(&object).upgrade().unwrap(), text);
+    }
+}
+
+#[test]
+fn a_slice_keeps_its_items_aligned_and_drops_each_once() {
+    #[repr(align(64))]
+    struct Wide<T>(T);
+
+    for length in [0, 1, 5] {
+        let freed = Counter::new();
+        let items = Vec::from_iter((0..length).map(|index| Wide((index, freed.on_drop()))));
+        let object = Slotted::new_slice(items);
+        assert!(object.as_ptr().is_aligned());
+        assert!(object.iter().map(|item| item.0.0).eq(0..length));
+        assert_eq!(freed.get(), 0);
+        drop(object);
+        assert_eq!(freed.get(), length);
+    }
+    assert_eq!(Slotted::new_slice([(); 3]).len(), 3);
+}
