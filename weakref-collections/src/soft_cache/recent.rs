@@ -1,0 +1,74 @@
+//! The strong holds on recently used values. Nothing here drops one: they go back to the caller.
+
+use std::hash::{BuildHasherDefault, Hasher};
+use std::sync::Arc;
+
+use lru::LruCache;
+
+use crate::table::mix;
+
+/// Keyed by address, so that none of the user's code runs under the cache's lock.
+pub(super) struct Recent<V: ?Sized> {
+    values: LruCache<usize, (Arc<V>, u64), BuildHasherDefault<AddressHasher>>,
+    weight: u64,
+}
+
+fn address<V: ?Sized>(value: &Arc<V>) -> usize {
+    Arc::as_ptr(value).addr()
+}
+
+impl<V: ?Sized> Recent<V> {
+    pub(super) fn new() -> Self {
+        Self { values: LruCache::unbounded_with_hasher(BuildHasherDefault::default()), weight: 0 }
+    }
+
+    pub(super) fn weight(&self) -> u64 {
+        self.weight
+    }
+
+    /// False if the value is not held.
+    pub(super) fn promote(&mut self, value: &Arc<V>) -> bool {
+        self.values.get(&address(value)).is_some()
+    }
+
+    /// Gives the values that had to go. One that could never fit pushes out none.
+    pub(super) fn admit(&mut self, value: &Arc<V>, weight: u64, capacity: u64) -> Vec<Arc<V>> {
+        let mut evicted = Vec::new();
+        if self.promote(value) || weight > capacity {
+            return evicted;
+        }
+        while self.weight > capacity - weight {
+            let Some((_, (oldest, its_weight))) = self.values.pop_lru() else { break };
+            self.weight -= its_weight;
+            evicted.push(oldest);
+        }
+        self.values.put(address(value), (Arc::clone(value), weight));
+        self.weight += weight;
+        evicted
+    }
+
+    pub(super) fn release(&mut self, value: &Arc<V>) -> Option<Arc<V>> {
+        let (held, weight) = self.values.pop(&address(value))?;
+        self.weight -= weight;
+        Some(held)
+    }
+}
+
+#[derive(Default)]
+struct AddressHasher(u64);
+
+impl Hasher for AddressHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_usize(byte.into()));
+    }
+
+    #[inline]
+    fn write_usize(&mut self, address: usize) {
+        self.0 = mix(self.0 ^ address as u64);
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
