@@ -230,7 +230,7 @@ fn field_may_be_send_only_because_the_struct_is_weakrefable() {
     #[derive(Default)]
     struct Cyclic {
         _this: <Cyclic as Project>::Handle,
-        _marker: PhantomData<fn(Rc<u8>)>,
+        _marker: PhantomData<fn() -> Rc<u8>>,
     }
     assert_death_is_reported(Arc::new(Cyclic::default()));
 }
