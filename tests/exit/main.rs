@@ -1,0 +1,56 @@
+//! What happens to finalizers when a process ends.
+//!
+//! Each case is a small program that runs in a child process. The binary has its own `main`,
+//! because returning from it and panicking in it are what is tested. Under valgrind, pass
+//! `--trace-children=yes`.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod case;
+mod endings;
+mod pass;
+mod runner;
+mod threads;
+#[cfg(unix)]
+mod unix;
+mod unraisable;
+
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex};
+
+use weakref_core::{Slotted, Weakrefable};
+
+fn main() -> ExitCode {
+    let groups = [
+        endings::CASES,
+        pass::CASES,
+        threads::CASES,
+        #[cfg(unix)]
+        unix::CASES,
+        unraisable::CASES,
+    ];
+    runner::main(&groups.concat())
+}
+
+type Object = Arc<Slotted<()>>;
+
+fn object() -> Object {
+    Arc::default()
+}
+
+/// Keeps an object alive through exit, where a leak checker can still reach it.
+fn keep<T: Weakrefable>(object: Arc<T>) -> Arc<T> {
+    static KEPT: Mutex<Vec<Arc<dyn Weakrefable>>> = Mutex::new(Vec::new());
+    KEPT.lock().unwrap().push(object.clone());
+    object
+}
+
+/// An object that never dies.
+fn survivor() -> Object {
+    keep(object())
+}
+
+fn say(line: &'static str) -> impl FnOnce() + Send + Sync {
+    move || println!("{line}")
+}
