@@ -3,3 +3,7 @@
 #[cfg(doctest)]
 #[doc = include_str!("opting-in.md")]
 mod opting_in {}
+
+#[cfg(doctest)]
+#[doc = include_str!("from-python.md")]
+mod from_python {}
