@@ -3,10 +3,18 @@
 // Each binary uses its own part.
 #![allow(dead_code, unused_imports)]
 
+mod allocator;
+mod gate;
+mod hashers;
 mod panics;
 mod probes;
+mod scale;
 mod threads;
 
+pub use allocator::{CountingAllocator, HeapUse, heap_use};
+pub use gate::Gate;
+pub use hashers::Hashing;
 pub use panics::{panic_message, unraisable_during};
 pub use probes::{Counter, Log, OnDrop, hash_of};
+pub use scale::scaled;
 pub use threads::{on_small_stack, race, within_time_limit};
