@@ -51,7 +51,9 @@ pub(crate) fn thread_number() -> usize {
     #[cold]
     fn assign() -> usize {
         // SeqCst: a thread that uses its stripe is covered by a later `highest_thread_number`.
-        let number = THREADS_NUMBERED.fetch_add(1, SeqCst).wrapping_add(1);
+        let (Ok(last) | Err(last)) =
+            THREADS_NUMBERED.fetch_update(SeqCst, SeqCst, |last| Some(number_after(last)));
+        let number = number_after(last);
         THREAD_NUMBER.with(|own| own.set(number));
         number
     }
@@ -61,6 +63,13 @@ pub(crate) fn thread_number() -> usize {
     }
 }
 
+/// A 32-bit process can start more threads than there are numbers. Wrapping to a small one would
+/// hide older threads' stripes from a writer.
+fn number_after(last: usize) -> usize {
+    last.checked_add(1).unwrap_or(usize::MAX / 2 + 1)
+}
+
+/// No thread's stripe has a higher index than this.
 pub(crate) fn highest_thread_number() -> usize {
     THREADS_NUMBERED.load(SeqCst)
 }
@@ -124,4 +133,12 @@ impl Hasher for NumberHasher {
 /// Whether a container is empty enough to be worth shrinking to twice its length.
 pub(crate) fn is_sparse(len: usize, capacity: usize) -> bool {
     capacity > 16 && len < capacity / 8
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn thread_numbers_never_become_small_again() {
+        assert!(super::number_after(usize::MAX) > usize::MAX / 2);
+    }
 }
