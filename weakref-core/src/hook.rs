@@ -74,7 +74,8 @@ pub trait Watcher: Send + Sync + 'static {
 /// A readers-writer lock around a [`Watcher`]. The [module](self) has an example.
 ///
 /// Dropping it drops the watcher. Registrations that remain then do nothing and are not counted,
-/// but each object keeps its own until it dies, so withdraw those that you can reach first.
+/// but each object keeps its own until it dies, so withdraw those that you can reach first. If this
+/// thread holds a lock of its group, as in [`Watcher::on_death`], the watcher is dropped afterwards.
 ///
 /// # Panics
 ///

@@ -147,13 +147,19 @@ impl Scope {
         LOCAL.with(|local| local.scope.set(Some(group)));
         Self { outer, on_this_thread: PhantomData }
     }
+
+    /// Whether this thread holds a lock of `group`.
+    pub(crate) fn is_held(group: LockGroup) -> bool {
+        LOCAL.with(|local| local.scope.get()).is_some_and(|innermost| {
+            innermost == group || with_queues(|queues| queues.outer_locks.contains(&group))
+        })
+    }
 }
 
 #[cold]
 fn nest(outer: LockGroup, inner: LockGroup) {
-    let held = outer == inner || with_queues(|queues| queues.outer_locks.contains(&inner));
     assert!(
-        !held || inner == LockGroup::USER,
+        inner == LockGroup::USER || !Scope::is_held(inner),
         "weakref: a collection was re-entered while this thread holds its lock; `Hash`, `Eq`, \
          `Clone` and the closures that it runs under that lock must not use the same collection"
     );

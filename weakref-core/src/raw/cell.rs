@@ -11,7 +11,7 @@ use std::ptr::NonNull;
 use super::directory;
 use super::lock::Lock;
 use crate::Slot;
-use crate::death::Scope;
+use crate::death::{Scope, postpone};
 use crate::hook::{LockGroup, Watcher};
 use crate::sync::atomic::AtomicBool;
 use crate::sync::atomic::Ordering::Relaxed;
@@ -120,7 +120,8 @@ unsafe fn free<W>(cell: NonNull<Cell<W>>) {
 /// The owner's share of a cell.
 pub(crate) struct Owner<W>(NonNull<Cell<W>>, PhantomData<Box<Cell<W>>>);
 
-// SAFETY: `Owner::new` demands a `Watcher`, which is `Send + Sync`.
+// SAFETY: `Owner::new` demands a `Watcher`, which is `Send + Sync`, and the lock's `UnsafeCell`
+// makes `W` invariant, so it never becomes another type.
 unsafe impl<W> Send for Owner<W> {}
 // SAFETY: as for `Send`.
 unsafe impl<W> Sync for Owner<W> {}
@@ -202,23 +203,46 @@ impl<W> Guarded<W> {
 
 impl<W> Drop for Owner<W> {
     fn drop(&mut self) {
-        let (watcher, unused) = {
-            let cell = self.cell();
-            cell.header().closed.store(true, Relaxed);
-            let mut guard = cell.write();
-            (guard.watcher.take(), guard.registrations == 0)
-        };
-        if unused {
-            // SAFETY: just closed, with no registration.
-            unsafe { free(self.0) }
-        }
-        drop(watcher);
+        let header = self.cell().header();
+        header.closed.store(true, Relaxed);
+        // A notice holds the lock without borrowing the owner, so `on_death` can get here.
+        let must_wait = Scope::is_held(header.group);
+        // Erased, because `Drop` cannot repeat the `'static` bound that `Owner::new` demands.
+        let (close, header): (unsafe fn(_), _) = (close::<W>, self.0.cast::<Header>());
+        // SAFETY: the header is this cell's, and the owner's share passes to the one call.
+        let close = move || unsafe { close(header) };
+        if must_wait { postpone(close) } else { close() }
     }
+}
+
+/// # Safety
+/// `header` starts a `Cell<W>`, and the caller gives up the owner's share of it.
+unsafe fn close<W>(header: NonNull<Header>) {
+    let pointer = header.cast::<Cell<W>>();
+    let (watcher, unused) = {
+        // SAFETY: an open cell is not freed, and this reference is not used after the unlock.
+        let mut guard = unsafe { pointer.as_ref() }.write();
+        (guard.watcher.take(), guard.registrations == 0)
+    };
+    if unused {
+        // SAFETY: just closed, with no registration.
+        unsafe { free(pointer) }
+    }
+    drop(watcher);
 }
 
 /// Registers and unregisters objects with the [`Watched`](crate::hook::Watched) whose lock is held.
 ///
-/// The [module's example](crate::hook) shows it in use.
+/// The [module's example](crate::hook) shows it in use. It cannot outlive the lock, even by trading
+/// places with another:
+///
+/// ```compile_fail,E0521
+/// use weakref_core::hook::{Watched, Watcher};
+///
+/// fn swap(outer: &Watched<impl Watcher>, inner: &Watched<impl Watcher>) {
+///     outer.write(|_, outer| inner.write(|_, inner| std::mem::swap(outer, inner)));
+/// }
+/// ```
 #[derive(Debug)]
 pub struct Registrar<'a> {
     cell: u32,

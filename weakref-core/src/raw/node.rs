@@ -145,7 +145,7 @@ impl RefUnwindSafe for AnyHandle {}
 impl AnyHandle {
     #[inline]
     fn header(&self) -> &Header {
-        // SAFETY: a handle keeps the node allocated.
+        // SAFETY: a handle keeps the node allocated, and so does `HELD` while the last one drops.
         unsafe { self.0.as_ref() }
     }
 
@@ -185,7 +185,8 @@ impl AnyHandle {
     fn leave_list(&self) {
         // Acquire pairs with the store in `Link::join`.
         let list = self.header().list.load(Acquire);
-        // SAFETY: the node owns a count on its list, and `HELD` keeps the node.
+        // SAFETY: the node owns a count on its list, and `HELD` keeps the node even when the caller
+        // is the last handle's `drop`.
         if let Some(list) = unsafe { list.as_ref() } {
             list.remove_node(self);
         }
