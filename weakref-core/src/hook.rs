@@ -122,7 +122,7 @@ impl<W: Watcher> Watched<W> {
     }
 
     /// Whether the object registered under `token` has died on this thread and its notice is being
-    /// held back, so that waiting here for the notice would never end.
+    /// held back or awaits its turn, so that waiting here for the notice would never end.
     #[must_use]
     pub fn is_notice_deferred(&self, token: u64) -> bool {
         death::is_pending_here(self.0.key(token))

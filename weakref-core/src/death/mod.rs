@@ -71,7 +71,7 @@ fn settle(claim: Claim, callbacks: Callbacks) {
 }
 
 fn run_many((entries, claims): (Entries, Vec<Claim>), callbacks: Callbacks) {
-    entries.into_iter().for_each(notify);
+    schedule::notify_in_turn(entries, notify);
     claims.into_iter().for_each(|claim| settle(claim, callbacks));
 }
 

@@ -2,13 +2,14 @@
 //! that it is nested in.
 
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
+use std::collections::{VecDeque, hash_set};
 use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 
 use super::{Death, contain};
 use crate::hook::LockGroup;
-use crate::raw::cell::RegistrationKey;
+use crate::raw::cell::{Registration, RegistrationKey};
+use crate::slot::Entries;
 use crate::sync::thread_local;
 
 /// How deep deaths nest before they are queued.
@@ -32,6 +33,10 @@ struct Queues {
     /// Once deferred, and now being run. The front ones belong to the innermost `run_deferred`.
     released: VecDeque<Death>,
     too_deep: VecDeque<Death>,
+    /// The entries that the innermost `notify_in_turn` has yet to reach. It is apart from those of
+    /// the outer ones so that a lone death allocates nothing.
+    unnotified: Option<hash_set::IntoIter<Registration>>,
+    outer_unnotified: Vec<hash_set::IntoIter<Registration>>,
 }
 
 thread_local! {
@@ -46,6 +51,8 @@ thread_local! {
                 deferred: VecDeque::new(),
                 released: VecDeque::new(),
                 too_deep: VecDeque::new(),
+                unnotified: None,
+                outer_unnotified: Vec::new(),
             })),
         }
     };
@@ -116,12 +123,42 @@ fn run_deferred() {
     }
 }
 
-/// Whether this thread has put off the notification of this entry.
+/// Keeps the entries still to come where `is_pending_here` sees them, since one entry's listener
+/// may ask after another. `notify` must not unwind.
+pub(super) fn notify_in_turn(entries: Entries, notify: impl Fn(Registration)) {
+    if entries.len() < 2 {
+        return entries.into_iter().for_each(notify);
+    }
+    with_queues(|queues| {
+        if let Some(outer) = queues.unnotified.replace(entries.into_iter()) {
+            queues.outer_unnotified.push(outer);
+        }
+    });
+    while let Some(entry) = with_queues(|queues| queues.unnotified.as_mut()?.next()) {
+        notify(entry);
+    }
+    with_queues(|queues| {
+        queues.unnotified = queues.outer_unnotified.pop();
+        if queues.outer_unnotified.is_empty() {
+            queues.outer_unnotified = Vec::new();
+        }
+    });
+}
+
+/// Whether this thread has yet to make the notification of this entry.
 pub(crate) fn is_pending_here(key: RegistrationKey) -> bool {
+    // A set's iterator can be searched only by using it up.
+    let includes_key = |rest: &mut hash_set::IntoIter<Registration>| {
+        let entries: Entries = rest.collect();
+        let found = entries.contains(&key);
+        *rest = entries.into_iter();
+        found
+    };
     with_queues(|queues| {
         [&queues.deferred, &queues.released, &queues.too_deep]
             .into_iter()
             .any(|queue| queue.iter().rev().any(|death| death.will_notify(key)))
+            || queues.unnotified.iter_mut().chain(&mut queues.outer_unnotified).any(includes_key)
     })
 }
 
