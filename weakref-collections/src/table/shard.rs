@@ -51,13 +51,15 @@ pub(super) struct Evicted<K: Half, V: Half> {
     pub(super) value: V,
     pub(super) key_hold: Option<K::Hold>,
     pub(super) value_hold: Option<V::Hold>,
-    _waiters: Option<Landing>,
+    waiters: Option<Landing>,
 }
 
 impl<K: Half, V: Half> Evicted<K, V> {
     /// Gives the halves to the listener, or drops them.
     #[inline]
     pub(super) fn report(self, listener: Option<Arc<Listener<K, V>>>) {
+        // First, because the listener or a destructor may need something that a waiter holds.
+        drop(self.waiters);
         if let Some(listener) = listener {
             let was_alive = self.key_hold.is_some() && self.value_hold.is_some();
             let cause = if was_alive { RemovalCause::Removed } else { RemovalCause::Died };
@@ -265,7 +267,7 @@ impl<K: Half, V: Half> Shard<K, V> {
         }
         move_registration(old_value_slot, slots.value, token.value_side());
         mem::swap(stored_value, &mut value);
-        Evicted { key, value, key_hold, value_hold, _waiters: None }
+        Evicted { key, value, key_hold, value_hold, waiters: None }
     }
 }
 
@@ -324,7 +326,7 @@ impl<K: Half, V: Half> Shard<K, V> {
         self.withdraw::<V>(value_hold.as_ref(), heirs, token.value_side(), registrar);
         let Entry { key, value, .. } = self.remove(bucket);
         let value = value.expect(IN_USE);
-        Evicted { key, value, key_hold, value_hold, _waiters: self.take_landing(token) }
+        Evicted { key, value, key_hold, value_hold, waiters: self.take_landing(token) }
     }
 
     /// A dead half may be one of `heirs` in a new `Arc`, as after `Arc::make_mut`.
@@ -452,7 +454,7 @@ impl<K: Half, V: Half> Watcher for Shard<K, V> {
         }
         let listener = self.extras.as_ref().and_then(|extras| extras.listener.clone());
         let evicted =
-            Evicted { key, value, key_hold, value_hold, _waiters: self.take_landing(token) };
+            Evicted { key, value, key_hold, value_hold, waiters: self.take_landing(token) };
         Some(Dead(evicted, listener))
     }
 
