@@ -18,6 +18,8 @@ pub(crate) enum Keep {
 pub(super) struct Swept<'a, K: Half, V: Half> {
     table: &'a Table<K, V>,
     entries: Vec<Evicted<K, V>>,
+    /// Leaves other keys' dead entries in place, for exclusive loads of those keys to wait on.
+    pub(super) spares_twins: bool,
 }
 
 impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
@@ -32,7 +34,7 @@ impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
 impl<K: Half, V: Half> Table<K, V> {
     #[inline]
     pub(super) fn swept(&self) -> Swept<'_, K, V> {
-        Swept { table: self, entries: Vec::new() }
+        Swept { table: self, entries: Vec::new(), spares_twins: false }
     }
 
     /// Gives the live value that was replaced.
@@ -166,11 +168,15 @@ impl<K: Half, V: Half> Swept<'_, K, V> {
         let had_twin = shard.has_twin(hash);
         if had_twin {
             let (key, _) = new.as_ref()?;
-            let found = shard.get(hash, |stored| same(stored, key));
-            if let Some(result) = found.and_then(|(_, value)| read(value)) {
+            let found = shard.find(hash, |stored| same(stored, key));
+            if let Some(result) = found.and_then(|bucket| read(shard.halves(bucket).1)) {
                 return Some(result);
             }
-            shard.evict_dead_twins(hash, slots, registrar, &mut self.entries);
+            if self.spares_twins {
+                self.entries.extend(found.map(|bucket| shard.evict(bucket, registrar)));
+            } else {
+                shard.evict_dead_twins(hash, slots, registrar, &mut self.entries);
+            }
         }
         shard.add(hash, had_twin, new.take()?, slots, registrar);
         None
