@@ -1,0 +1,54 @@
+//! `mem::forget`. These tests leak on purpose, so a leak check must skip them.
+
+use std::future::pending;
+use std::mem;
+use std::sync::Arc;
+use std::task::{Context, Waker};
+
+use weakref_collections::WeakValueMap;
+use weakref_core::{Ref, Slot, Slotted};
+
+use crate::support::Counter;
+use crate::{Observers, notices, register, slotted};
+
+#[test]
+fn a_forgotten_refs_callback_runs_once() {
+    let (object, calls) = (slotted(()), Counter::new());
+    mem::forget(Ref::with_callback(&object, calls.callback()));
+    drop(object);
+    assert_eq!(calls.get(), 1);
+}
+
+#[test]
+fn a_forgotten_value_whose_memory_is_freed_is_never_reached() {
+    let object = slotted(());
+    let observers = Observers::of(&object);
+    mem::forget(Arc::into_inner(object));
+    observers.assert_unreachable();
+    observers.assert_untold();
+    observers.map.clear();
+    assert_eq!(observers.map.len(), 0);
+}
+
+#[test]
+fn a_forgotten_watched_goes_on_hearing() {
+    let ((watched, heard), slot) = (notices(), Slot::new());
+    register(&watched, &slot, 1);
+    let home = Box::new(watched);
+    mem::forget(*home);
+    drop(slot);
+    assert_eq!(heard.take(), [1]);
+}
+
+#[test]
+fn a_forgotten_load_lets_its_map_be_used_and_dropped() {
+    let map = WeakValueMap::<u8, Slotted<()>>::new();
+    let mut load = Box::pin(map.get_or_insert_async(0, pending()));
+    assert!(load.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    mem::forget(load);
+    let value = slotted(());
+    map.insert(0, &value);
+    assert!(Arc::ptr_eq(&map.get_or_insert_with(0, || unreachable!()), &value));
+    drop(map);
+    assert_eq!(weakref_core::weakref_count(&value), 0);
+}

@@ -1,0 +1,99 @@
+//! Listeners and hashers that could make an exclusive load wait too long, or not long enough.
+
+use std::hash::{BuildHasherDefault, Hasher};
+use std::pin::pin;
+use std::sync::{Arc, Weak};
+use std::task::{Context, Wake, Waker};
+
+use weakref_collections::WeakValueMap;
+use weakref_core::Slotted;
+
+use crate::slotted;
+use crate::support::{Counter, Log, within_time_limit};
+
+type Map<S = std::hash::RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
+
+#[test]
+fn a_listener_may_load_another_key_of_the_value_that_is_dying() {
+    within_time_limit(|| {
+        let loaded = Log::new();
+        let map = Arc::new_cyclic(|map: &Weak<Map>| {
+            let (map, loaded) = (map.clone(), loaded.clone());
+            Map::new().with_exclusive_loading().with_listener(move |key, _| {
+                if let Some(map) = map.upgrade() {
+                    // Fails, so that no new value dies in turn.
+                    loaded.push(map.try_get_or_insert_with(1 - key, || Err(key)).unwrap_err());
+                }
+            })
+        });
+        let value = map.get_or_insert_with(0, || slotted(0));
+        map.get_or_insert_with(1, || value.clone());
+        drop(value);
+        assert_eq!((loaded.take().len(), map.len()), (2, 0));
+    });
+}
+
+#[test]
+fn a_waiter_is_woken_before_the_listener_runs() {
+    struct Task(Log);
+
+    impl Wake for Task {
+        fn wake(self: Arc<Self>) {
+            self.0.push("woken");
+        }
+    }
+
+    // Otherwise a listener that needs something which the waiter holds would never return.
+    let log = Log::new();
+    let map = Map::new().with_exclusive_loading().with_listener({
+        let log = log.clone();
+        move |_, _| log.push("listener")
+    });
+    let dying = Arc::into_inner(map.get_or_insert_with(0, || slotted(0)));
+    let waker = Waker::from(Arc::new(Task(log.clone())));
+    let load = pin!(map.get_or_insert_async(0, async { slotted(1) }));
+    assert!(load.poll(&mut Context::from_waker(&waker)).is_pending());
+    drop(dying);
+    assert_eq!(log.take(), ["woken", "listener"]);
+}
+
+#[test]
+fn loading_a_key_with_the_same_hash_does_not_end_an_exclusive_wait() {
+    #[derive(Default)]
+    struct Constant;
+
+    impl Hasher for Constant {
+        fn write(&mut self, _: &[u8]) {}
+
+        fn finish(&self) -> u64 {
+            0
+        }
+    }
+
+    let (map, loads) = (Map::<BuildHasherDefault<Constant>>::default(), Counter::new());
+    let map = map.with_exclusive_loading();
+    let dying = Arc::into_inner(map.get_or_insert_with(0, || slotted(0)));
+    let _twin = map.get_or_insert_with(1, || slotted(1));
+
+    let mut context = Context::from_waker(Waker::noop());
+    let mut load = pin!(map.get_or_insert_async(0, async {
+        loads.bump();
+        slotted(2)
+    }));
+    assert!(load.as_mut().poll(&mut context).is_pending());
+    assert_eq!(loads.get(), 0);
+    drop(dying);
+    assert!(load.poll(&mut context).is_ready());
+}
+
+#[test]
+fn an_exclusive_load_replaces_a_value_whose_notice_this_thread_holds_back() {
+    let map = Map::new().with_exclusive_loading();
+    let new = weakref_core::defer_deaths(|| {
+        drop(map.get_or_insert_with(0, || slotted(0)));
+        let new = map.get_or_insert_with(0, || slotted(1));
+        assert_eq!(map.get(&0), Some(new.clone()));
+        new
+    });
+    assert_eq!((map.len(), map.get(&0)), (1, Some(new)));
+}
