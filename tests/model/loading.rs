@@ -1,0 +1,193 @@
+//! One loader for each key, and its hand-over to a waiter.
+
+use std::future::pending;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Waker};
+
+use shuttle::future::block_on;
+
+use crate::explore::check;
+use crate::support::{Counter, OnDrop};
+use crate::{Key, Map, Object, number_at, object, pause, race};
+
+/// Loaders for key 0, which fail the model if two run at once.
+#[derive(Default)]
+struct Loaders {
+    map: Map,
+    started: Counter,
+    ended: Counter,
+}
+
+impl Loaders {
+    fn enter(&self) -> OnDrop {
+        assert_eq!(self.started.get(), self.ended.get(), "two loaders ran at once");
+        self.started.bump();
+        let running = self.ended.on_drop();
+        pause();
+        running
+    }
+
+    fn make(&self) -> Arc<Object> {
+        let _running = self.enter();
+        object(1)
+    }
+
+    fn load(&self) -> Arc<Object> {
+        self.map.get_or_insert_with(Key(0), || self.make())
+    }
+
+    fn load_async(&self) -> Arc<Object> {
+        block_on(self.map.get_or_insert_async(Key(0), async { self.make() }))
+    }
+
+    fn fail(&self) -> Option<Arc<Object>> {
+        let loader = || {
+            let _running = self.enter();
+            Err(())
+        };
+        self.map.try_get_or_insert_with(Key(0), loader).ok()
+    }
+
+    #[track_caller]
+    fn assert_stored(&self, value: &Arc<Object>) {
+        assert!(Arc::ptr_eq(&self.map.get(&Key(0)).unwrap(), value));
+        assert_eq!(self.map.len(), 1);
+    }
+}
+
+#[test]
+fn a_thread_and_a_task_share_one_load() {
+    check(3, || {
+        let loaders = Loaders::default();
+        let (left, right) = race(|| loaders.load(), || loaders.load_async());
+        assert!(Arc::ptr_eq(&left, &right));
+        assert_eq!(loaders.started.get(), 1);
+    });
+}
+
+#[test]
+fn a_waiter_takes_over_after_an_error() {
+    for wait in [Loaders::load, Loaders::load_async] {
+        check(3, move || {
+            let loaders = Loaders::default();
+            let (found, loaded) = race(|| loaders.fail(), || wait(&loaders));
+            assert_eq!(loaders.started.get(), if found.is_some() { 1 } else { 2 });
+            loaders.assert_stored(&loaded);
+        });
+    }
+}
+
+#[test]
+fn only_one_of_two_waiters_takes_over() {
+    check(2, || {
+        let loaders = Loaders::default();
+        let load = || loaders.load();
+        let (_, (left, right)) = race(|| loaders.fail(), || race(load, load));
+        assert!(Arc::ptr_eq(&left, &right));
+        loaders.assert_stored(&left);
+    });
+}
+
+#[test]
+fn a_waiter_takes_over_after_a_panic() {
+    check(3, || {
+        let loaders = Loaders::default();
+        // Not `panic!`, whose hook would report a failed model.
+        let loader = || {
+            let _running = loaders.enter();
+            resume_unwind(Box::new(()))
+        };
+        let load = AssertUnwindSafe(|| loaders.map.get_or_insert_with(Key(0), loader));
+        let (found, loaded) = race(|| catch_unwind(load).ok(), || loaders.load());
+        assert_eq!(loaders.started.get(), if found.is_some() { 1 } else { 2 });
+        loaders.assert_stored(&loaded);
+    });
+}
+
+#[test]
+fn a_waiter_takes_over_from_a_cancelled_task() {
+    check(3, || {
+        let loaders = Loaders::default();
+        // Cancels a loader or a waiter, whichever it turns out to be.
+        let poll_once = || {
+            let load = pin!(loaders.map.get_or_insert_async(Key(0), async {
+                let _running = loaders.enter();
+                pending().await
+            }));
+            load.poll(&mut Context::from_waker(Waker::noop()))
+        };
+        let (_, loaded) = race(poll_once, || loaders.load());
+        loaders.assert_stored(&loaded);
+    });
+}
+
+#[test]
+fn a_value_inserted_during_a_load_is_the_one_that_stays() {
+    check(3, || {
+        let (loaders, inserted) = (Loaders::default(), object(2));
+        let (loaded, replaced) = race(|| loaders.load(), || loaders.map.insert(Key(0), &inserted));
+        assert!(Arc::ptr_eq(&loaded, replaced.as_ref().unwrap_or(&inserted)));
+        loaders.assert_stored(&inserted);
+    });
+}
+
+#[test]
+fn loads_of_two_keys_with_one_hash_keep_apart() {
+    check(3, || {
+        let map = Map::default();
+        let load = |key| map.get_or_insert_with(Key(key), || object(key));
+        let _held = race(|| load(0), || load(1));
+        assert_eq!((number_at(&map, 0), number_at(&map, 1)), (Some(0), Some(1)));
+    });
+}
+
+fn load_after(map: &Map, old_destroyed: &Counter) -> Arc<Object> {
+    map.get_or_insert_with(Key(0), || {
+        assert_eq!(old_destroyed.get(), 1, "the old value is still open");
+        object(1)
+    })
+}
+
+#[test]
+fn an_exclusive_load_waits_for_the_old_values_destructor() {
+    check(3, || {
+        let map = Map::default().with_exclusive_loading();
+        let old = map.get_or_insert_with(Key(0), || object(0));
+        let destroyed = old.destroyed.clone();
+        let (got, ()) = race(|| load_after(&map, &destroyed), || drop(old));
+        assert_eq!((number_at(&map, 0), map.len()), (Some(got.number), 1));
+    });
+}
+
+#[test]
+fn an_exclusive_load_still_waits_after_a_load_of_a_key_with_the_same_hash() {
+    check(3, || {
+        let map = Map::default().with_exclusive_loading();
+        let old = map.get_or_insert_with(Key(0), || object(0));
+        let destroyed = old.destroyed.clone();
+        let load_both =
+            || (map.get_or_insert_with(Key(1), || object(2)), load_after(&map, &destroyed));
+        let _held = race(load_both, || drop(old));
+        assert_eq!(map.len(), 2);
+    });
+}
+
+#[test]
+fn exclusive_values_never_overlap_however_soon_they_are_dropped() {
+    check(3, || {
+        let map = Map::default().with_exclusive_loading();
+        let (made, destroyed) = (Counter::new(), Counter::new());
+        let open = || {
+            assert_eq!(made.get(), destroyed.get(), "two values are open");
+            made.bump();
+            let mut value = object(0);
+            Arc::get_mut(&mut value).unwrap().destroyed = destroyed.clone();
+            value
+        };
+        let use_briefly = || drop(map.get_or_insert_with(Key(0), open));
+        race(use_briefly, use_briefly);
+        assert_eq!((map.len(), destroyed.get()), (0, made.get()));
+    });
+}
