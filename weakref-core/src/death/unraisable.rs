@@ -49,10 +49,13 @@ impl Unraisable {
         let _ = writeln!(io::stderr(), "weakref: {self}");
     }
 
-    /// A payload's destructor can panic too.
+    /// A payload's destructor can panic too, and so could the next one's, unless that is only text.
     fn discard(self) {
         if let Err(another) = catch_unwind(AssertUnwindSafe(|| drop(self))) {
-            mem::forget(another);
+            let another = Self(another);
+            if another.message().is_none() {
+                mem::forget(another);
+            }
         }
     }
 }
