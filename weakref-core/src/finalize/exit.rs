@@ -116,7 +116,8 @@ extern "C" fn in_forked_child() {
 ///
 /// Finalizers that those functions make are run too, but not ones that other threads make
 /// meanwhile, so the pass always ends. A forked child skips those that it inherited. Panics go to
-/// the [unraisable hook](crate::set_unraisable_hook).
+/// the [unraisable hook](crate::set_unraisable_hook). A finalizer that runs at exit must not call
+/// `process::exit` again, which may abort.
 ///
 /// ```
 /// use std::sync::Arc;
