@@ -18,8 +18,6 @@ pub(crate) enum Keep {
 pub(super) struct Swept<'a, K: Half, V: Half> {
     table: &'a Table<K, V>,
     entries: Vec<Evicted<K, V>>,
-    /// Leaves other keys' dead entries in place, for exclusive loads of those keys to wait on.
-    pub(super) spares_twins: bool,
 }
 
 impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
@@ -34,7 +32,7 @@ impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
 impl<K: Half, V: Half> Table<K, V> {
     #[inline]
     pub(super) fn swept(&self) -> Swept<'_, K, V> {
-        Swept { table: self, entries: Vec::new(), spares_twins: false }
+        Swept { table: self, entries: Vec::new() }
     }
 
     /// Gives the live value that was replaced.
@@ -62,7 +60,7 @@ impl<K: Half, V: Half> Table<K, V> {
                     }
                     swept.entries.push(old);
                 }
-                shard.evict_dead_twins(token, slots, registrar, &mut swept.entries);
+                shard.make_way(token, None, slots, registrar, &mut swept.entries);
             }
             shard.add(token, had_twin, new.take()?, slots, registrar);
             None
@@ -172,11 +170,7 @@ impl<K: Half, V: Half> Swept<'_, K, V> {
             if let Some(result) = found.and_then(|bucket| read(shard.halves(bucket).1)) {
                 return Some(result);
             }
-            if self.spares_twins {
-                self.entries.extend(found.map(|bucket| shard.evict(bucket, registrar)));
-            } else {
-                shard.evict_dead_twins(hash, slots, registrar, &mut self.entries);
-            }
+            shard.make_way(hash, found, slots, registrar, &mut self.entries);
         }
         shard.add(hash, had_twin, new.take()?, slots, registrar);
         None

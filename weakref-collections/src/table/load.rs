@@ -35,7 +35,6 @@ pub(crate) struct Reservation<'a, K: Half, V: Half> {
     table: &'a Table<K, V>,
     shard: &'a Watched<Shard<K, V>>,
     token: Token,
-    exclusive: bool,
 }
 
 /// A reservation whose loader is on this thread's stack.
@@ -89,7 +88,7 @@ impl<K: Half, V: Half> Table<K, V> {
                 let token = shard.reserve(hash, had_twin, key.borrow_mut().take().expect(UNUSED));
                 // Entered here, because callbacks that the lock has held back run as it is released.
                 let running = Running::enter(load_id(watched, token));
-                let reservation = Reservation { table: self, shard: watched, token, exclusive };
+                let reservation = Reservation { table: self, shard: watched, token };
                 Step::Done(Outcome::Load(ThreadReservation { running, reservation }))
             },
         );
@@ -179,7 +178,6 @@ impl<K: Half, V: Half> Reservation<'_, K, V> {
         let (table, token) = (this.table, this.token);
         let mut surplus = None;
         let mut swept = table.swept();
-        swept.spares_twins = this.exclusive;
         let mut landing = None;
         let found = this.shard.write(|shard, registrar| {
             landing = shard.take_landing(token);

@@ -344,18 +344,19 @@ impl<K: Half, V: Half> Shard<K, V> {
         }
     }
 
-    /// Makes way for a new entry. Dead twins could otherwise pile up, since a notice may be long
-    /// in coming.
-    pub(super) fn evict_dead_twins(
+    /// Makes way for a new entry by evicting `dead`, which has its key, and the twins whose keys
+    /// are dead and so might have been equal. They could otherwise pile up, since a notice may be
+    /// long in coming. Other keys' dead values stay, because an exclusive load waits on them.
+    pub(super) fn make_way(
         &mut self,
         hash: Token,
+        mut dead: Option<Bucket>,
         heirs: Slots<'_>,
         registrar: &mut Registrar<'_>,
         evicted: &mut Vec<Evicted<K, V>>,
     ) {
-        while let Some(bucket) =
-            self.twin_where(hash, |entry| entry.value.is_some() && !entry.is_alive())
-        {
+        let has_dead_key = |entry: &Entry<K, V>| entry.value.is_some() && !entry.key.is_alive();
+        while let Some(bucket) = dead.take().or_else(|| self.twin_where(hash, has_dead_key)) {
             evicted.push(self.evict_held(bucket, self.hold(bucket), heirs, registrar));
         }
     }
