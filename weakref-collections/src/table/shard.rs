@@ -196,7 +196,8 @@ impl<K: Half, V: Half> Shard<K, V> {
         slots: Slots<'_>,
         registrar: &mut Registrar<'_>,
     ) {
-        register(self.push(hash, had_twin, key, Some(value)), slots, registrar);
+        let token = self.push(hash, had_twin, key, Some(value));
+        self.register(token, slots, registrar);
     }
 
     /// Marks `key` as being loaded.
@@ -225,8 +226,21 @@ impl<K: Half, V: Half> Shard<K, V> {
         }
         reserved.expect("only its loader ends a reservation").value = Some(value);
         self.loading -= 1;
-        register(token, slots, registrar);
+        self.register(token, slots, registrar);
         Ok(())
+    }
+
+    #[inline]
+    fn register(&mut self, token: Token, slots: Slots<'_>, registrar: &mut Registrar<'_>) {
+        if self.extras.as_ref().is_some_and(|extras| !extras.ghosts.is_empty()) {
+            self.lay_ghosts_in(token, slots, registrar);
+        }
+        if let Some(slot) = slots.key {
+            registrar.register(slot, token.key_side());
+        }
+        if let Some(slot) = slots.value {
+            registrar.register(slot, token.value_side());
+        }
     }
 
     /// Ends a reservation without an entry, and gives its key.
@@ -268,16 +282,6 @@ impl<K: Half, V: Half> Shard<K, V> {
         move_registration(old_value_slot, slots.value, token.value_side());
         mem::swap(stored_value, &mut value);
         Evicted { key, value, key_hold, value_hold, waiters: None }
-    }
-}
-
-#[inline]
-fn register(token: Token, slots: Slots<'_>, registrar: &mut Registrar<'_>) {
-    if let Some(slot) = slots.key {
-        registrar.register(slot, token.key_side());
-    }
-    if let Some(slot) = slots.value {
-        registrar.register(slot, token.value_side());
     }
 }
 
@@ -417,6 +421,20 @@ impl<K: Half, V: Half> Shard<K, V> {
         let landing = self.extras.as_mut()?.flights.remove(&token);
         self.trim_extras();
         landing
+    }
+
+    /// Withdraws what these objects have left from being stored under this hash in an earlier
+    /// `Arc`. A loop of `Arc::make_mut`, removal and insertion would otherwise pile up ghosts.
+    #[cold]
+    fn lay_ghosts_in(&mut self, hash: Token, slots: Slots<'_>, registrar: &mut Registrar<'_>) {
+        for twin in (0..LOW_TWINS).map(|number| hash.twin(number)) {
+            for (slot, side) in [(slots.key, twin.key_side()), (slots.value, twin.value_side())] {
+                let is_ghost = self.extras.as_ref().is_some_and(|all| all.ghosts.contains(&side));
+                if is_ghost && slot.is_some_and(|slot| registrar.unregister(slot, side)) {
+                    self.lay_ghost(side);
+                }
+            }
+        }
     }
 
     #[cold]
