@@ -1,5 +1,7 @@
 //! Inserting and removing, and telling the listener afterwards.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use weakref_core::hook::{Registrar, postpone};
 
 use super::shard::{Evicted, Shard};
@@ -110,9 +112,16 @@ impl<K: Half, V: Half> Table<K, V> {
                     self.discard(evicted);
                     continue;
                 };
-                if self.listener.is_some() {
-                    self.tell_listener(copy_key(&key), &value, RemovalCause::Removed);
-                }
+                let (key, value) = match &self.listener {
+                    Some(listener) => {
+                        let copy =
+                            |key: &K, value: &V| (copy_key(key), (listener.copy_value)(value));
+                        let (kept, copies) = self.copy((key, value), RemovalCause::Removed, copy);
+                        self.tell_listener(copies, RemovalCause::Removed);
+                        kept
+                    }
+                    None => (key, value),
+                };
                 return Some((key.into_strong(key_hold), value.into_strong(hold)));
             }
         }
@@ -133,14 +142,37 @@ impl<K: Half, V: Half> Table<K, V> {
             self.discard(evicted);
             return None;
         };
-        self.tell_listener(key, &value, cause);
+        let Some(listener) = &self.listener else {
+            key.discard();
+            return Some(value.into_strong(hold));
+        };
+        let ((key, value), copy) =
+            self.copy((key, value), cause, |_, value| (listener.copy_value)(value));
+        self.tell_listener((key, copy), cause);
         Some(value.into_strong(hold))
     }
 
-    fn tell_listener(&self, key: K, value: &V, cause: RemovalCause) {
-        let Some(listener) = self.listener.clone() else { return key.discard() };
-        let value = (listener.copy_value)(value);
-        postpone(move || (listener.call)(key, value, cause));
+    /// Copies from an entry that has left. After a panic the caller gets nothing, so the listener
+    /// can have the entry itself.
+    fn copy<R>(
+        &self,
+        entry: (K, V),
+        cause: RemovalCause,
+        copy: impl FnOnce(&K, &V) -> R,
+    ) -> ((K, V), R) {
+        match catch_unwind(AssertUnwindSafe(|| copy(&entry.0, &entry.1))) {
+            Ok(copied) => (entry, copied),
+            Err(panic) => {
+                self.tell_listener(entry, cause);
+                resume_unwind(panic)
+            }
+        }
+    }
+
+    fn tell_listener(&self, (key, value): (K, V), cause: RemovalCause) {
+        if let Some(listener) = self.listener.clone() {
+            postpone(move || (listener.call)(key, value, cause));
+        }
     }
 
     pub(super) fn discard(&self, evicted: Evicted<K, V>) {
