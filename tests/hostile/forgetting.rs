@@ -1,8 +1,8 @@
-//! `mem::forget`. These tests leak on purpose, so a leak check must skip them.
+//! Values whose destructors never run.
 
 use std::future::pending;
-use std::mem;
-use std::sync::Arc;
+use std::sync::atomic::AtomicPtr;
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
 use weakref_collections::WeakValueMap;
@@ -11,10 +11,16 @@ use weakref_core::{Ref, Slot, Slotted};
 use crate::support::Counter;
 use crate::{Observers, notices, register, slotted};
 
+/// Does what `mem::forget` does, but leaves a pointer for leak checkers to find.
+fn forget<T>(value: T) {
+    static FORGOTTEN: Mutex<Vec<AtomicPtr<()>>> = Mutex::new(Vec::new());
+    FORGOTTEN.lock().unwrap().push(AtomicPtr::new(Box::into_raw(Box::new(value)).cast()));
+}
+
 #[test]
 fn a_forgotten_refs_callback_runs_once() {
     let (object, calls) = (slotted(()), Counter::new());
-    mem::forget(Ref::with_callback(&object, calls.callback()));
+    forget(Ref::with_callback(&object, calls.callback()));
     drop(object);
     assert_eq!(calls.get(), 1);
 }
@@ -23,7 +29,7 @@ fn a_forgotten_refs_callback_runs_once() {
 fn a_forgotten_value_whose_memory_is_freed_is_never_reached() {
     let object = slotted(());
     let observers = Observers::of(&object);
-    mem::forget(Arc::into_inner(object));
+    forget(Arc::into_inner(object));
     observers.assert_unreachable();
     observers.assert_untold();
     observers.map.clear();
@@ -35,7 +41,7 @@ fn a_forgotten_watched_goes_on_hearing() {
     let ((watched, heard), slot) = (notices(), Slot::new());
     register(&watched, &slot, 1);
     let home = Box::new(watched);
-    mem::forget(*home);
+    forget(*home);
     drop(slot);
     assert_eq!(heard.take(), [1]);
 }
@@ -45,7 +51,7 @@ fn a_forgotten_load_lets_its_map_be_used_and_dropped() {
     let map = WeakValueMap::<u8, Slotted<()>>::new();
     let mut load = Box::pin(map.get_or_insert_async(0, pending()));
     assert!(load.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
-    mem::forget(load);
+    forget(load);
     let value = slotted(());
     map.insert(0, &value);
     assert!(Arc::ptr_eq(&map.get_or_insert_with(0, || unreachable!()), &value));

@@ -1,17 +1,17 @@
 //! Listeners and hashers that could make an exclusive load wait too long, or not long enough.
 
-use std::hash::{BuildHasherDefault, Hasher};
+use std::hash::RandomState;
 use std::pin::pin;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Wake, Waker};
 
 use weakref_collections::WeakValueMap;
 use weakref_core::Slotted;
 
 use crate::slotted;
-use crate::support::{Counter, Log, within_time_limit};
+use crate::support::{Counter, Hashing, Log, within_time_limit};
 
-type Map<S = std::hash::RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
+type Map<S = RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
 
 #[test]
 fn a_listener_may_load_another_key_of_the_value_that_is_dying() {
@@ -30,6 +30,31 @@ fn a_listener_may_load_another_key_of_the_value_that_is_dying() {
         map.get_or_insert_with(1, || value.clone());
         drop(value);
         assert_eq!((loaded.take().len(), map.len()), (2, 0));
+    });
+}
+
+#[test]
+fn a_listener_may_load_the_keys_of_a_value_whose_death_caused_its_own() {
+    within_time_limit(|| {
+        let (outer, inner, loads) = (slotted(0), slotted(1), Counter::new());
+        // Whichever of the outer value's notices comes first kills the inner value.
+        let owner = Mutex::new(Some(inner.clone()));
+        let outer_map = Map::new().with_exclusive_loading();
+        let outer_map = Arc::new(outer_map.with_listener(move |_, _| {
+            let inner = owner.lock().unwrap().take();
+            drop(inner);
+        }));
+        let inner_map = Map::new().with_listener({
+            let (outer_map, loads) = (outer_map.clone(), loads.clone());
+            move |key, _| {
+                outer_map.try_get_or_insert_with(key, || Err(())).unwrap_err();
+                loads.bump();
+            }
+        });
+        outer_map.extend([(0, &outer), (1, &outer)]);
+        inner_map.extend([(0, &inner), (1, &inner)]);
+        drop((inner, outer));
+        assert_eq!((loads.get(), outer_map.len(), inner_map.len()), (2, 0, 0));
     });
 }
 
@@ -59,19 +84,8 @@ fn a_waiter_is_woken_before_the_listener_runs() {
 
 #[test]
 fn loading_a_key_with_the_same_hash_does_not_end_an_exclusive_wait() {
-    #[derive(Default)]
-    struct Constant;
-
-    impl Hasher for Constant {
-        fn write(&mut self, _: &[u8]) {}
-
-        fn finish(&self) -> u64 {
-            0
-        }
-    }
-
-    let (map, loads) = (Map::<BuildHasherDefault<Constant>>::default(), Counter::new());
-    let map = map.with_exclusive_loading();
+    let map = Map::with_hasher(Hashing::Constant).with_exclusive_loading();
+    let loads = Counter::new();
     let dying = Arc::into_inner(map.get_or_insert_with(0, || slotted(0)));
     let _twin = map.get_or_insert_with(1, || slotted(1));
 

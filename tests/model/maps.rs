@@ -6,7 +6,7 @@ use weakref_collections::{RemovalCause, WeakKeyValueMap};
 use weakref_core::{Ref, Slotted, weakref_count};
 
 use crate::explore::check;
-use crate::support::{Counter, Log};
+use crate::support::{Counter, Hashing, Log};
 use crate::{Key, Map, Object, number_at, object, race};
 
 /// A map whose key 0 has object 0, and what its listener hears.
@@ -126,7 +126,7 @@ fn a_map_dropped_during_two_deaths_is_freed_by_the_last() {
 #[test]
 fn an_entry_whose_key_and_value_die_at_once_goes_once() {
     check(3, || {
-        let map = WeakKeyValueMap::with_hasher(Map::default().hasher().clone());
+        let map = WeakKeyValueMap::with_hasher(Hashing::Constant);
         let (key, value, calls) = (Arc::new(Slotted::new(Key(0))), object(0), Counter::new());
         let _weak = Ref::with_callback(&value, calls.callback());
         map.insert(&key, &value);
