@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 use weakref_core::{Ref, Weakrefable};
 
 use crate::Iter;
-use crate::common::{basics, collect_from, infallible, iterate_and_print};
+use crate::common::{after_dropping, basics, collect_from, infallible, iterate_and_print};
 use crate::probe::{Equal, Probe, is_weak_of};
 use crate::table::{Keep, Outcome, Slots, Table};
 
@@ -107,7 +107,7 @@ where
     ) -> Result<Arc<V>, E> {
         let probe = Equal::new(&**key);
         match self.table.find_or_reserve_weakly(&probe, &self.hasher, key, Weak::upgrade) {
-            Outcome::Found(value) => Ok(value),
+            Outcome::Found(value) => after_dropping(load, Ok(value)),
             Outcome::Load(duty) => {
                 let (value, key_slot) = (load()?, Some(key.weakref_slot()));
                 Ok(duty.loaded().fulfil_weakly(value, key_slot, |stored, _| probe.matches(stored)))

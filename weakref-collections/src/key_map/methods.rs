@@ -64,7 +64,7 @@ macro_rules! key_map {
             where
                 V: Clone,
             {
-                self.store_if_absent(key, value.clone(), V::clone).unwrap_or(value)
+                found_or(self.store_if_absent(key, value.clone(), V::clone), value)
             }
 
             fn store_if_absent<R>(&self, key: &Arc<K>, value: V, read: fn(&V) -> R) -> Option<R> {
@@ -104,11 +104,11 @@ macro_rules! key_map {
                 let same = |stored: &Weak<K>, _: &Weak<K>| probe.matches(stored);
                 let read = |value: &Owned<V>| Some(value.0.clone());
                 match self.table.find_or_reserve_weakly(&probe, &self.hasher, key, read) {
-                    Outcome::Found(value) => Ok(value),
+                    Outcome::Found(value) => after_dropping(load, Ok(value)),
                     Outcome::Load(duty) => {
                         let value = load()?;
                         let (stored, slots) = (Owned(value.clone()), Slots::of_key(&**key));
-                        Ok(duty.loaded().fulfil(stored, slots, || (), same, read).unwrap_or(value))
+                        Ok(found_or(duty.loaded().fulfil(stored, slots, || (), same, read), value))
                     }
                 }
             }

@@ -6,7 +6,9 @@ use std::sync::{Arc, Weak};
 
 use weakref_core::{Ref, Weakrefable};
 
-use crate::common::{basics, collect_from, infallible, iterate_and_print};
+use crate::common::{
+    after_dropping, basics, collect_from, found_or, infallible, iterate_and_print,
+};
 use crate::probe::{Borrowed, Equal, Identical, Probe};
 use crate::removal::Listener;
 use crate::table::{Keep, Outcome, Owned, Slots, Table};

@@ -11,7 +11,7 @@ use std::sync::{Arc, Weak};
 use weakref_core::Weakrefable;
 
 use crate::Iter;
-use crate::common::{basics, collect_from, iterate_and_print};
+use crate::common::{after_dropping, basics, collect_from, found_or, iterate_and_print};
 use crate::probe::{Borrowed, Equal, Identical, Probe};
 use crate::table::{Keep, Owned, Slots, Table};
 
@@ -112,7 +112,7 @@ impl<T: Weakrefable + Hash + Eq + ?Sized, S: BuildHasher> WeakSet<T, S> {
     pub fn intern(&self, value: Arc<T>) -> Arc<T> {
         let probe = Borrowed::<T, T>::new(&value);
         let added = add(&self.table, &probe, &self.hasher, &value);
-        probe.into_latest().filter(|_| !added).unwrap_or(value)
+        found_or(probe.into_latest().filter(|_| !added), value)
     }
 
     /// The live member that equals a borrowed form, or else [`intern`](Self::intern) of what `make`
@@ -137,6 +137,9 @@ impl<T: Weakrefable + Hash + Eq + ?Sized, S: BuildHasher> WeakSet<T, S> {
     where
         T: Borrow<Q>,
     {
-        self.get_by(value).unwrap_or_else(|| self.intern(make(value)))
+        match self.get_by(value) {
+            Some(member) => after_dropping(make, member),
+            None => self.intern(make(value)),
+        }
     }
 }

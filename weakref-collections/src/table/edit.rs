@@ -8,6 +8,7 @@ use super::shard::{Evicted, Shard};
 use super::token::Token;
 use super::{Half, KeyHash, Slots, Table};
 use crate::RemovalCause;
+use crate::common::after_dropping;
 
 /// Which key an entry has after its value is replaced.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,9 +83,10 @@ impl<K: Half, V: Half> Table<K, V> {
     ) -> Option<R> {
         let mut new = Some(entry);
         let mut swept = self.swept();
-        self.shard(hash).write(|shard, registrar| {
+        let found = self.shard(hash).write(|shard, registrar| {
             swept.add_if_absent(shard, hash.first_token(), &mut new, slots, registrar, same, read)
-        })
+        });
+        after_dropping(new, found)
     }
 
     pub(crate) fn remove(
@@ -137,19 +139,19 @@ impl<K: Half, V: Half> Table<K, V> {
 
     /// Gives the caller the value of an entry that was alive.
     fn hand_over(&self, evicted: Evicted<K, V>, cause: RemovalCause) -> Option<V::Strong> {
-        let Evicted { key, value, key_hold: Some(_key_hold), value_hold: Some(hold), .. } = evicted
+        let Evicted { key, value, key_hold: Some(key_hold), value_hold: Some(hold), .. } = evicted
         else {
             self.discard(evicted);
             return None;
         };
         let Some(listener) = &self.listener else {
             key.discard();
-            return Some(value.into_strong(hold));
+            return after_dropping(key_hold, Some(value.into_strong(hold)));
         };
         let ((key, value), copy) =
             self.copy((key, value), cause, |_, value| (listener.copy_value)(value));
         self.tell_listener((key, copy), cause);
-        Some(value.into_strong(hold))
+        after_dropping(key_hold, Some(value.into_strong(hold)))
     }
 
     /// Copies from an entry that has left. After a panic the caller gets nothing, so the listener

@@ -18,6 +18,7 @@ use super::running::{LoadId, Running};
 use super::shard::Shard;
 use super::token::Token;
 use super::{Half, KeyHash, Slots, Table};
+use crate::common::{after_dropping, found_or};
 
 /// The end of a wait for a key: its value, or the duty to load it.
 pub(crate) enum Outcome<R, Duty> {
@@ -115,7 +116,7 @@ impl<K: Half, V: Half> Table<K, V> {
         let mut landed = None;
         loop {
             match self.try_reserve(hash, &mut key, exclusive, &same, &read) {
-                Step::Done(outcome) => return outcome,
+                Step::Done(outcome) => return after_dropping((key, landed), outcome),
                 Step::Wait(flight, _) => landed.insert(flight).block(),
             }
         }
@@ -133,8 +134,12 @@ impl<K: Half, V: Half> Table<K, V> {
         let mut landed = None;
         loop {
             let flight = match self.try_reserve(hash, &mut key, exclusive, &same, &read) {
-                Step::Done(Outcome::Found(result)) => return Outcome::Found(result),
-                Step::Done(Outcome::Load(duty)) => return Outcome::Load(duty.loaded()),
+                Step::Done(outcome) => {
+                    return match after_dropping((key, landed), outcome) {
+                        Outcome::Found(result) => Outcome::Found(result),
+                        Outcome::Load(duty) => Outcome::Load(duty.loaded()),
+                    };
+                }
                 Step::Wait(flight, _) => flight,
             };
             landed.insert(flight).arrival().await;
@@ -188,7 +193,7 @@ impl<K: Half, V: Half> Reservation<'_, K, V> {
         if let Some(landing) = landing.filter(|_| found.is_none()) {
             landing.deliver(hold());
         }
-        found
+        after_dropping(surplus, found)
     }
 }
 
@@ -203,7 +208,7 @@ impl<K: Half, V: Weakrefable + ?Sized> Reservation<'_, K, Weak<V>> {
     ) -> Arc<V> {
         let slots = Slots { key: key_slot, value: Some(value.weakref_slot()) };
         let hold = || Arc::clone(&value);
-        self.fulfil(Arc::downgrade(&value), slots, hold, same, Weak::upgrade).unwrap_or(value)
+        found_or(self.fulfil(Arc::downgrade(&value), slots, hold, same, Weak::upgrade), value)
     }
 }
 

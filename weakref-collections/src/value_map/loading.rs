@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 use weakref_core::Weakrefable;
 
 use super::WeakValueMap;
-use crate::common::infallible;
+use crate::common::{after_dropping, infallible};
 use crate::table::{Outcome, Owned};
 
 /// Loading.
@@ -45,7 +45,7 @@ where
     ) -> Result<Arc<V>, E> {
         let (hash, exclusive) = (self.hash(&key), self.loads_exclusively);
         match self.table.find_or_reserve(hash, Owned(key), exclusive, Owned::eq, Weak::upgrade) {
-            Outcome::Found(value) => Ok(value),
+            Outcome::Found(value) => after_dropping(load, Ok(value)),
             Outcome::Load(duty) => {
                 let value = load()?;
                 Ok(duty.loaded().fulfil_weakly(value, None, Owned::eq))
@@ -92,7 +92,7 @@ where
             .find_or_reserve_async(hash, Owned(key), exclusive, Owned::eq, Weak::upgrade)
             .await
         {
-            Outcome::Found(value) => Ok(value),
+            Outcome::Found(value) => after_dropping(load, Ok(value)),
             Outcome::Load(reservation) => {
                 let value = reservation.drive(async { load.await }).await?;
                 Ok(reservation.fulfil_weakly(value, None, Owned::eq))
