@@ -1,0 +1,94 @@
+use std::sync::Arc;
+
+use weakref_collections::{WeakIdentityMap, WeakIdentitySet};
+use weakref_core::{Slot, Slotted, Weakrefable, weakrefable};
+
+use crate::slotted;
+use crate::support::Hashing;
+
+trait Shape: Weakrefable {
+    fn corners(&self) -> u32;
+}
+
+/// Neither `Hash` nor `Eq`.
+#[weakrefable]
+struct Square;
+
+impl Shape for Square {
+    fn corners(&self) -> u32 {
+        4
+    }
+}
+
+fn square() -> Arc<Square> {
+    weakref_core::new!(Square)
+}
+
+#[test]
+fn objects_with_no_data_are_told_apart() {
+    let (map, [first, second]) =
+        (WeakIdentityMap::with_hasher(Hashing::Constant), [square(), square()]);
+    map.extend([(&first, 1), (&second, 2)]);
+    assert_eq!((map.get(&first), map.get(&second), map.get(&square())), (Some(1), Some(2), None));
+    drop(first);
+    assert!(map.values().eq([2]));
+}
+
+#[test]
+fn zero_sized_objects_are_told_apart() {
+    /// With no room for a slot it borrows one that never drops, so only `len` misses its death.
+    struct Nothing;
+
+    impl Weakrefable for Nothing {
+        fn weakref_slot(&self) -> &Slot {
+            static SHARED: Slot = Slot::new();
+            &SHARED
+        }
+    }
+
+    let [first, second] = [Arc::new(Nothing), Arc::new(Nothing)];
+    let set = WeakIdentitySet::new();
+    assert!(set.insert(&first) && !set.contains(&second) && set.insert(&second));
+    assert!(set.remove(&first) && set.contains(&second) && set.remove(&second));
+}
+
+#[test]
+fn dyn_key_is_found_through_any_coercion() {
+    let (map, concrete) = (WeakIdentityMap::<dyn Shape, _>::new(), square());
+    let shape: Arc<dyn Shape> = concrete.clone();
+    map.insert(&shape, "red");
+    assert_eq!(map.get(&*concrete), Some("red"));
+    assert!(map.keys().map(|shape| shape.corners()).eq([4]));
+    drop((shape, concrete));
+    assert!(map.is_empty());
+}
+
+#[test]
+fn key_may_change_while_it_is_a_member() {
+    let (set, counter) = (WeakIdentitySet::new(), slotted(std::sync::Mutex::new(0)));
+    set.insert(&counter);
+    *counter.lock().unwrap() += 1;
+    assert!(!set.insert(&counter) && set.remove(&counter));
+}
+
+#[test]
+fn new_object_does_not_inherit_a_dead_ones_entry() {
+    let map = WeakIdentityMap::<Slotted<u8>, _>::new();
+    weakref_core::defer_deaths(|| {
+        for round in 0..100 {
+            assert_eq!(map.insert(&slotted(0), round), None);
+        }
+    });
+    assert!(map.is_empty());
+}
+
+#[test]
+fn set_algebra_goes_by_address() {
+    let [left, both, right] = [1, 1, 1].map(slotted);
+    let ours = WeakIdentitySet::<_>::from_iter([&left, &both]);
+    let theirs = WeakIdentitySet::<_>::from_iter([&both, &right]);
+    assert_eq!((&ours | &theirs).len(), 3);
+    assert!(&ours & &theirs == WeakIdentitySet::from_iter([&both]));
+    assert!(&ours - &theirs == WeakIdentitySet::from_iter([&left]));
+    assert!(&ours ^ &theirs == WeakIdentitySet::from_iter([&left, &right]));
+}

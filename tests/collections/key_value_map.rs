@@ -1,0 +1,69 @@
+use std::sync::Arc;
+
+use weakref_collections::WeakKeyValueMap;
+use weakref_core::{defer_deaths, weakref_count};
+
+use crate::slotted;
+use crate::support::{race, scaled, within_time_limit};
+
+#[test]
+fn either_death_removes_the_entry_and_frees_the_other_half() {
+    let (map, mut survivor) = (WeakKeyValueMap::new(), slotted(0));
+    map.insert(&slotted(1), &survivor);
+    map.insert(&survivor, &slotted(2));
+    assert_eq!((map.len(), weakref_count(&survivor)), (0, 0));
+    assert!(Arc::get_mut(&mut survivor).is_some());
+}
+
+#[test]
+fn object_may_be_its_own_value() {
+    let (map, object) = (WeakKeyValueMap::new(), slotted(0));
+    map.insert(&object, &object);
+    assert_eq!((map.len(), weakref_count(&object)), (1, 2));
+    drop(object);
+    assert!(map.is_empty());
+}
+
+#[test]
+fn value_may_own_its_key() {
+    let (map, key) = (WeakKeyValueMap::new(), slotted("model"));
+    let view = slotted(Arc::clone(&key));
+    map.insert(&key, &view);
+    drop(key);
+    assert!(map.contains_key(&slotted("model")));
+    drop(view);
+    assert!(map.is_empty());
+}
+
+#[test]
+fn replaced_halves_no_longer_matter() {
+    let [old_key, new_key, old_value, new_value] = [0, 0, 1, 2].map(slotted);
+    let map = WeakKeyValueMap::new();
+    map.insert(&old_key, &old_value);
+    assert_eq!(map.replace(&new_key, &new_value), Some(old_value));
+    drop(old_key);
+    assert_eq!(map.get(&new_key), Some(new_value));
+}
+
+#[test]
+fn late_notices_of_both_halves_spare_the_next_entry() {
+    let (map, key, value) = (WeakKeyValueMap::new(), slotted(0), slotted(1));
+    defer_deaths(|| {
+        map.insert(&slotted(0), &slotted(2));
+        assert_eq!(map.get(&key), None);
+        assert_eq!(map.insert(&key, &value), None);
+    });
+    assert_eq!((map.len(), map.get(&key)), (1, Some(value)));
+}
+
+#[test]
+fn halves_may_die_on_two_threads_at_once() {
+    within_time_limit(|| {
+        let objects = || (0..scaled(20_000)).map(slotted).collect::<Vec<_>>();
+        let (keys, values) = (objects(), objects());
+        let map: WeakKeyValueMap<_, _> = keys.iter().zip(&values).collect();
+        assert_eq!(map.len(), keys.len());
+        race(|| drop(keys), || drop(values));
+        assert!(map.is_empty());
+    });
+}
