@@ -1,0 +1,153 @@
+//! The model of a `SoftCache`: a map, and a list of the values that it keeps, oldest first.
+
+use std::cell::{RefCell, RefMut};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Weak};
+
+use weakref_collections::SoftCache;
+
+use crate::parts::{Object, Token};
+use crate::support::Hashing;
+use crate::world::{Id, Machine, Site, is_dead, is_held, react, roll, some_object, survives, trip};
+
+const CAPACITY: u64 = 8;
+
+/// Some weigh nothing, and some more than the capacity.
+fn weigh(object: &Object) -> u64 {
+    [0, 1, 1, 2, 3, CAPACITY + 1][object.class as usize % 6]
+}
+
+#[derive(Clone)]
+struct Value {
+    id: Id,
+    weight: u64,
+    object: Weak<Object>,
+}
+
+#[derive(Clone, Default)]
+struct Model {
+    values: BTreeMap<u32, Value>,
+    kept: Vec<Value>,
+}
+
+impl Model {
+    fn weight(&self) -> u64 {
+        self.kept.iter().map(|value| value.weight).sum()
+    }
+
+    fn release(&mut self, value: &Value) -> Id {
+        self.kept.retain(|other| other.id != value.id);
+        value.id
+    }
+
+    fn get(&mut self, key: u32) -> Option<Id> {
+        let value = self.values.get(&key)?.clone();
+        self.release(&value);
+        if value.weight <= CAPACITY {
+            self.kept.push(value.clone());
+        }
+        while self.weight() > CAPACITY {
+            self.kept.remove(0);
+        }
+        Some(value.id)
+    }
+
+    fn remove(&mut self, key: u32) -> Option<Id> {
+        self.values.remove(&key).map(|value| self.release(&value))
+    }
+}
+
+pub struct CacheMachine {
+    real: SoftCache<Token, Object, Hashing>,
+    model: RefCell<Model>,
+    loading: RefCell<Vec<u32>>,
+}
+
+impl CacheMachine {
+    fn model(&self) -> RefMut<'_, Model> {
+        let mut model = self.model.borrow_mut();
+        model.values.retain(|_, value| !is_dead(value.id));
+        model
+    }
+
+    /// Keys are inert, because they drop between the change to the map and that to the list.
+    fn use_key(&self, key: u32, object: &Arc<Object>) {
+        let (real, token) = (&self.real, Token::inert(0, key));
+        let value =
+            Value { id: object.id, weight: weigh(object).max(1), object: Arc::downgrade(object) };
+        let id = |found: Option<Arc<Object>>| found.map(|object| object.id);
+        match roll(6) {
+            0 => {
+                let expected = self.model().remove(key);
+                assert_eq!(id(real.remove(&token)), expected);
+            }
+            1 | 2 => {
+                let expected = self.model().remove(key);
+                self.model().values.insert(key, value);
+                self.model().get(key);
+                assert_eq!(id(real.insert(token, object)), expected);
+            }
+            3 | 4 if !self.loading.borrow().contains(&key) => {
+                let mut expected = self.model().get(key);
+                let loaded = real.get_or_insert_with(token, || {
+                    assert_eq!(expected, None, "a loader ran for a key that has a value");
+                    self.loading.borrow_mut().push(key);
+                    react();
+                    trip(Site::Loader);
+                    self.loading.borrow_mut().pop();
+                    self.model().values.entry(key).or_insert(value);
+                    expected = self.model().get(key);
+                    Arc::clone(object)
+                });
+                assert_eq!(Some(loaded.id), expected);
+            }
+            _ => {
+                let expected = self.model().get(key);
+                assert_eq!(id(real.get(&token)), expected);
+            }
+        }
+    }
+}
+
+impl Machine for CacheMachine {
+    fn new(hashing: Hashing) -> Self {
+        let real = SoftCache::with_hasher(CAPACITY, hashing).with_weigher(weigh);
+        Self { real, model: RefCell::default(), loading: RefCell::default() }
+    }
+
+    fn step(&self) {
+        match roll(40) {
+            0 => {
+                self.model.take();
+                self.real.clear();
+            }
+            1 => {
+                self.model().kept.clear();
+                self.real.release_all();
+            }
+            _ => {
+                if !survives(|| self.use_key(roll(10) as u32, &some_object())) {
+                    // The order of the list cannot be seen, so it is emptied to agree again.
+                    self.loading.borrow_mut().clear();
+                    self.model.take();
+                    self.real.clear();
+                }
+            }
+        }
+    }
+
+    fn check(&self) {
+        let Model { values, kept } = self.model().clone();
+        assert_eq!((self.real.len(), self.real.weight()), (values.len(), self.model().weight()));
+        for (&key, value) in &values {
+            assert!(self.real.contains_key(&Token::inert(0, key)));
+            let is_kept = kept.iter().any(|other| other.id == value.id);
+            let owners = usize::from(is_kept) + usize::from(is_held(value.id));
+            assert_eq!(value.object.strong_count(), owners, "owners of {}", value.id);
+        }
+    }
+
+    fn registrations(&self, object: Id) -> usize {
+        self.model().values.values().filter(|value| value.id == object).count()
+    }
+}

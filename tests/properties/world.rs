@@ -1,0 +1,306 @@
+//! What every script has: objects, their callbacks, injected panics and nested steps.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+use std::{mem, thread};
+
+use fastrand::Rng;
+use weakref_core::{Finalizer, Ref, defer_deaths, finalize, weakref_count};
+
+use crate::parts::{Object, Token};
+use crate::support::{Counter, Hashing, OnDrop, scaled, unraisable_during, within_time_limit};
+
+const SCRIPTS: usize = 80;
+const STEPS: usize = 150;
+const MOST_HANDLES: usize = 16;
+const DEEPEST_REACTION: u32 = 3;
+const INJECTED: &str = "injected";
+
+/// Names an object or a token. No two share one.
+pub type Id = u32;
+
+/// A collection beside its model.
+pub trait Machine: 'static {
+    fn new(hashing: Hashing) -> Self;
+    /// Does one random operation on both. The model goes first, so that steps which the real
+    /// operation sets off find the two in agreement.
+    fn step(&self);
+    /// Compares the two, between outermost steps.
+    fn check(&self);
+    /// The number of weak references that the model has to this object.
+    fn registrations(&self, object: Id) -> usize;
+}
+
+/// Where a panic can be injected.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Site {
+    Hash,
+    Eq,
+    Clone,
+    TokenDrop,
+    ObjectDrop,
+    /// Also a signal's handler, whose panic reaches the caller too.
+    Loader,
+    Callback,
+}
+
+enum Watcher {
+    Ref(#[expect(dead_code, reason = "dropping it cancels the callback")] Ref<Object>),
+    Finalizer(Finalizer<Object>),
+}
+
+struct Watch {
+    object: Id,
+    runs: Counter,
+    /// `None` once cancelled.
+    watcher: Option<Watcher>,
+}
+
+/// Nothing that has a destructor of the scripts' is dropped while this is borrowed.
+#[derive(Default)]
+pub struct World {
+    pub random: Rng,
+    pub dead: HashSet<Id>,
+    /// Those that are yet to be dropped.
+    pub tokens: HashSet<Id>,
+    last_id: Id,
+    objects_made: usize,
+    handles: Vec<Arc<Object>>,
+    watches: Vec<Watch>,
+    machine: Option<Weak<dyn Stepper>>,
+    /// A site, and how many visits to it pass before the panic.
+    fuse: Option<(Site, u32)>,
+    panics: usize,
+    depth: u32,
+    reactions: usize,
+    is_quiet: bool,
+}
+
+trait Stepper {
+    fn take_step(&self);
+}
+
+impl<M: Machine> Stepper for M {
+    fn take_step(&self) {
+        match roll(10) {
+            0 | 1 => drop(new_object()),
+            2 | 3 => drop_handle(),
+            4 => watch(),
+            5 if roll(3) == 0 => cancel_watch(),
+            _ => self.step(),
+        }
+    }
+}
+
+thread_local! {
+    static WORLD: RefCell<World> = RefCell::default();
+}
+
+pub fn with_world<R>(work: impl FnOnce(&mut World) -> R) -> R {
+    WORLD.with_borrow_mut(work)
+}
+
+impl World {
+    pub fn new_id(&mut self) -> Id {
+        self.last_id += 1;
+        self.last_id
+    }
+}
+
+pub fn roll(sides: usize) -> usize {
+    with_world(|world| world.random.usize(..sides))
+}
+
+pub fn is_dead(id: Id) -> bool {
+    with_world(|world| world.dead.contains(&id))
+}
+
+/// Whether the script itself keeps this object alive.
+pub fn is_held(id: Id) -> bool {
+    with_world(|world| world.handles.iter().any(|object| object.id == id))
+}
+
+fn new_object() -> Arc<Object> {
+    let object = Object::new();
+    with_world(|world| {
+        world.objects_made += 1;
+        if world.handles.len() < MOST_HANDLES {
+            world.handles.push(Arc::clone(&object));
+        }
+    });
+    object
+}
+
+/// Usually one that exists already.
+pub fn some_object() -> Arc<Object> {
+    with_world(|world| world.random.choice(&world.handles).cloned()).unwrap_or_else(new_object)
+}
+
+fn drop_handle() {
+    let handle = with_world(|world| {
+        let index = world.random.choice(0..world.handles.len())?;
+        Some(world.handles.swap_remove(index))
+    });
+    drop(handle);
+}
+
+fn watch() {
+    let (object, runs) = (some_object(), Counter::new());
+    let (id, count, capture) = (object.id, runs.action(), Token::inert(0, 0));
+    let callback = move || {
+        let _capture = capture;
+        assert!(is_dead(id), "a callback ran before its object's death");
+        count();
+        react();
+        trip(Site::Callback);
+    };
+    let watcher = match roll(2) {
+        0 => Watcher::Ref(Ref::with_callback(&object, |_| callback())),
+        _ => {
+            // After a failed script it would otherwise run at exit, when its world has gone.
+            let finalizer = finalize(&object, callback);
+            finalizer.set_atexit(false);
+            Watcher::Finalizer(finalizer)
+        }
+    };
+    with_world(|world| world.watches.push(Watch { object: id, runs, watcher: Some(watcher) }));
+}
+
+fn cancel_watch() {
+    let watcher = with_world(|World { watches, dead, .. }| {
+        let mut live = watches.iter_mut().rev().filter(|watch| !dead.contains(&watch.object));
+        live.find_map(|watch| watch.watcher.take())
+    });
+    if let Some(Watcher::Finalizer(finalizer)) = watcher {
+        assert!(finalizer.detach().is_some());
+    }
+}
+
+/// Panics if the fuse says so, without the noise of the panic hook.
+pub fn trip(site: Site) {
+    let blows = with_world(|world| match &mut world.fuse {
+        Some((armed, 0)) if *armed == site => world.fuse.take().is_some(),
+        Some((armed, visits)) if *armed == site => {
+            *visits -= 1;
+            false
+        }
+        _ => false,
+    });
+    if blows {
+        with_world(|world| world.panics += 1);
+        resume_unwind(Box::new(INJECTED));
+    }
+}
+
+pub fn defuse() {
+    with_world(|world| world.fuse = None);
+}
+
+/// Runs `work`, and tells whether it ended without an injected panic.
+pub fn survives(work: impl FnOnce()) -> bool {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(()) => true,
+        Err(panic) if panic.downcast_ref() == Some(&INJECTED) => false,
+        Err(failure) => resume_unwind(failure),
+    }
+}
+
+/// Sometimes takes a step from inside the current one.
+pub fn react() {
+    let machine = with_world(|world| {
+        let reacts = !world.is_quiet && world.depth < DEEPEST_REACTION && world.random.bool();
+        world.machine.as_ref().filter(|_| reacts && !thread::panicking())?.upgrade()
+    });
+    let Some(machine) = machine else { return };
+    with_world(|world| (world.depth, world.reactions) = (world.depth + 1, world.reactions + 1));
+    let _leave = OnDrop::new(|| with_world(|world| world.depth -= 1));
+    machine.take_step();
+}
+
+/// Runs `work` without nested steps, for operations whose halfway states the model cannot know.
+pub fn quietly<R>(work: impl FnOnce() -> R) -> R {
+    let was_quiet = with_world(|world| mem::replace(&mut world.is_quiet, true));
+    let _restore = OnDrop::new(move || with_world(|world| world.is_quiet = was_quiet));
+    work()
+}
+
+fn outermost_step(machine: &impl Machine, with_panics: bool) {
+    use Site::*;
+    let sites = [Hash, Eq, Clone, TokenDrop, ObjectDrop, Loader, Callback];
+    let fuse = (with_panics && roll(3) > 0).then(|| (sites[roll(7)], [0, 0, 1, 2][roll(4)]));
+    with_world(|world| world.fuse = fuse);
+    let step = || _ = survives(|| machine.take_step());
+    match fuse {
+        None if roll(8) == 0 => defer_deaths(|| (0..6).for_each(|_| step())),
+        None | Some((Callback, _)) => step(),
+        // A model can be put back only if no other step came in between.
+        Some(_) => quietly(step),
+    }
+    defuse();
+}
+
+fn check_objects(registrations: impl Fn(Id) -> usize) {
+    let counts: Vec<_> = with_world(|World { watches, handles, dead, .. }| {
+        for watch in &*watches {
+            let is_due = watch.watcher.is_some() && dead.contains(&watch.object);
+            assert_eq!(watch.runs.get(), usize::from(is_due), "runs of a callback");
+        }
+        let watching = |id| {
+            watches.iter().filter(|watch| watch.object == id && watch.watcher.is_some()).count()
+        };
+        handles
+            .iter()
+            .map(|object| (object.id, weakref_count(object), watching(object.id)))
+            .collect()
+    });
+    for (id, real, watching) in counts {
+        assert_eq!(real, watching + registrations(id), "weakref_count of {id}");
+    }
+}
+
+/// Gives the numbers of nested steps and of injected panics.
+fn run_script<M: Machine>(seed: u64) -> (usize, usize) {
+    let hashing = if seed & 1 == 0 { Hashing::Constant } else { Hashing::Seeded(seed) };
+    let machine = Rc::new(M::new(hashing));
+    let stepper = Some(Rc::downgrade(&machine) as Weak<dyn Stepper>);
+    WORLD.set(World { random: Rng::with_seed(seed), machine: stepper, ..World::default() });
+
+    for _ in 0..STEPS {
+        outermost_step(&*machine, seed & 2 == 0);
+        quietly(|| machine.check());
+        check_objects(|object| machine.registrations(object));
+    }
+    drop(machine);
+    check_objects(|_| 0);
+    drop(with_world(|world| mem::take(&mut world.handles)));
+    check_objects(|_| 0);
+    with_world(|world| {
+        assert_eq!(world.dead.len(), world.objects_made, "objects dropped");
+        assert_eq!(world.tokens.len(), 0, "tokens never dropped");
+        (world.reactions, world.panics)
+    })
+}
+
+/// Runs scripts with and without panics, under a good hasher and a constant one.
+pub fn check_scripts<M: Machine>() {
+    within_time_limit(|| {
+        let (mut reactions, mut panics) = (0, 0);
+        for seed in 0..scaled(SCRIPTS).max(4) as u64 {
+            let mut outcome = None;
+            let mut swallowed = unraisable_during(|| {
+                outcome = catch_unwind(|| run_script::<M>(seed)).ok();
+            });
+            swallowed.retain(|message| message != INJECTED);
+            let Some(counts) = outcome.filter(|_| swallowed.is_empty()) else {
+                // Its objects would look for it while the thread-local was being destroyed.
+                mem::forget(WORLD.take());
+                panic!("seed {seed} failed; panics inside deaths: {swallowed:?}");
+            };
+            (reactions, panics) = (reactions + counts.0, panics + counts.1);
+        }
+        assert!(reactions > 0 && panics > 0, "{reactions} nested steps, {panics} panics");
+    });
+}
