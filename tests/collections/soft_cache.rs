@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 use weakref_collections::SoftCache;
 use weakref_core::{Slotted, finalize};
 
-use crate::support::{Counter, Log, race, scaled, within_time_limit};
+use crate::support::{Counter, Log, OnDrop, panic_message, race, scaled, within_time_limit};
 use crate::{finish, slotted};
 
 type Cache = SoftCache<u64, Slotted<u64>>;
@@ -87,6 +87,21 @@ fn every_way_out_lets_go_of_the_value() {
         leave(&mut cache);
         assert_eq!(value.strong_count(), 0);
     }
+}
+
+#[test]
+fn one_panicking_destructor_does_not_leak_the_other_values() {
+    let (cache, drops) = (SoftCache::new(100), Counter::new());
+    for key in 0..100 {
+        let drops = drops.clone();
+        let on_drop = OnDrop::new(move || {
+            drops.bump();
+            assert!(drops.get() > 1, "first to go");
+        });
+        cache.insert(key, &slotted(on_drop));
+    }
+    assert_eq!(panic_message(|| cache.release_all()), "first to go");
+    assert_eq!((drops.get(), cache.len()), (100, 0));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The strong holds on recently used values. Nothing here drops one: they go back to the caller.
 
 use std::hash::{BuildHasherDefault, Hasher};
+use std::iter;
 use std::sync::Arc;
 
 use lru::LruCache;
@@ -51,6 +52,13 @@ impl<V: ?Sized> Recent<V> {
         let (held, weight) = self.values.pop(&address(value))?;
         self.weight -= weight;
         Some(held)
+    }
+}
+
+impl<V: ?Sized> Drop for Recent<V> {
+    /// If one value's destructor panics, a `Vec` drops the rest, where the list would leak them.
+    fn drop(&mut self) {
+        drop(iter::from_fn(|| self.values.pop_lru()).collect::<Vec<_>>());
     }
 }
 
