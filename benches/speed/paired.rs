@@ -159,6 +159,8 @@ impl Runner {
             nanoseconds: median(measured.iter().map(|round| round[0])),
             ratios: ratios.collect(),
         });
+        // Freed memory would be scattered, and slow whoever was set up first in the next row.
+        std::mem::forget(contenders);
     }
 
     pub fn finish(self) -> Vec<Outcome> {

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::{Arc, Weak};
 
 use dashmap::{DashMap, Entry};
-use papaya::{Compute, Operation};
+use papaya::{Compute, Operation, ResizeMode};
 use parking_lot::RwLock;
 use weak_table::WeakValueHashMap;
 use weakref_collections::WeakValueMap;
@@ -145,7 +145,9 @@ impl<K: Key, S: Hasher> Cache<K> for Papaya<K, S> {
     type Value = SelfRemoving<K, Self>;
 
     fn leak() -> &'static Self {
-        Box::leak(Box::new(Self(papaya::HashMap::default())))
+        // Its default, incremental resizing leaves reads slow until further writes finish the job.
+        let map = papaya::HashMap::builder().hasher(S::default()).resize_mode(ResizeMode::Blocking);
+        Box::leak(Box::new(Self(map.build())))
     }
 
     #[inline]
