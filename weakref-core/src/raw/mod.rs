@@ -8,5 +8,5 @@ mod directory;
 mod lock;
 pub(crate) mod node;
 pub(crate) mod process;
-pub(crate) mod unsized_box;
+pub(crate) mod slotted_slice;
 pub(crate) mod word;

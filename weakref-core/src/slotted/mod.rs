@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use crate::raw::unsized_box;
+use crate::raw::slotted_slice;
 use crate::{Slot, Weakrefable};
 
 /// Adds a slot to a type that cannot have one: an enum, a closure, a `Mutex`, another crate's type.
@@ -25,7 +25,7 @@ use crate::{Slot, Weakrefable};
 /// assert_eq!(shown.to_string(), "1.5");
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-// `unsized_box` relies on this layout.
+// `slotted_slice` relies on this layout.
 #[repr(C)]
 pub struct Slotted<T: ?Sized> {
     slot: Slot,
@@ -54,8 +54,8 @@ impl Slotted<str> {
     /// let word = weakref_core::Slotted::new_str("tide");
     /// assert_eq!(word.to_uppercase(), "TIDE");
     /// ```
-    pub fn new_str(text: impl Into<String>) -> Arc<Self> {
-        unsized_box::from_string(text.into()).into()
+    pub fn new_str(text: impl AsRef<str>) -> Arc<Self> {
+        slotted_slice::from_str(text.as_ref())
     }
 }
 
@@ -67,7 +67,7 @@ impl<T> Slotted<[T]> {
     /// assert_eq!(primes[1..], [3, 5]);
     /// ```
     pub fn new_slice(items: impl Into<Vec<T>>) -> Arc<Self> {
-        unsized_box::from_vec(items.into()).into()
+        slotted_slice::from_vec(items.into()).into()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::alloc::{self, Layout};
 use std::ptr;
+use std::sync::Arc;
 
 use crate::{Slot, Slotted};
 
@@ -26,8 +27,23 @@ pub(crate) fn from_vec<T>(mut items: Vec<T>) -> Box<Slotted<[T]>> {
     }
 }
 
-pub(crate) fn from_string(text: String) -> Box<Slotted<str>> {
-    let bytes = Box::into_raw(from_vec(text.into_bytes()));
-    // SAFETY: `str` has the layout of `[u8]`, and these bytes are UTF-8.
-    unsafe { Box::from_raw(bytes as *mut Slotted<str>) }
+/// Makes no allocation but the `Arc`'s own, which matters to interners.
+#[inline]
+pub(crate) fn from_str(text: &str) -> Arc<Slotted<str>> {
+    const _: () = assert!(
+        align_of::<Slot>() == align_of::<usize>() && align_of::<usize>() == size_of::<usize>()
+    );
+
+    let words = (size_of::<Slot>() + text.len()).div_ceil(size_of::<usize>());
+    let memory = Arc::into_raw(Arc::<[usize]>::new_uninit_slice(words)).cast::<Slot>().cast_mut();
+    // SAFETY: `Slotted<str>` is `repr(C)`: a slot, the bytes, and padding up to a slot's alignment.
+    // That is the size and alignment of these words, as `Arc::from_raw` demands. Nobody else has
+    // the `Arc`, both fields are written in full, and the bytes are UTF-8.
+    unsafe {
+        memory.write(Slot::new());
+        memory.add(1).cast::<u8>().copy_from_nonoverlapping(text.as_ptr(), text.len());
+        Arc::from_raw(
+            ptr::slice_from_raw_parts(memory.cast::<u8>(), text.len()) as *const Slotted<str>
+        )
+    }
 }
