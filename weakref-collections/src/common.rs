@@ -2,7 +2,7 @@
 
 /// Construction, size, `extend`, `|` and `|=`. `$held` is the bounds that the table needs.
 macro_rules! basics {
-    ($name:ident<$($param:ident $(: ?$sized:ident)?),*> where [$($held:tt)*] $({ $($field:tt)* })?) => {
+    ($name:ident<$($param:ident $(: ?$sized:ident)?),*> where [$($held:tt)*]) => {
         impl<$($param $(: ?$sized)?),*> $name<$($param),*> {
             /// Makes an empty collection, without allocating.
             #[must_use]
@@ -15,7 +15,7 @@ macro_rules! basics {
             /// Makes an empty collection that hashes with `hasher`, without allocating.
             #[must_use]
             pub const fn with_hasher(hasher: S) -> Self {
-                Self { table: $crate::table::Table::new(), hasher, $($($field)*)? }
+                Self { table: $crate::table::Table::new(), hasher }
             }
 
             /// The collection's hasher.

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use weakref_core::hook::{Registrar, postpone};
 
-use super::shard::{Evicted, Shard};
+use super::shard::{Bucket, Evicted, Shard};
 use super::token::Token;
 use super::{Half, KeyHash, Slots, Table};
 use crate::RemovalCause;
@@ -18,13 +18,12 @@ pub(crate) enum Keep {
 }
 
 /// Entries evicted along the way, which are reported when this drops.
-pub(super) struct Swept<'a, K: Half, V: Half> {
+struct Swept<'a, K: Half, V: Half> {
     table: &'a Table<K, V>,
     entries: Vec<Evicted<K, V>>,
 }
 
 impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
-    #[inline]
     fn drop(&mut self) {
         while let Some(evicted) = self.entries.pop() {
             self.table.discard(evicted);
@@ -32,10 +31,109 @@ impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
     }
 }
 
+/// An insertion that has twins to compare with. It outlives the lock, and so does what it displaces.
+pub(super) struct Insertion<'a, K: Half, V: Half> {
+    hash: Token,
+    /// Until it is stored.
+    pub(super) new: Option<(K, V)>,
+    slots: Slots<'a>,
+    swept: Swept<'a, K, V>,
+}
+
+impl<K: Half, V: Half> Insertion<'_, K, V> {
+    fn find(&self, shard: &Shard<K, V>, mut same: impl FnMut(&K, &K) -> bool) -> Option<Bucket> {
+        let (key, _) = self.new.as_ref()?;
+        shard.find(self.hash, |stored| same(stored, key))
+    }
+
+    /// `dead` is the entry with an equal key, if there is one.
+    fn add(
+        &mut self,
+        shard: &mut Shard<K, V>,
+        dead: Option<Bucket>,
+        registrar: &mut Registrar<'_>,
+    ) {
+        shard.make_way(self.hash, dead, self.slots, registrar, &mut self.swept.entries);
+        if let Some(entry) = self.new.take() {
+            shard.add(self.hash, entry, self.slots, registrar);
+        }
+    }
+
+    /// Gives the live entry that was replaced.
+    fn store(
+        &mut self,
+        shard: &mut Shard<K, V>,
+        registrar: &mut Registrar<'_>,
+        keep: Keep,
+        same: impl FnMut(&K, &K) -> bool,
+    ) -> Option<Evicted<K, V>> {
+        if let Some(bucket) = self.find(shard, same) {
+            let old =
+                shard.overwrite(bucket, &mut self.new, keep == Keep::NewKey, self.slots, registrar);
+            if self.new.is_none() {
+                return Some(old);
+            }
+            self.swept.entries.push(old);
+        }
+        self.add(shard, None, registrar);
+        None
+    }
+
+    pub(super) fn add_if_absent<R>(
+        &mut self,
+        shard: &mut Shard<K, V>,
+        registrar: &mut Registrar<'_>,
+        same: impl FnMut(&K, &K) -> bool,
+        read: impl FnOnce(&V) -> Option<R>,
+    ) -> Option<R> {
+        let equal = self.find(shard, same);
+        let found = equal.and_then(|bucket| read(shard.halves(bucket).1));
+        if found.is_none() {
+            self.add(shard, equal, registrar);
+        }
+        found
+    }
+}
+
 impl<K: Half, V: Half> Table<K, V> {
-    #[inline]
-    pub(super) fn swept(&self) -> Swept<'_, K, V> {
+    fn swept(&self) -> Swept<'_, K, V> {
         Swept { table: self, entries: Vec::new() }
+    }
+
+    pub(super) fn insertion<'a>(
+        &'a self,
+        hash: Token,
+        new: Option<(K, V)>,
+        slots: Slots<'a>,
+    ) -> Insertion<'a, K, V> {
+        Insertion { hash, new, slots, swept: self.swept() }
+    }
+
+    /// Adds an entry that has no twin. Otherwise it runs `among_twins`, under the same lock.
+    #[inline]
+    fn add_or<R>(
+        &self,
+        hash: KeyHash,
+        entry: (K, V),
+        slots: Slots<'_>,
+        among_twins: impl FnOnce(
+            &mut Insertion<'_, K, V>,
+            &mut Shard<K, V>,
+            &mut Registrar<'_>,
+        ) -> Option<R>,
+    ) -> Option<R> {
+        let token = hash.first_token();
+        let mut new = Some(entry);
+        let mut insertion = None;
+        let mut result = None;
+        self.shard(hash).write(|shard, registrar| {
+            if !shard.add_if_new(token, &mut new, slots, registrar) {
+                let insertion = insertion.insert(self.insertion(token, new.take(), slots));
+                result = among_twins(insertion, shard, registrar);
+            }
+        });
+        // Tested here, so that the short way does not call a destructor to learn that it has no work.
+        after_dropping(insertion?, result)
     }
 
     /// Gives the live value that was replaced.
@@ -46,27 +144,10 @@ impl<K: Half, V: Half> Table<K, V> {
         entry: (K, V),
         slots: Slots<'_>,
         keep: Keep,
-        mut same: impl FnMut(&K, &K) -> bool,
+        same: impl FnMut(&K, &K) -> bool,
     ) -> Option<V::Strong> {
-        let token = hash.first_token();
-        let mut new = Some(entry);
-        let mut swept = self.swept();
-        let replaced = self.shard(hash).write(|shard, registrar| {
-            let had_twin = shard.has_twin(token);
-            if had_twin {
-                let (key, _) = new.as_ref()?;
-                if let Some(bucket) = shard.find(token, |stored| same(stored, key)) {
-                    let old =
-                        shard.overwrite(bucket, &mut new, keep == Keep::NewKey, slots, registrar);
-                    if new.is_none() {
-                        return Some(old);
-                    }
-                    swept.entries.push(old);
-                }
-                shard.make_way(token, None, slots, registrar, &mut swept.entries);
-            }
-            shard.add(token, had_twin, new.take()?, slots, registrar);
-            None
+        let replaced = self.add_or(hash, entry, slots, |insertion, shard, registrar| {
+            insertion.store(shard, registrar, keep, same)
         });
         self.hand_over(replaced?, RemovalCause::Replaced)
     }
@@ -81,12 +162,9 @@ impl<K: Half, V: Half> Table<K, V> {
         same: impl FnMut(&K, &K) -> bool,
         read: impl FnOnce(&V) -> Option<R>,
     ) -> Option<R> {
-        let mut new = Some(entry);
-        let mut swept = self.swept();
-        let found = self.shard(hash).write(|shard, registrar| {
-            swept.add_if_absent(shard, hash.first_token(), &mut new, slots, registrar, same, read)
-        });
-        after_dropping(new, found)
+        self.add_or(hash, entry, slots, |insertion, shard, registrar| {
+            insertion.add_if_absent(shard, registrar, same, read)
+        })
     }
 
     pub(crate) fn remove(
@@ -180,33 +258,5 @@ impl<K: Half, V: Half> Table<K, V> {
     pub(super) fn discard(&self, evicted: Evicted<K, V>) {
         let listener = self.listener.clone();
         postpone(move || evicted.report(listener));
-    }
-}
-
-impl<K: Half, V: Half> Swept<'_, K, V> {
-    /// Leaves `new` in place if it gives a result.
-    #[inline]
-    #[expect(clippy::too_many_arguments, reason = "each outlives the lock or is the caller's code")]
-    pub(super) fn add_if_absent<R>(
-        &mut self,
-        shard: &mut Shard<K, V>,
-        hash: Token,
-        new: &mut Option<(K, V)>,
-        slots: Slots<'_>,
-        registrar: &mut Registrar<'_>,
-        mut same: impl FnMut(&K, &K) -> bool,
-        read: impl FnOnce(&V) -> Option<R>,
-    ) -> Option<R> {
-        let had_twin = shard.has_twin(hash);
-        if had_twin {
-            let (key, _) = new.as_ref()?;
-            let found = shard.find(hash, |stored| same(stored, key));
-            if let Some(result) = found.and_then(|bucket| read(shard.halves(bucket).1)) {
-                return Some(result);
-            }
-            shard.make_way(hash, found, slots, registrar, &mut self.entries);
-        }
-        shard.add(hash, had_twin, new.take()?, slots, registrar);
-        None
     }
 }

@@ -20,6 +20,8 @@ use super::token::Token;
 use super::{Half, KeyHash, Slots, Table};
 use crate::common::{after_dropping, found_or};
 
+const UNUSED: &str = "a caller reserves its key once";
+
 /// The end of a wait for a key: its value, or the duty to load it.
 pub(crate) enum Outcome<R, Duty> {
     Found(R),
@@ -28,7 +30,7 @@ pub(crate) enum Outcome<R, Duty> {
 
 enum Step<R, Duty> {
     Done(Outcome<R, Duty>),
-    Wait(Arc<Flight>, Token),
+    Wait(Arc<Flight>),
 }
 
 /// A reserved key. Dropping it, as a panic, an error or a cancellation does, lets a waiter take over.
@@ -44,81 +46,136 @@ pub(crate) struct ThreadReservation<'a, K: Half, V: Half> {
     reservation: Reservation<'a, K, V>,
 }
 
+#[inline]
 fn load_id<K, V>(shard: &Watched<Shard<K, V>>, token: Token) -> LoadId {
-    (ptr::from_ref(shard).addr(), token)
+    (ptr::from_ref(shard).addr(), token.key_side())
 }
 
-impl<K: Half, V: Half> Table<K, V> {
-    /// With `exclusive`, a dead entry is waited for as a reservation is.
-    #[inline]
-    fn try_reserve<R>(
-        &self,
-        hash: KeyHash,
-        key: &mut Option<K>,
-        exclusive: bool,
-        same: &impl Fn(&K, &K) -> bool,
-        read: &impl Fn(&V) -> Option<R>,
-    ) -> Step<R, ThreadReservation<'_, K, V>> {
-        const UNUSED: &str = "a caller reserves its key once";
+/// One caller's search for a key.
+struct Search<'a, K, V, Same, Read> {
+    table: &'a Table<K, V>,
+    shard: &'a Watched<Shard<K, V>>,
+    hash: Token,
+    /// Until it is reserved.
+    key: RefCell<Option<K>>,
+    same: Same,
+    read: Read,
+}
 
-        let watched = self.shard(hash);
-        let hash = hash.first_token();
-        // Lent to both closures, of which only the second takes it.
-        let key = RefCell::new(key);
-        let is_key = |stored: &K| same(stored, key.borrow().as_ref().expect(UNUSED));
-        let found = |result| Step::Done(Outcome::Found(result));
-        let step = watched.read_or_write(
-            |shard| read(shard.get(hash, is_key)?.1).map(found),
+impl<'a, K: Half, V: Half, Same, Read, R> Search<'a, K, V, Same, Read>
+where
+    Same: Fn(&K, &K) -> bool,
+    Read: Fn(&V) -> Option<R>,
+{
+    #[inline]
+    fn new(table: &'a Table<K, V>, hash: KeyHash, key: K, same: Same, read: Read) -> Self {
+        let key = RefCell::new(Some(key));
+        Self { table, shard: table.shard(hash), hash: hash.first_token(), key, same, read }
+    }
+
+    #[inline]
+    fn is_key(&self, stored: &K) -> bool {
+        (self.same)(stored, self.key.borrow().as_ref().expect(UNUSED))
+    }
+
+    #[inline]
+    fn take_key(&self) -> K {
+        self.key.take().expect(UNUSED)
+    }
+
+    #[inline]
+    fn look_up(&self, shard: &Shard<K, V>) -> Option<R> {
+        (self.read)(shard.get(self.hash, |stored| self.is_key(stored))?.1)
+    }
+
+    /// Called under the lock, because callbacks that the lock has held back run as it is released.
+    #[inline]
+    fn start_running(&self, token: Token) -> Running {
+        Running::enter(load_id(self.shard, token))
+    }
+
+    #[inline]
+    fn duty(&self, token: Token, running: Running) -> Outcome<R, ThreadReservation<'a, K, V>> {
+        let reservation = Reservation { table: self.table, shard: self.shard, token };
+        Outcome::Load(ThreadReservation { running, reservation })
+    }
+
+    /// Settles a plain hit or a plain miss.
+    #[inline]
+    fn glance(&self) -> Option<Outcome<R, ThreadReservation<'a, K, V>>> {
+        let mut running = None;
+        let found = self.shard.read_or_write(
+            |shard| self.look_up(shard).map(Some),
             |shard, _| {
-                let had_twin = shard.has_twin(hash);
-                if had_twin {
-                    let mut obstacle = None;
-                    if let Some(bucket) = shard.find(hash, is_key) {
-                        if let Some(result) = read(shard.halves(bucket).1) {
-                            return found(result);
-                        }
-                        // A notice that this thread has put off comes from a slot already dropped.
-                        let is_coming =
-                            || !watched.is_notice_deferred(shard.token(bucket).value_side());
-                        obstacle = (exclusive && is_coming()).then_some(bucket);
-                    }
-                    if let Some(bucket) = shard.find_load(hash, is_key).or(obstacle) {
-                        return Step::Wait(shard.flight(bucket), shard.token(bucket));
-                    }
+                if shard.reserve_if_new(self.hash, || self.take_key()) {
+                    running = Some(self.start_running(self.hash));
+                    return None;
                 }
-                let token = shard.reserve(hash, had_twin, key.borrow_mut().take().expect(UNUSED));
-                // Entered here, because callbacks that the lock has held back run as it is released.
-                let running = Running::enter(load_id(watched, token));
-                let reservation = Reservation { table: self, shard: watched, token };
-                Step::Done(Outcome::Load(ThreadReservation { running, reservation }))
+                self.look_up(shard)
             },
         );
-        if let Step::Wait(_, token) = step {
-            assert!(
-                !Running::includes(load_id(watched, token)),
-                "weakref: a loader asked for its own key, and would wait for itself for ever"
-            );
+        match found {
+            Some(found) => Some(Outcome::Found(found)),
+            None => running.map(|running| self.duty(self.hash, running)),
         }
+    }
+
+    fn step(&self) -> Step<R, ThreadReservation<'a, K, V>> {
+        let mut awaited = self.hash;
+        let step = self.shard.write(|shard, _| {
+            let mut dying = None;
+            if let Some(bucket) = shard.find(self.hash, |stored| self.is_key(stored)) {
+                if let Some(found) = (self.read)(shard.halves(bucket).1) {
+                    return Step::Done(Outcome::Found(found));
+                }
+                // A notice that this thread has put off comes from a slot already dropped.
+                let is_coming = || !self.shard.is_notice_deferred(shard.token(bucket).value_side());
+                dying = (self.table.loads_exclusively && is_coming()).then_some(bucket);
+            }
+            match shard.find_reservation(self.hash, |stored| self.is_key(stored)).or(dying) {
+                Some(bucket) => {
+                    awaited = shard.token(bucket);
+                    Step::Wait(shard.flight(bucket))
+                }
+                None => {
+                    let token = shard.reserve(self.hash, self.take_key());
+                    Step::Done(self.duty(token, self.start_running(token)))
+                }
+            }
+        });
+        assert!(
+            !(matches!(step, Step::Wait(_)) && Running::includes(load_id(self.shard, awaited))),
+            "weakref: a loader asked for its own key, and would wait for itself for ever"
+        );
         step
     }
 
+    #[cold]
+    fn block(self) -> Outcome<R, ThreadReservation<'a, K, V>> {
+        // A flight that has landed keeps its value alive for the next look.
+        let mut landed = None;
+        loop {
+            match self.step() {
+                Step::Done(outcome) => return after_dropping((self, landed), outcome),
+                Step::Wait(flight) => landed.insert(flight).block(),
+            }
+        }
+    }
+}
+
+impl<K: Half, V: Half> Table<K, V> {
     #[inline]
     pub(crate) fn find_or_reserve<R>(
         &self,
         hash: KeyHash,
         key: K,
-        exclusive: bool,
         same: impl Fn(&K, &K) -> bool,
         read: impl Fn(&V) -> Option<R>,
     ) -> Outcome<R, ThreadReservation<'_, K, V>> {
-        let mut key = Some(key);
-        // A flight that has landed keeps its value alive for the next look.
-        let mut landed = None;
-        loop {
-            match self.try_reserve(hash, &mut key, exclusive, &same, &read) {
-                Step::Done(outcome) => return after_dropping((key, landed), outcome),
-                Step::Wait(flight, _) => landed.insert(flight).block(),
-            }
+        let search = Search::new(self, hash, key, same, read);
+        match search.glance() {
+            Some(outcome) => after_dropping(search, outcome),
+            None => search.block(),
         }
     }
 
@@ -126,21 +183,20 @@ impl<K: Half, V: Half> Table<K, V> {
         &self,
         hash: KeyHash,
         key: K,
-        exclusive: bool,
         same: impl Fn(&K, &K) -> bool,
         read: impl Fn(&V) -> Option<R>,
     ) -> Outcome<R, Reservation<'_, K, V>> {
-        let mut key = Some(key);
+        let search = Search::new(self, hash, key, same, read);
         let mut landed = None;
         loop {
-            let flight = match self.try_reserve(hash, &mut key, exclusive, &same, &read) {
+            let flight = match search.glance().map_or_else(|| search.step(), Step::Done) {
                 Step::Done(outcome) => {
-                    return match after_dropping((key, landed), outcome) {
-                        Outcome::Found(result) => Outcome::Found(result),
+                    return match after_dropping((search, landed), outcome) {
+                        Outcome::Found(found) => Outcome::Found(found),
                         Outcome::Load(duty) => Outcome::Load(duty.loaded()),
                     };
                 }
-                Step::Wait(flight, _) => flight,
+                Step::Wait(flight) => flight,
             };
             landed.insert(flight).arrival().await;
         }
@@ -178,22 +234,34 @@ impl<K: Half, V: Half> Reservation<'_, K, V> {
         same: impl FnMut(&K, &K) -> bool,
         read: impl FnOnce(&V) -> Option<R>,
     ) -> Option<R> {
+        let Self { table, shard, token } = *ManuallyDrop::new(self);
+        let value = shard
+            .write(|shard, registrar| shard.fulfil_if_alone(token, value, slots, registrar))?;
+        Self { table, shard, token }.fulfil_among_others(value, slots, hold, same, read)
+    }
+
+    #[cold]
+    fn fulfil_among_others<R>(
+        self,
+        value: V,
+        slots: Slots<'_>,
+        hold: impl FnOnce() -> V::Hold,
+        same: impl FnMut(&K, &K) -> bool,
+        read: impl FnOnce(&V) -> Option<R>,
+    ) -> Option<R> {
         // The closure ends the reservation before it runs any of the user's code.
-        let this = ManuallyDrop::new(self);
-        let (table, token) = (this.table, this.token);
-        let mut surplus = None;
-        let mut swept = table.swept();
+        let Self { table, shard, token } = *ManuallyDrop::new(self);
+        let mut insertion = table.insertion(token.twin(0), None, slots);
         let mut landing = None;
-        let found = this.shard.write(|shard, registrar| {
+        let found = shard.write(|shard, registrar| {
             landing = shard.take_landing(token);
-            let value = shard.fulfil(token, value, slots, registrar).err()?;
-            surplus = Some((shard.unreserve(token)?, value));
-            swept.add_if_absent(shard, token.twin(0), &mut surplus, slots, registrar, same, read)
+            insertion.new = Some((shard.unreserve(token), value));
+            insertion.add_if_absent(shard, registrar, same, read)
         });
         if let Some(landing) = landing.filter(|_| found.is_none()) {
             landing.deliver(hold());
         }
-        after_dropping(surplus, found)
+        after_dropping(insertion, found)
     }
 }
 
@@ -218,8 +286,6 @@ impl<K: Half, V: Half> Drop for Reservation<'_, K, V> {
             .shard
             .write(|shard, _| (shard.unreserve(self.token), shard.take_landing(self.token)));
         drop(landing);
-        if let Some(key) = key {
-            key.discard();
-        }
+        key.discard();
     }
 }

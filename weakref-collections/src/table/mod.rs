@@ -33,6 +33,8 @@ use crate::removal::Listener;
 pub(crate) struct Table<K, V> {
     shards: OnceLock<Box<Shards<K, V>>>,
     listener: Option<Arc<Listener<K, V>>>,
+    /// Whether a load waits for a dead entry as it does for a reservation.
+    pub(crate) loads_exclusively: bool,
 }
 
 struct Shards<K, V> {
@@ -44,7 +46,7 @@ struct Shards<K, V> {
 
 impl<K, V> Table<K, V> {
     pub(crate) const fn new() -> Self {
-        Self { shards: OnceLock::new(), listener: None }
+        Self { shards: OnceLock::new(), listener: None, loads_exclusively: false }
     }
 }
 

@@ -4,63 +4,70 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
-use super::token::Token;
-use crate::sync::thread_local;
+/// A shard's address and the token of a reservation in it.
+pub(super) type LoadId = (usize, u64);
 
-/// A shard's address and a reservation in it.
-pub(super) type LoadId = (usize, Token);
-
-// Neither has a destructor, so loads work during thread teardown and exit.
-thread_local! {
-    static INNERMOST: Cell<Option<LoadId>> = const { Cell::new(None) };
-    static OUTER: ManuallyDrop<RefCell<Vec<LoadId>>> =
-        const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+/// It has no destructor, so loads work during thread teardown and exit.
+struct Loads {
+    depth: Cell<usize>,
+    outermost: Cell<LoadId>,
+    nested: ManuallyDrop<RefCell<Vec<LoadId>>>,
 }
 
-/// These end in the reverse of their order.
-pub(super) struct Running {
-    outer: Option<LoadId>,
-    on_this_thread: PhantomData<*const ()>,
+crate::sync::thread_local! {
+    static LOADS: Loads = const {
+        Loads {
+            depth: Cell::new(0),
+            outermost: Cell::new((0, 0)),
+            nested: ManuallyDrop::new(RefCell::new(Vec::new())),
+        }
+    };
 }
+
+/// These end in the reverse of their order, on the thread that made them.
+pub(super) struct Running(PhantomData<*const ()>);
 
 impl Running {
     #[inline]
     pub(super) fn enter(load: LoadId) -> Self {
-        let outer = INNERMOST.with(|innermost| innermost.replace(Some(load)));
-        if let Some(outer) = outer {
-            push_outer(outer);
-        }
-        Self { outer, on_this_thread: PhantomData }
+        LOADS.with(|loads| match loads.depth.replace(loads.depth.get() + 1) {
+            0 => loads.outermost.set(load),
+            _ => loads.push_nested(load),
+        });
+        Self(PhantomData)
     }
 
     pub(super) fn includes(load: LoadId) -> bool {
-        INNERMOST.with(Cell::get) == Some(load)
-            || OUTER.with(|outer| outer.borrow().contains(&load))
+        LOADS.with(|loads| {
+            loads.depth.get() > 0
+                && (loads.outermost.get() == load || loads.nested.borrow().contains(&load))
+        })
     }
-}
-
-#[cold]
-fn push_outer(load: LoadId) {
-    OUTER.with(|outer| outer.borrow_mut().push(load));
-}
-
-#[cold]
-fn pop_outer() {
-    OUTER.with(|outer| {
-        let mut outer = outer.borrow_mut();
-        outer.pop();
-        if outer.is_empty() {
-            *outer = Vec::new();
-        }
-    });
 }
 
 impl Drop for Running {
     #[inline]
     fn drop(&mut self) {
-        INNERMOST.with(|innermost| innermost.set(self.outer));
-        if self.outer.is_some() {
-            pop_outer();
+        LOADS.with(|loads| {
+            if loads.depth.replace(loads.depth.get() - 1) > 1 {
+                loads.pop_nested();
+            }
+        });
+    }
+}
+
+impl Loads {
+    #[cold]
+    fn push_nested(&self, load: LoadId) {
+        self.nested.borrow_mut().push(load);
+    }
+
+    #[cold]
+    fn pop_nested(&self) {
+        let mut nested = self.nested.borrow_mut();
+        nested.pop();
+        if nested.is_empty() {
+            *nested = Vec::new();
         }
     }
 }

@@ -49,7 +49,7 @@ impl<K: Weakrefable + ?Sized, V: Half> Table<Weak<K>, V> {
             Some(found) => Outcome::Found(found),
             None => {
                 let same = |stored: &Weak<K>, _: &Weak<K>| probe.matches(stored);
-                self.find_or_reserve(hash, Arc::downgrade(key), false, same, read)
+                self.find_or_reserve(hash, Arc::downgrade(key), same, read)
             }
         }
     }

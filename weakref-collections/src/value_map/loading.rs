@@ -18,7 +18,7 @@ where
     ///
     /// One loader runs for a key at a time, outside every lock, while other callers for that key
     /// wait for its value. If it panics, one of them takes over. If the key is given a value in
-    /// some other way meanwhile, that value wins.
+    /// some other way meanwhile, that value wins. `remove` and `clear` do not cancel a load.
     ///
     /// A loader may load other keys, but two that need each other's keys wait for ever. The key's
     /// previous value may still be in its destructor; see
@@ -43,8 +43,8 @@ where
         key: K,
         load: impl FnOnce() -> Result<Arc<V>, E>,
     ) -> Result<Arc<V>, E> {
-        let (hash, exclusive) = (self.hash(&key), self.loads_exclusively);
-        match self.table.find_or_reserve(hash, Owned(key), exclusive, Owned::eq, Weak::upgrade) {
+        let hash = self.hash(&key);
+        match self.table.find_or_reserve(hash, Owned(key), Owned::eq, Weak::upgrade) {
             Outcome::Found(value) => after_dropping(load, Ok(value)),
             Outcome::Load(duty) => {
                 let value = load()?;
@@ -86,12 +86,8 @@ where
         key: K,
         load: impl IntoFuture<Output = Result<Arc<V>, E>>,
     ) -> Result<Arc<V>, E> {
-        let (hash, exclusive) = (self.hash(&key), self.loads_exclusively);
-        match self
-            .table
-            .find_or_reserve_async(hash, Owned(key), exclusive, Owned::eq, Weak::upgrade)
-            .await
-        {
+        let hash = self.hash(&key);
+        match self.table.find_or_reserve_async(hash, Owned(key), Owned::eq, Weak::upgrade).await {
             Outcome::Found(value) => after_dropping(load, Ok(value)),
             Outcome::Load(reservation) => {
                 let value = reservation.drive(async { load.await }).await?;
@@ -129,7 +125,7 @@ where
     /// ```
     #[must_use]
     pub fn with_exclusive_loading(mut self) -> Self {
-        self.loads_exclusively = true;
+        self.table.loads_exclusively = true;
         self
     }
 }

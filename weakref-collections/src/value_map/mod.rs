@@ -36,15 +36,12 @@ use crate::{Iter, RemovalCause};
 pub struct WeakValueMap<K, V: ?Sized, S = RandomState> {
     table: Table<Owned<K>, Weak<V>>,
     hasher: S,
-    loads_exclusively: bool,
 }
 
 /// Python's name for [`WeakValueMap`].
 pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 
-basics!(WeakValueMap<K, V: ?Sized> where [K: Send + Sync + 'static, V: Weakrefable] {
-    loads_exclusively: false
-});
+basics!(WeakValueMap<K, V: ?Sized> where [K: Send + Sync + 'static, V: Weakrefable]);
 
 impl<K, V, S> WeakValueMap<K, V, S>
 where
@@ -187,8 +184,9 @@ where
     S: BuildHasher + Clone,
 {
     fn clone(&self) -> Self {
-        let clone = Self { table: Table::new(), hasher: self.hasher.clone(), ..*self };
-        clone.extend(self);
+        let mut clone = Self::with_hasher(self.hasher.clone());
+        clone.table.loads_exclusively = self.table.loads_exclusively;
+        Self::extend(&clone, self);
         clone
     }
 }

@@ -29,7 +29,7 @@ enum Death {
 }
 
 /// Callbacks are claimed at once, so the same ones run whether or not the rest has to wait.
-#[inline]
+#[inline(always)]
 pub(crate) fn announce(contents: Contents, callbacks: Callbacks) {
     match contents {
         Contents::Empty => {}

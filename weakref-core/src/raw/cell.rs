@@ -25,7 +25,8 @@ struct Header {
 }
 
 struct Guarded<W> {
-    registrations: usize,
+    /// Too wide to overflow, even if slots are forgotten in a loop.
+    registrations: u64,
     /// `None` once the owner has gone.
     watcher: Option<W>,
 }
@@ -164,6 +165,9 @@ impl<W> Owner<W> {
     #[inline]
     pub(crate) fn read_if_uncontended<R>(&self, read: impl FnOnce(&W) -> R) -> Option<R> {
         let cell = self.cell();
+        if !cell.is_biased() {
+            return None;
+        }
         let _scope = Scope::enter(cell.header().group);
         let guard = cell.try_read_biased()?;
         Some(read(guard.open()))
@@ -246,7 +250,7 @@ unsafe fn close<W>(header: NonNull<Header>) {
 #[derive(Debug)]
 pub struct Registrar<'a> {
     cell: u32,
-    registrations: &'a mut usize,
+    registrations: &'a mut u64,
 }
 
 impl Registrar<'_> {
@@ -257,9 +261,11 @@ impl Registrar<'_> {
     #[inline]
     pub fn register(&mut self, slot: &Slot, token: u64) -> bool {
         // Counted first: if adding unwinds, a leak is the worst outcome.
-        *self.registrations = self.registrations.checked_add(1).expect("too many registrations");
+        *self.registrations += 1;
         let added = slot.add_entry(Registration(RegistrationKey { cell: self.cell, token }));
-        *self.registrations -= usize::from(!added);
+        if !added {
+            *self.registrations -= 1;
+        }
         added
     }
 
@@ -269,7 +275,7 @@ impl Registrar<'_> {
     /// [`Watcher::on_death`] is already due.
     pub fn unregister(&mut self, slot: &Slot, token: u64) -> bool {
         let removed = slot.remove_entry(RegistrationKey { cell: self.cell, token }).is_some();
-        *self.registrations -= usize::from(removed);
+        *self.registrations -= u64::from(removed);
         removed
     }
 }

@@ -9,10 +9,13 @@ use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-const FIRST_SEGMENT_BITS: u32 = 8;
-const SEGMENT_COUNT: usize = (u32::BITS - FIRST_SEGMENT_BITS) as usize;
-const ID_LIMIT: u32 = u32::MAX - (1 << FIRST_SEGMENT_BITS);
+const LOW_ID_BITS: u32 = 12;
+const SEGMENT_COUNT: usize = (u32::BITS - LOW_ID_BITS) as usize;
+const ID_LIMIT: u32 = u32::MAX;
 
+/// All that most programs need, and the quickest to reach.
+static LOW_IDS: [AtomicPtr<()>; 1 << LOW_ID_BITS] =
+    [const { AtomicPtr::new(ptr::null_mut()) }; 1 << LOW_ID_BITS];
 static SEGMENTS: [OnceLock<Box<[AtomicPtr<()>]>>; SEGMENT_COUNT] =
     [const { OnceLock::new() }; SEGMENT_COUNT];
 
@@ -29,11 +32,15 @@ fn free_ids() -> MutexGuard<'static, FreeIds> {
 
 #[inline]
 fn place(id: u32) -> &'static AtomicPtr<()> {
-    let number = id + (1 << FIRST_SEGMENT_BITS);
-    let bits = number.ilog2();
-    let segment = SEGMENTS[(bits - FIRST_SEGMENT_BITS) as usize]
+    LOW_IDS.get(id as usize).unwrap_or_else(|| place_in_segment(id))
+}
+
+#[inline(never)]
+fn place_in_segment(id: u32) -> &'static AtomicPtr<()> {
+    let bits = id.ilog2();
+    let segment = SEGMENTS[(bits - LOW_ID_BITS) as usize]
         .get_or_init(|| (0..1_u32 << bits).map(|_| AtomicPtr::default()).collect());
-    &segment[(number - (1 << bits)) as usize]
+    &segment[(id - (1 << bits)) as usize]
 }
 
 pub(super) fn reserve() -> u32 {

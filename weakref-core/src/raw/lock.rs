@@ -72,10 +72,16 @@ impl<H, T> Lock<H, T> {
         &self.quiet.header
     }
 
+    /// Only a hint.
+    #[inline]
+    pub(super) fn is_biased(&self) -> bool {
+        self.quiet.biased.load(Relaxed)
+    }
+
     /// Reads without the mutex, if the lock is biased.
     #[inline]
     pub(super) fn try_read_biased(&self) -> Option<ReadGuard<'_, T>> {
-        if !self.quiet.biased.load(Relaxed) {
+        if !self.is_biased() {
             return None;
         }
         let cell = &READERS[sync::thread_number() % READER_CELLS].0;
