@@ -9,6 +9,7 @@ use crate::table::token::Token;
 
 /// Low twin numbers are tried first, because their tokens fit in the slot.
 const LOW_TWINS: u32 = 4;
+const MAX_RESERVATIONS: u32 = 1 << 31;
 
 impl<K: Half, V: Half> Shard<K, V> {
     /// Stores what `take` gives under the token `hash`, unless that may have a twin.
@@ -96,6 +97,11 @@ impl<K: Half, V: Half> Shard<K, V> {
     /// Reserves a key that has no twin, under the token `hash`.
     #[inline]
     pub(crate) fn reserve_if_new(&mut self, hash: Token, take_key: impl FnOnce() -> K) -> bool {
+        // Every load comes here before it comes to `reserve`, where a few more may have joined it.
+        assert!(
+            self.reservations < MAX_RESERVATIONS,
+            "weakref: 2^31 loads are under way in one shard"
+        );
         let reserved = self.push_if_new(hash, || (take_key(), None));
         self.reservations += u32::from(reserved);
         reserved
