@@ -1,9 +1,21 @@
-//! Compiles and runs the code in the README and the manual as doctests.
+//! Compiles and runs the code in the READMEs and the manual as doctests.
 
-#[cfg(doctest)]
-#[doc = include_str!("opting-in.md")]
-mod opting_in {}
+#![cfg(doctest)]
 
-#[cfg(doctest)]
-#[doc = include_str!("from-python.md")]
-mod from_python {}
+macro_rules! pages {
+    ($($module:ident: $path:literal,)*) => {$(
+        #[doc = include_str!($path)]
+        mod $module {}
+    )*};
+}
+
+pages! {
+    readme: "../README.md",
+    core_readme: "../weakref-core/README.md",
+    collections_readme: "../weakref-collections/README.md",
+    collections: "collections.md",
+    from_python: "from-python.md",
+    guarantees: "guarantees.md",
+    opting_in: "opting-in.md",
+    patterns: "patterns.md",
+}
