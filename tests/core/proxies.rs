@@ -210,3 +210,12 @@ fn a_struct_may_be_callable_with_several_signatures() {
     let proxy = CallableProxy::from(Proxy::new(&offset));
     assert_eq!((proxy.call(()), proxy.call((10,))), (Ok(3), Ok(13)));
 }
+
+#[test]
+fn a_callable_proxy_prints_as_its_object() {
+    let text = Arc::new(Slotted::new("text"));
+    let proxy = CallableProxy::new(&text);
+    assert_eq!(format!("{proxy:>5}"), " text");
+    drop(text);
+    assert_eq!(proxy.to_string(), "<dead>");
+}

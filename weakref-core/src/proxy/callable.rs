@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{Callable, Proxy, Ref, RefKind, ReferenceError, Weakrefable};
 
 /// A [`Proxy`] that can also call its object, which is a closure in a [`Slotted`](crate::Slotted)
-/// or any other [`Callable`].
+/// or any other [`Callable`]. It dereferences to the plain proxy, so an operator is `&*proxy + 1`.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -61,6 +61,12 @@ impl<T: ?Sized> From<Proxy<T>> for CallableProxy<T> {
 impl<T: ?Sized> Clone for CallableProxy<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
+    }
+}
+
+impl<T: fmt::Display + ?Sized> fmt::Display for CallableProxy<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }
 
