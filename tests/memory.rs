@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 
 use support::{CountingAllocator, HeapUse, heap_use, scaled};
 use weakref_collections::{
-    Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet, WeakValueMap,
+    Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
+    WeakValueMap,
 };
 use weakref_core::{Ref, Slot, Slotted, finalize};
 
@@ -46,9 +47,10 @@ fn new_collection_allocates_nothing_even_when_it_is_searched() {
             WeakSet::new().contains(&**object),
             WeakIdentitySet::new().contains(&**object),
             Signal::new().emit(&()) > 0,
+            SoftCache::<u64, Slotted<u64>>::new(8).get(&1).is_some(),
         ]
     });
-    assert_eq!((found, used), ([false; 7], HeapUse::default()));
+    assert_eq!((found, used), ([false; 8], HeapUse::default()));
 }
 
 #[test]

@@ -8,9 +8,12 @@ use lru::LruCache;
 
 use crate::table::mix;
 
+type Lru<V> = LruCache<usize, (Arc<V>, u64), BuildHasherDefault<AddressHasher>>;
+
 /// Keyed by address, so that none of the user's code runs under the cache's lock.
 pub(super) struct Recent<V: ?Sized> {
-    values: LruCache<usize, (Arc<V>, u64), BuildHasherDefault<AddressHasher>>,
+    /// Made on first use, since even an empty one allocates.
+    values: Option<Lru<V>>,
     weight: u64,
 }
 
@@ -20,7 +23,7 @@ fn address<V: ?Sized>(value: &Arc<V>) -> usize {
 
 impl<V: ?Sized> Recent<V> {
     pub(super) fn new() -> Self {
-        Self { values: LruCache::unbounded_with_hasher(BuildHasherDefault::default()), weight: 0 }
+        Self { values: None, weight: 0 }
     }
 
     pub(super) fn weight(&self) -> u64 {
@@ -29,7 +32,7 @@ impl<V: ?Sized> Recent<V> {
 
     /// False if the value is not held.
     pub(super) fn promote(&mut self, value: &Arc<V>) -> bool {
-        self.values.get(&address(value)).is_some()
+        self.values.as_mut().is_some_and(|values| values.get(&address(value)).is_some())
     }
 
     /// Gives the values that had to go. One that could never fit pushes out none.
@@ -38,18 +41,21 @@ impl<V: ?Sized> Recent<V> {
         if self.promote(value) || weight > capacity {
             return evicted;
         }
+        let values = self
+            .values
+            .get_or_insert_with(|| Lru::unbounded_with_hasher(BuildHasherDefault::new()));
         while self.weight > capacity - weight {
-            let Some((_, (oldest, its_weight))) = self.values.pop_lru() else { break };
+            let Some((_, (oldest, its_weight))) = values.pop_lru() else { break };
             self.weight -= its_weight;
             evicted.push(oldest);
         }
-        self.values.put(address(value), (Arc::clone(value), weight));
+        values.put(address(value), (Arc::clone(value), weight));
         self.weight += weight;
         evicted
     }
 
     pub(super) fn release(&mut self, value: &Arc<V>) -> Option<Arc<V>> {
-        let (held, weight) = self.values.pop(&address(value))?;
+        let (held, weight) = self.values.as_mut()?.pop(&address(value))?;
         self.weight -= weight;
         Some(held)
     }
@@ -58,7 +64,7 @@ impl<V: ?Sized> Recent<V> {
 impl<V: ?Sized> Drop for Recent<V> {
     /// If one value's destructor panics, a `Vec` drops the rest, where the list would leak them.
     fn drop(&mut self) {
-        drop(iter::from_fn(|| self.values.pop_lru()).collect::<Vec<_>>());
+        drop(iter::from_fn(|| self.values.as_mut()?.pop_lru()).collect::<Vec<_>>());
     }
 }
 
