@@ -5,7 +5,16 @@ use crate::raw::node::{AnyHandle, Link};
 use crate::reference::Target;
 use crate::{Proxy, Ref, Weakrefable};
 
-/// What sort of thing refers to an object weakly. [`AnyRef`] has an example.
+/// What sort of thing refers to an object weakly.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Proxy, RefKind, Slotted, weakrefs};
+///
+/// let object = Arc::new(Slotted::new(5));
+/// let _proxy = Proxy::new(&object);
+/// assert_eq!(weakrefs(&object)[0].kind(), RefKind::Proxy);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RefKind {

@@ -55,7 +55,27 @@ use crate::death::{self, Scope};
 use crate::raw::cell::Owner;
 pub use crate::raw::cell::Registrar;
 
-/// The state of a collection that wants to hear of deaths. The [module](self) has an example.
+/// The state of a collection that wants to hear of deaths.
+///
+/// ```
+/// use weakref_core::Slot;
+/// use weakref_core::hook::{Registrar, Watched, Watcher};
+///
+/// struct Obituaries(Vec<u64>);
+///
+/// impl Watcher for Obituaries {
+///     type Removed = ();
+///
+///     fn on_death(&mut self, token: u64, _: &mut Registrar<'_>) {
+///         self.0.push(token);
+///     }
+/// }
+///
+/// let (obituaries, slot) = (Watched::new(Obituaries(Vec::new())), Slot::new());
+/// obituaries.write(|_, registrar| registrar.register(&slot, 7));
+/// drop(slot);
+/// obituaries.read(|obituaries| assert_eq!(obituaries.0, [7]));
+/// ```
 pub trait Watcher: Send + Sync + 'static {
     /// What [`on_death`](Self::on_death) takes out of the collection.
     type Removed;
@@ -71,7 +91,7 @@ pub trait Watcher: Send + Sync + 'static {
     }
 }
 
-/// A readers-writer lock around a [`Watcher`]. The [module](self) has an example.
+/// A readers-writer lock around a [`Watcher`].
 ///
 /// Dropping it drops the watcher. Registrations that remain then do nothing and are not counted,
 /// but each object keeps its own until it dies, so withdraw those that you can reach first. If this
@@ -80,6 +100,30 @@ pub trait Watcher: Send + Sync + 'static {
 /// # Panics
 ///
 /// The methods that lock panic if this thread already holds a lock of the same [`LockGroup`].
+///
+/// # Examples
+///
+/// ```
+/// # use weakref_core::Slot;
+/// # use weakref_core::hook::{Registrar, Watched, Watcher};
+/// struct Census(usize);
+///
+/// impl Watcher for Census {
+///     type Removed = ();
+///
+///     fn on_death(&mut self, _: u64, _: &mut Registrar<'_>) {
+///         self.0 -= 1;
+///     }
+/// }
+///
+/// let (census, slot) = (Watched::new(Census(0)), Slot::new());
+/// census.write(|census, registrar| {
+///     census.0 += usize::from(registrar.register(&slot, 0));
+///     drop(slot); // its notice waits for the lock
+///     assert_eq!(census.0, 1);
+/// });
+/// assert_eq!(census.read(|census| census.0), 0);
+/// ```
 pub struct Watched<W>(Owner<W>);
 
 impl<W: Watcher> Watched<W> {

@@ -237,8 +237,23 @@ unsafe fn close<W>(header: NonNull<Header>) {
 
 /// Registers and unregisters objects with the [`Watched`](crate::hook::Watched) whose lock is held.
 ///
-/// The [module's example](crate::hook) shows it in use. It cannot outlive the lock, even by trading
-/// places with another:
+/// ```
+/// # use weakref_core::Slot;
+/// # use weakref_core::hook::{Registrar, Watched, Watcher};
+/// # struct State;
+/// # impl Watcher for State {
+/// #     type Removed = ();
+/// #     fn on_death(&mut self, _: u64, _: &mut Registrar<'_>) {}
+/// # }
+/// let slot = Slot::new();
+/// Watched::new(State).write(|_, registrar| {
+///     assert!(registrar.register(&slot, 1));
+///     assert!(registrar.unregister(&slot, 1));
+///     assert!(!registrar.unregister(&slot, 1));
+/// });
+/// ```
+///
+/// It cannot outlive the lock, even by trading places with another:
 ///
 /// ```compile_fail,E0521
 /// use weakref_core::hook::{Watched, Watcher};
