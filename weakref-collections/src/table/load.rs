@@ -281,11 +281,17 @@ impl<K: Half, V: Weakrefable + ?Sized> Reservation<'_, K, Weak<V>> {
 }
 
 impl<K: Half, V: Half> Drop for Reservation<'_, K, V> {
+    /// Inlined, so that a reservation needs no address and can stay in registers.
+    #[inline(always)]
     fn drop(&mut self) {
-        let (key, landing) = self
-            .shard
-            .write(|shard, _| (shard.unreserve(self.token), shard.take_landing(self.token)));
-        drop(landing);
-        key.discard();
+        abandon(self.shard, self.token);
     }
+}
+
+#[cold]
+fn abandon<K: Half, V: Half>(shard: &Watched<Shard<K, V>>, token: Token) {
+    let (key, landing) =
+        shard.write(|shard, _| (shard.unreserve(token), shard.take_landing(token)));
+    drop(landing);
+    key.discard();
 }
