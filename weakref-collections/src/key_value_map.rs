@@ -19,7 +19,8 @@ use crate::table::{Keep, Outcome, Slots, Table};
 ///
 /// let views = WeakKeyValueMap::new();
 /// let model = Arc::new(Slotted::new("model"));
-/// let view = views.get_or_insert_with(&model, || Arc::new(Slotted::new(Arc::clone(&model))));
+/// let make_view = || Arc::new(Slotted::new(Arc::clone(&model)));
+/// let view = views.get_or_insert_with(&model, make_view);
 /// assert!(Arc::ptr_eq(&views.get(&model).unwrap(), &view));
 ///
 /// drop(view);

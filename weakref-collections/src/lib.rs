@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use weakref_collections::WeakValueMap;
-//! use weakref_core::weakrefable;
+//! use weakref_core::{new, weakrefable};
 //!
 //! #[weakrefable]
 //! struct Image {
@@ -10,7 +10,7 @@
 //! }
 //!
 //! let cache = WeakValueMap::new();
-//! let logo = cache.get_or_insert_with("logo", || weakref_core::new!(Image { pixels: vec![0; 64] }));
+//! let logo = cache.get_or_insert_with("logo", || new!(Image { pixels: vec![0; 64] }));
 //! assert_eq!(cache.get("logo").unwrap().pixels.len(), 64);
 //!
 //! drop(logo);

@@ -6,12 +6,14 @@
 /// use weakref_core::Slotted;
 ///
 /// let (sender, removals) = mpsc::channel();
-/// let map = WeakValueMap::new().with_listener(move |key, cause| sender.send((key, cause)).unwrap());
+/// let listener = move |key, cause| sender.send((key, cause)).unwrap();
+/// let map = WeakValueMap::new().with_listener(listener);
 /// let [first, second] = [1, 2].map(|number| Arc::new(Slotted::new(number)));
 /// map.insert("port", &first);
 /// map.insert("port", &second);
 /// drop(second);
-/// assert!(removals.try_iter().eq([("port", RemovalCause::Replaced), ("port", RemovalCause::Died)]));
+/// assert_eq!(removals.try_recv(), Ok(("port", RemovalCause::Replaced)));
+/// assert_eq!(removals.try_recv(), Ok(("port", RemovalCause::Died)));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -58,7 +58,7 @@ struct Inner<E: ?Sized + 'static> {
 ///
 /// let ticks = Signal::new();
 /// let clock = Arc::new(Slotted::new("clock"));
-/// let subscription = ticks.subscribe(&clock, |clock, tick: &u32| println!("{clock}: {tick}"));
+/// let subscription = ticks.subscribe(&clock, |name, n: &u32| println!("{name}: {n}"));
 /// assert!(ticks.unsubscribe(subscription));
 /// assert_eq!(ticks.emit(&1), 0);
 /// ```

@@ -20,7 +20,9 @@ struct State {
     task: Option<Waker>,
 }
 
-/// Gives a handle that completes when `object` dies. [`Dropped`] has an example.
+/// Gives a handle that completes when `object` dies.
+///
+/// [`Dropped`] has an example.
 pub fn dropped<T: Weakrefable + ?Sized>(object: &Arc<T>) -> Dropped {
     let slot = object.weakref_slot();
     let role = Role { kind: RefKind::Dropped, has_callback: true, is_shared: false };

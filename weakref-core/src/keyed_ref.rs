@@ -16,7 +16,9 @@ use crate::{Ref, RefKind, Weakrefable};
 ///
 /// let (sender, closed) = mpsc::channel();
 /// let session = Arc::new(Slotted::new("session"));
-/// let weak = KeyedRef::with_callback(&session, 8080, move |weak| sender.send(*weak.key()).unwrap());
+/// let weak = KeyedRef::with_callback(&session, 8080, move |weak| {
+///     sender.send(*weak.key()).unwrap();
+/// });
 /// assert!(weak.upgrade().is_some());
 ///
 /// drop(session);

@@ -262,7 +262,8 @@ impl<T: ?Sized, Args, R> fmt::Debug for WeakMethod<T, Args, R> {
 /// use weakref_core::{Slotted, WeakMethod};
 ///
 /// let word = Arc::new(Slotted::new("four"));
-/// let length = WeakMethod::new(&word, |word: &Slotted<&str>| word.len()).upgrade().unwrap();
+/// let weak = WeakMethod::new(&word, |word: &Slotted<&str>| word.len());
+/// let length = weak.upgrade().unwrap();
 /// drop(word);
 /// assert_eq!(length.call(()), 4);
 /// ```

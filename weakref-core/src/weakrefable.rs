@@ -65,8 +65,10 @@ pub fn weakref_count<T: Weakrefable + ?Sized>(object: &Arc<T>) -> usize {
     object.weakref_slot().count()
 }
 
-/// Lists what [`weakref_count`] counts: the shared ref, the shared proxy, the other refs, proxies
-/// and finalizers newest first, and then the collection entries. [`AnyRef`] has an example.
+/// Lists what [`weakref_count`] counts.
+///
+/// The order is the shared ref, the shared proxy, the other refs, proxies and finalizers newest
+/// first, and then the collection entries. [`AnyRef`] has an example.
 #[doc(alias = "getweakrefs")]
 #[must_use]
 pub fn weakrefs<T: Weakrefable + ?Sized>(object: &Arc<T>) -> Vec<AnyRef> {

@@ -27,7 +27,7 @@ type Members<T> = Table<Weak<T>, Owned<()>>;
 /// use weakref_collections::WeakSet;
 /// use weakref_core::Slotted;
 ///
-/// let [red, green, blue] = ["red", "green", "blue"].map(|name| Arc::new(Slotted::new(name)));
+/// let [red, green, blue] = ["red", "green", "blue"].map(Slotted::new).map(Arc::new);
 /// let warm = WeakSet::<_>::from_iter([&red, &green]);
 /// let cool = WeakSet::<_>::from_iter([&green, &blue]);
 /// assert!((&warm & &cool).contains(&green));

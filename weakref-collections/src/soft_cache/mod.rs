@@ -26,7 +26,7 @@ type Weigher<V> = Box<dyn Fn(&V) -> u64 + Send + Sync>;
 /// use weakref_core::Slotted;
 ///
 /// let squares = SoftCache::new(1);
-/// let square = |number: u32| squares.get_or_insert_with(number, || Arc::new(Slotted::new(number * number)));
+/// let square = |n: u32| squares.get_or_insert_with(n, || Arc::new(Slotted::new(n * n)));
 ///
 /// let in_use = square(2);
 /// square(3);

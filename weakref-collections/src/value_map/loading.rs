@@ -64,8 +64,11 @@ where
     /// use weakref_collections::WeakValueMap;
     /// use weakref_core::Slotted;
     ///
-    /// async fn page(pages: &WeakValueMap<u32, Slotted<String>>, number: u32) -> Arc<Slotted<String>> {
-    ///     pages.get_or_insert_async(number, async { Arc::new(format!("page {number}").into()) }).await
+    /// type Page = Slotted<String>;
+    ///
+    /// async fn page(pages: &WeakValueMap<u32, Page>, number: u32) -> Arc<Page> {
+    ///     let fetch = async { Arc::new(Page::new(format!("page {number}"))) };
+    ///     pages.get_or_insert_async(number, fetch).await
     /// }
     /// ```
     pub async fn get_or_insert_async(

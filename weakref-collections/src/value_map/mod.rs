@@ -1,5 +1,3 @@
-mod loading;
-
 use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::sync::{Arc, Weak};
@@ -112,6 +110,9 @@ where
         self.table.remove(self.hash(key), |stored| stored.0.borrow() == key)
     }
 }
+
+// Declared here so that the documentation lists the basic methods first.
+mod loading;
 
 impl<K: Send + Sync + 'static, V: Weakrefable + ?Sized, S> WeakValueMap<K, V, S> {
     /// Has `listener` called once for each entry that leaves, with its key and the cause.

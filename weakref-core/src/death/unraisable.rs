@@ -21,7 +21,9 @@ static HOOK: ArcSwapOption<Hook> = ArcSwapOption::const_empty();
 /// use weakref_core::{Slotted, finalize, set_unraisable_hook};
 ///
 /// let (sender, reports) = mpsc::channel();
-/// set_unraisable_hook(move |panic| sender.send(panic.message().map(String::from)).unwrap());
+/// set_unraisable_hook(move |panic| {
+///     sender.send(panic.message().map(String::from)).unwrap();
+/// });
 ///
 /// let object = Arc::new(Slotted::new(()));
 /// finalize(&object, || -> () { panic!("disk full") });

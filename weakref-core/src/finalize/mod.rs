@@ -65,7 +65,8 @@ impl Slot {
     /// }
     ///
     /// let slot = Slot::new();
-    /// let lease = Lease { release: slot.finalize(|| println!("released")), __weakref__: slot };
+    /// let release = slot.finalize(|| println!("released"));
+    /// let lease = Lease { release, __weakref__: slot };
     ///
     /// let release = lease.release.clone();
     /// drop(lease);

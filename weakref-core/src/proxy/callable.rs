@@ -5,7 +5,9 @@ use std::sync::Arc;
 use crate::{Callable, Proxy, Ref, RefKind, ReferenceError, Weakrefable};
 
 /// A [`Proxy`] that can also call its object, which is a closure in a [`Slotted`](crate::Slotted)
-/// or any other [`Callable`]. It dereferences to the plain proxy, so an operator is `&*proxy + 1`.
+/// or any other [`Callable`].
+///
+/// It dereferences to the plain proxy, so an operator is `&*proxy + 1`.
 ///
 /// ```
 /// use std::sync::Arc;
