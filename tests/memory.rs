@@ -2,14 +2,17 @@
 
 mod support;
 
+use std::future::pending;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::task::{Context, Waker};
 
 use support::{CountingAllocator, HeapUse, heap_use, scaled};
 use weakref_collections::{
     Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
     WeakValueMap,
 };
-use weakref_core::{Ref, Slot, Slotted, finalize};
+use weakref_core::{Ref, Slot, Slotted, defer_deaths, finalize};
 
 #[global_allocator]
 static ALLOCATOR: CountingAllocator = CountingAllocator;
@@ -140,6 +143,60 @@ fn removed_entries_leave_nothing_on_a_live_object() {
         map.retain(|key, _| key % 2 == 0);
     });
     assert_eq!(used.bytes, 0);
+}
+
+/// Checks that a burst of 10,000 keys leaves little, also where a listener keeps more in use.
+#[track_caller]
+fn assert_burst_leaves_little(burst: impl Fn(&WeakValueMap<u64, Slotted<u64>>, Range<u64>)) {
+    let _turn = settled();
+    for map in [WeakValueMap::new(), WeakValueMap::new().with_listener(|_, _| ())] {
+        // This makes every shard, and the smallest table in each.
+        (0..2_000).for_each(|key| _ = map.insert(key, &objects(1)[0]));
+        let used = heap_use(|| burst(&map, 0..10_000)).1;
+        assert!(used.bytes <= 10_000, "{used:?}");
+    }
+}
+
+#[test]
+fn entries_removed_before_their_notices_leave_little() {
+    assert_burst_leaves_little(|map, keys| {
+        defer_deaths(|| {
+            keys.for_each(|key| _ = map.insert(key, &objects(1)[0]));
+            map.clear();
+        });
+    });
+}
+
+#[test]
+fn loads_that_had_waiters_leave_little() {
+    assert_burst_leaves_little(|map, keys| {
+        let start = |key| {
+            let mut load = Box::pin(map.get_or_insert_async(key, pending()));
+            assert!(load.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+            load
+        };
+        drop(keys.map(|key| [start(key), start(key)]).collect::<Vec<_>>());
+    });
+}
+
+#[test]
+fn nested_loads_leave_nothing_on_their_thread() {
+    let _turn = settled();
+    let ((), used) = heap_use(|| {
+        let map = WeakValueMap::new();
+        map.get_or_insert_with(1, || map.get_or_insert_with(2, || objects(1).remove(0)));
+    });
+    assert_eq!(used.bytes, 0);
+}
+
+#[test]
+fn cancelled_refs_leave_nothing_on_a_live_object() {
+    let _turn = settled();
+    let object = &objects(1)[0];
+    let watch = |_| Ref::with_callback(object, |_| ());
+    let _kept = [0, 1].map(watch);
+    let used = heap_use(|| drop((0..scaled(100_000)).map(watch).collect::<Vec<_>>())).1;
+    assert!(used.bytes <= 128, "{used:?}");
 }
 
 #[test]

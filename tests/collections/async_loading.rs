@@ -1,6 +1,7 @@
 use std::future::pending;
 use std::pin::pin;
 use std::sync::Arc;
+use std::task::{Context, Wake, Waker};
 
 use tokio::runtime::Builder;
 use tokio::sync::oneshot;
@@ -145,6 +146,24 @@ fn cancelled_waiter_disturbs_nobody_and_keeps_nothing() {
         assert_eq!(**patient.await.unwrap(), "loader's");
         assert!(map.is_empty());
     });
+}
+
+#[test]
+fn cancelled_waiter_lets_go_of_its_task_while_the_load_goes_on() {
+    struct Task;
+    impl Wake for Task {
+        fn wake(self: Arc<Self>) {}
+    }
+
+    let (map, task) = (Map::default(), Arc::new(Task));
+    let mut loader = pin!(map.get_or_insert_async(1, pending()));
+    assert!(poll_once(loader.as_mut()).is_pending());
+
+    let mut waiter = Box::pin(map.get_or_insert_async(1, pending()));
+    let waker = Waker::from(Arc::clone(&task));
+    assert!(waiter.as_mut().poll(&mut Context::from_waker(&waker)).is_pending());
+    drop((waiter, waker));
+    assert_eq!(Arc::strong_count(&task), 1);
 }
 
 #[test]

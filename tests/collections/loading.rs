@@ -1,15 +1,18 @@
+use std::future::pending;
 use std::hash::{Hash, Hasher};
+use std::pin::pin;
 use std::sync::{Arc, Barrier};
 use std::thread;
+use std::time::Duration;
 
 use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakKeyValueMap, WeakValueMap};
 use weakref_core::{Slotted, finalize, weakref_count};
 
-use crate::slotted;
 use crate::support::{
     Counter, Gate, Hashing, OnDrop, panic_message, race, scaled, unraisable_during,
     within_time_limit,
 };
+use crate::{poll_once, slotted};
 
 /// All are equal. A comparison is counted, and runs under the lock that a loader needs to finish,
 /// so a caller whose key has been compared with a reservation is sure to be waiting on it.
@@ -60,6 +63,19 @@ fn waiter_gets_the_value_though_the_loader_drops_it_at_once() {
         });
         assert_eq!(value, "loader's");
     }
+}
+
+#[test]
+fn waiter_sleeps_until_the_load_ends() {
+    value_for_waiter(|map, key, admit_waiter| {
+        let compared = key.0.clone();
+        map.get_or_insert_with(key, || {
+            admit_waiter();
+            thread::sleep(Duration::from_millis(20));
+            assert_eq!(compared.get(), 1);
+            slotted("loader's")
+        });
+    });
 }
 
 #[test]
@@ -160,6 +176,17 @@ fn insert_during_a_load_wins() {
 }
 
 #[test]
+fn insert_during_a_load_wins_though_a_colliding_load_has_failed_since() {
+    let (map, inserted) = (WeakValueMap::with_hasher(Hashing::Constant), slotted("inserted"));
+    let value = map.get_or_insert_with(1, || {
+        map.insert(1, &inserted);
+        assert!(map.try_get_or_insert_with(2, || Err(())).is_err());
+        slotted("loaded")
+    });
+    assert_eq!((**value, map.len()), ("inserted", 1));
+}
+
+#[test]
 fn insert_that_dies_during_a_load_does_not_win() {
     let map = WeakValueMap::new();
     let value = map.get_or_insert_with(1, || {
@@ -217,6 +244,31 @@ fn asking_for_an_outer_loaders_key_panics_and_frees_every_key() {
         for (map, key) in [(&map, 1), (&map, 2), (&other, 1)] {
             assert_eq!(**map.get_or_insert_with(key, || slotted(7)), 7);
         }
+    });
+}
+
+#[test]
+fn nested_loader_that_asks_for_its_own_key_panics() {
+    within_time_limit(|| {
+        let map = WeakValueMap::new();
+        map.get_or_insert_with(1, || {
+            let ask_again = || map.get_or_insert_with(2, || slotted(0));
+            let message = panic_message(|| map.get_or_insert_with(2, ask_again));
+            assert!(message.contains("its own key"), "{message}");
+            slotted(0)
+        });
+    });
+}
+
+#[test]
+fn loader_may_wait_for_anothers_load_even_of_a_key_that_it_has_loaded_before() {
+    let map = WeakValueMap::new();
+    map.get_or_insert_with(1, || {
+        drop(map.get_or_insert_with(2, || slotted(0)));
+        let mut another = pin!(map.get_or_insert_async(2, pending()));
+        assert!(poll_once(another.as_mut()).is_pending());
+        assert!(poll_once(pin!(map.get_or_insert_async(2, async { slotted(0) }))).is_pending());
+        slotted(0)
     });
 }
 

@@ -172,6 +172,33 @@ fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
 }
 
 #[test]
+fn key_removed_under_another_maps_lock_is_destroyed_outside_it() {
+    #[derive(Default)]
+    struct Key {
+        _on_drop: Option<OnDrop>,
+    }
+    impl PartialEq for Key {
+        fn eq(&self, _: &Self) -> bool {
+            true
+        }
+    }
+    impl Eq for Key {}
+    impl Hash for Key {
+        fn hash<H: Hasher>(&self, _: &mut H) {}
+    }
+
+    let (outer, inner, object, log) =
+        (WeakKeyMap::new(), WeakValueMap::new(), slotted(0), Log::new());
+    outer.insert(&object, ());
+    inner.insert(Key { _on_drop: Some(log.on_drop("key")) }, &object);
+    outer.with(&object, |()| {
+        assert!(inner.remove(&Key::default()).is_some());
+        log.push("unlocking");
+    });
+    assert_eq!(log.take(), ["unlocking", "key"]);
+}
+
+#[test]
 fn deferred_entries_are_absent_but_keep_their_strong_half() {
     let (map, log, key) = (WeakKeyMap::new(), Log::new(), slotted(0));
     map.insert(&key, log.on_drop("value"));

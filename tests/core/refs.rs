@@ -12,7 +12,7 @@ use weakref_core::{
 
 use crate::roster::Roster;
 use crate::slotted;
-use crate::support::{Counter, Log, hash_of, race, within_time_limit};
+use crate::support::{Counter, Log, hash_of, race, scaled, within_time_limit};
 
 #[test]
 fn each_type_that_an_object_is_seen_as_has_its_own_shared_ref_and_proxy() {
@@ -24,6 +24,19 @@ fn each_type_that_an_object_is_seen_as_has_its_own_shared_ref_and_proxy() {
     assert!(refs.0.ptr_eq(&Ref::new(&concrete)) && refs.1.ptr_eq(&Ref::new(&erased)));
     assert!(proxies.0.ptr_eq(&Proxy::new(&concrete)) && proxies.1.ptr_eq(&Proxy::new(&erased)));
     assert_eq!((weakref_count(&concrete), weakref_count(&erased)), (4, 4));
+}
+
+#[test]
+fn threads_that_contend_for_one_slot_lose_no_callback() {
+    within_time_limit(|| {
+        let (object, calls, each) = (slotted(()), Counter::new(), scaled(50_000));
+        let watch = || -> Vec<_> {
+            (0..each).map(|_| Ref::with_callback(&object, calls.callback())).collect()
+        };
+        let _refs = race(watch, watch);
+        drop(object);
+        assert_eq!(calls.get(), 2 * each);
+    });
 }
 
 #[test]

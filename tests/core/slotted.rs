@@ -22,11 +22,12 @@ fn a_slot_is_one_word_and_costs_no_auto_trait() {
 }
 
 #[test]
-fn a_used_slot_compares_and_hashes_as_a_fresh_one_and_is_not_copied() {
+fn a_used_slot_compares_hashes_and_prints_as_a_fresh_one_and_is_not_copied() {
     let (mut used, runs) = (Slot::new(), Counter::new());
     used.finalize(runs.action());
     assert!(used == Slot::new() && used.cmp(&Slot::new()).is_eq());
     assert_eq!(hash_of(&used), hash_of(&()));
+    assert_eq!(format!("{used:?}"), "Slot");
 
     drop(used.clone());
     used.clone_from(&Slot::new());

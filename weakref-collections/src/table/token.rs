@@ -70,3 +70,32 @@ impl Token {
         short << 32 | short
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::KeyHash;
+
+    /// What an identity hasher gives for counters, for addresses, and for numbers in the high half.
+    const STRIDES: [u64; 4] = [1, 64, 4096, 1 << 32];
+
+    fn distinct(stride: u64, part: impl Fn(KeyHash) -> u64) -> usize {
+        (0..4096).map(|n| part(KeyHash::new(n * stride))).collect::<HashSet<_>>().len()
+    }
+
+    #[test]
+    fn weak_hashes_reach_every_shard_tag_and_bucket() {
+        for stride in STRIDES {
+            assert_eq!(distinct(stride, |hash| hash.shard() as u64), super::SHARDS);
+            assert_eq!(distinct(stride, |hash| hash.first_token().table_hash() >> 57), 128);
+            assert_eq!(distinct(stride, |hash| hash.first_token().table_hash() % 256), 256);
+        }
+    }
+
+    #[test]
+    fn only_tokens_of_one_hash_are_twins() {
+        let [one, two] = [1, 2].map(|hash| KeyHash::new(hash).first_token());
+        assert!(one.twin(7).is_twin_of(one) && !one.is_twin_of(two));
+    }
+}

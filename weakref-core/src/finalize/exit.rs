@@ -162,3 +162,16 @@ impl Registry {
         all.into_iter().map(|(_, listing)| listing).collect()
     }
 }
+
+#[cfg(all(test, not(weakref_shuttle)))]
+mod tests {
+    use std::{ptr, thread};
+
+    use super::Ticket;
+
+    #[test]
+    fn threads_list_their_finalizers_under_different_locks() {
+        let [first, second] = [(); 2].map(|()| thread::spawn(Ticket::issue).join().unwrap());
+        assert!(!ptr::eq(first.stripe, second.stripe));
+    }
+}
