@@ -153,3 +153,29 @@ impl Word {
         }
     }
 }
+
+#[cfg(all(test, not(weakref_shuttle)))]
+mod tests {
+    use std::sync::{Arc, Barrier};
+    use std::thread;
+    use std::time::Duration;
+
+    use super::{Contents, Word};
+
+    #[test]
+    fn an_editor_waits_for_the_one_before_and_gets_its_contents() {
+        let (mut word, editing) = (Word::new(), Barrier::new(2));
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                word.edit(|contents| {
+                    editing.wait();
+                    thread::sleep(Duration::from_millis(20));
+                    *contents = Contents::List(Arc::default());
+                });
+            });
+            editing.wait();
+            assert!(word.edit(|contents| matches!(contents, Contents::List(_))));
+        });
+        assert!(matches!(word.take(), Contents::List(_)));
+    }
+}
