@@ -1,6 +1,6 @@
 //! Draws the rows that have a target as bars.
 
-use crate::paired::Outcome;
+use crate::outcome::Outcome;
 
 const ROW_HEIGHT: usize = 22;
 const TOP: usize = 44;

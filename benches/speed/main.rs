@@ -5,6 +5,7 @@ mod chart;
 mod extras;
 mod maps;
 mod objects;
+mod outcome;
 mod paired;
 
 use std::hash::RandomState;
@@ -13,14 +14,14 @@ use paired::Runner;
 use weakref_benches::report;
 
 fn main() {
-    let mut runner = Runner::new();
+    let mut runner = Runner::default();
     objects::run(&mut runner);
     maps::run::<foldhash::fast::RandomState>(&mut runner, "foldhash");
     maps::run::<RandomState>(&mut runner, "default hasher");
     extras::run(&mut runner);
 
     let results = runner.finish();
-    let rows: Vec<_> = results.iter().map(paired::Outcome::cells).collect();
+    let rows: Vec<_> = results.iter().map(outcome::Outcome::cells).collect();
     if !rows.is_empty() {
         report::publish_table("speed", &["Work", "ns", "Ratio to each peer", "Target"], &rows);
     }

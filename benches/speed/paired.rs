@@ -1,13 +1,17 @@
 //! Runs contenders in turn within each of criterion's samples, so that they meet the same noise.
 
 use std::sync::Barrier;
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{env, fs, process, thread};
 
 use criterion::{Criterion, SamplingMode};
 use weakref_benches::report::median;
 
+use crate::outcome::{Outcome, Ratio};
+
 const ROUNDS: usize = 60;
+const ROW_VARIABLE: &str = "WEAKREF_BENCH_ROW";
+const RESULT_VARIABLE: &str = "WEAKREF_BENCH_RESULT";
 
 /// Does this many operations, on each of its threads, and tells how long they took.
 pub type Work = Box<dyn FnMut(u64) -> Duration>;
@@ -67,105 +71,80 @@ pub fn in_parallel<T: Send + 'static>(
 #[repr(align(128))]
 struct OwnLines<T>(T);
 
-pub struct Outcome {
-    pub work: String,
-    pub target: Option<f64>,
-    nanoseconds: f64,
-    /// Each other contender's name, whether it is a limit, and the median of our time over its.
-    ratios: Vec<(&'static str, bool, f64)>,
-}
-
-impl Outcome {
-    /// The fastest peer's name, and our ratio to it.
-    pub fn against_fastest(&self) -> (&'static str, f64) {
-        let peers = self.ratios.iter().filter(|(_, is_limit, _)| !is_limit);
-        let (name, _, ratio) = peers.max_by(|a, b| a.2.total_cmp(&b.2)).expect("a row has a peer");
-        (name, *ratio)
-    }
-
-    pub fn misses_target(&self) -> bool {
-        self.target
-            .is_some_and(|target| (self.against_fastest().1 * 100.0).round() / 100.0 > target)
-    }
-
-    pub fn cells(&self) -> Vec<String> {
-        let fastest = self.against_fastest().0;
-        let ratios = self.ratios.iter().map(|&(name, is_limit, ratio)| match is_limit {
-            true => format!("({ratio:.2} {name})"),
-            false if name == fastest => format!("**{ratio:.2}** {name}"),
-            false => format!("{ratio:.2} {name}"),
-        });
-        let verdict = if self.misses_target() { "**missed**" } else { "met" };
-        vec![
-            self.work.clone(),
-            format!("{:.1}", self.nanoseconds),
-            ratios.collect::<Vec<_>>().join(", "),
-            self.target.map_or_else(String::new, |target| format!("{target:.2}, {verdict}")),
-        ]
-    }
-}
-
+/// Each row runs in a process of its own. Otherwise the contender that is set up first would get
+/// the scattered memory that earlier rows freed, and a peer's global pool would keep their entries.
+#[derive(Default)]
 pub struct Runner {
-    criterion: Criterion,
     outcomes: Vec<Outcome>,
 }
 
 impl Runner {
-    pub fn new() -> Self {
-        let criterion = Criterion::default()
-            .sample_size(ROUNDS)
-            .nresamples(2_000)
-            .warm_up_time(Duration::from_millis(500))
-            .measurement_time(Duration::from_secs(3))
-            .configure_from_args();
-        Self { criterion, outcomes: Vec::new() }
-    }
-
     /// The first contender is ours, and is the one whose time criterion reports.
     pub fn compare(&mut self, work: &str, target: Option<f64>, enter: impl Fn() -> Vec<Contender>) {
-        let mut contenders = None;
-        let mut rounds: Vec<Vec<f64>> = Vec::new();
-        let mut group = self.criterion.benchmark_group("speed");
-        group.sampling_mode(SamplingMode::Flat).bench_function(work, |bencher| {
-            let contenders = contenders.get_or_insert_with(&enter);
-            bencher.iter_custom(|count| {
-                let mut order: Vec<usize> = (0..contenders.len()).collect();
-                fastrand::shuffle(&mut order);
-                let mut times = vec![Duration::ZERO; contenders.len()];
-                for index in order {
-                    times[index] = (contenders[index].work)(count);
-                }
-                rounds.push(
-                    times.iter().map(|time| time.as_secs_f64() * 1e9 / count as f64).collect(),
-                );
-                times[0]
-            });
-        });
-        group.finish();
-
-        // Criterion has filtered this row out, or only listed or tested it.
-        let Some(contenders) = contenders.filter(|_| rounds.len() >= ROUNDS) else { return };
-        let measured = &rounds[rounds.len() - ROUNDS..];
-        let ratios = contenders.iter().enumerate().skip(1).map(|(index, other)| {
-            (
-                other.name,
-                other.is_limit,
-                median(measured.iter().map(|round| round[0] / round[index])),
-            )
-        });
-        self.outcomes.push(Outcome {
-            work: work.to_owned(),
-            target,
-            nanoseconds: median(measured.iter().map(|round| round[0])),
-            ratios: ratios.collect(),
-        });
-        // Freed memory would be scattered, and slow whoever was set up first in the next row.
-        std::mem::forget(contenders);
+        match env::var(ROW_VARIABLE) {
+            Ok(row) if row == work => {
+                let path = env::var_os(RESULT_VARIABLE).expect("the parent names a file");
+                let json =
+                    serde_json::to_vec(&measure(work, target, enter)).expect("it is plain data");
+                fs::write(path, json).expect("the file is writable");
+                process::exit(0);
+            }
+            Ok(_) => {}
+            Err(_) => self.outcomes.extend(measure_in_child(work)),
+        }
     }
 
     pub fn finish(self) -> Vec<Outcome> {
         self.outcomes
     }
+}
+
+fn measure_in_child(work: &str) -> Option<Outcome> {
+    let result = tempfile::NamedTempFile::new().expect("a temporary file");
+    let mut child = process::Command::new(env::current_exe().expect("the program has a path"));
+    child.args(env::args_os().skip(1)).env(ROW_VARIABLE, work).env(RESULT_VARIABLE, result.path());
+    assert!(child.status().expect("the program starts").success(), "{work} failed");
+    serde_json::from_reader(result).expect("the child wrote its outcome")
+}
+
+/// Gives `None` if criterion has filtered the row out, or only listed or tested it.
+fn measure(work: &str, target: Option<f64>, enter: impl Fn() -> Vec<Contender>) -> Option<Outcome> {
+    let mut criterion = Criterion::default()
+        .sample_size(ROUNDS)
+        .nresamples(2_000)
+        .warm_up_time(Duration::from_millis(500))
+        .measurement_time(Duration::from_secs(3))
+        .configure_from_args();
+    let mut contenders = None;
+    let mut rounds: Vec<Vec<f64>> = Vec::new();
+    let mut group = criterion.benchmark_group("speed");
+    group.sampling_mode(SamplingMode::Flat).bench_function(work, |bencher| {
+        let contenders = contenders.get_or_insert_with(&enter);
+        bencher.iter_custom(|count| {
+            let mut order: Vec<usize> = (0..contenders.len()).collect();
+            fastrand::shuffle(&mut order);
+            let mut times = vec![Duration::ZERO; contenders.len()];
+            for index in order {
+                times[index] = (contenders[index].work)(count);
+            }
+            rounds.push(times.iter().map(|time| time.as_secs_f64() * 1e9 / count as f64).collect());
+            times[0]
+        });
+    });
+    group.finish();
+
+    let measured = &rounds[rounds.len().checked_sub(ROUNDS)?..];
+    let ratios = contenders?.into_iter().enumerate().skip(1).map(|(index, other)| Ratio {
+        peer: other.name.to_owned(),
+        is_limit: other.is_limit,
+        ours_over_theirs: median(measured.iter().map(|round| round[0] / round[index])),
+    });
+    Some(Outcome {
+        work: work.to_owned(),
+        target,
+        nanoseconds: median(measured.iter().map(|round| round[0])),
+        ratios: ratios.collect(),
+    })
 }
 
 pub fn thread_label(threads: usize) -> &'static str {

@@ -52,6 +52,7 @@ pub trait Cache<K>: Sync + 'static {
 #[derive(Hash, PartialEq, Eq)]
 pub struct Object(pub u64);
 
+#[inline]
 pub fn object(payload: u64) -> Arc<Object> {
     weakref_core::new!(Object(payload))
 }
