@@ -5,9 +5,8 @@ mod support;
 use std::future::pending;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
-use std::task::{Context, Waker};
 
-use support::{CountingAllocator, HeapUse, heap_use, scaled};
+use support::{CountingAllocator, HeapUse, heap_use, poll_once, scaled};
 use weakref_collections::{
     Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
     WeakValueMap,
@@ -172,7 +171,7 @@ fn loads_that_had_waiters_leave_little() {
     assert_burst_leaves_little(|map, keys| {
         let start = |key| {
             let mut load = Box::pin(map.get_or_insert_async(key, pending()));
-            assert!(load.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+            assert!(poll_once(load.as_mut()).is_pending());
             load
         };
         drop(keys.map(|key| [start(key), start(key)]).collect::<Vec<_>>());

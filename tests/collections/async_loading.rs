@@ -9,8 +9,10 @@ use tokio::task::{self, JoinHandle};
 use weakref_collections::WeakValueMap;
 use weakref_core::Slotted;
 
-use crate::support::{Counter, Gate, Log, OnDrop, panic_message, scaled, within_time_limit};
-use crate::{finish, poll_once, slotted};
+use crate::slotted;
+use crate::support::{
+    Counter, Gate, Log, OnDrop, finish, panic_message, poll_once, scaled, within_time_limit,
+};
 
 type Value = Arc<Slotted<&'static str>>;
 type Map = Arc<WeakValueMap<u32, Slotted<&'static str>>>;

@@ -7,8 +7,10 @@ use tempfile::NamedTempFile;
 use weakref_collections::{WeakIdentityMap, WeakValueMap};
 use weakref_core::{Slotted, defer_deaths, finalize, weakrefable};
 
-use crate::support::{Counter, Gate, Hashing, OnDrop, race, scaled, within_time_limit};
-use crate::{finish, poll_once, slotted};
+use crate::slotted;
+use crate::support::{
+    Counter, Gate, Hashing, OnDrop, finish, poll_once, race, scaled, within_time_limit,
+};
 
 /// The fields drop in order, so the file is still locked during `before_closing`.
 #[weakrefable(last)]

@@ -8,11 +8,11 @@ use std::time::Duration;
 use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakKeyValueMap, WeakValueMap};
 use weakref_core::{Slotted, finalize, weakref_count};
 
+use crate::slotted;
 use crate::support::{
-    Counter, Gate, Hashing, OnDrop, panic_message, race, scaled, unraisable_during,
+    Counter, Gate, Hashing, OnDrop, panic_message, poll_once, race, scaled, unraisable_during,
     within_time_limit,
 };
-use crate::{poll_once, slotted};
 
 /// All are equal. A comparison is counted, and runs under the lock that a loader needs to finish,
 /// so a caller whose key has been compared with a reservation is sure to be waiting on it.

@@ -130,26 +130,27 @@ fn eq_may_drop_the_value_that_is_being_replaced() {
     });
 }
 
+/// Gives a key a destructor, and no part in hashing or comparing.
+struct Ignored {
+    _on_drop: Option<OnDrop>,
+}
+
+impl Hash for Ignored {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl PartialEq for Ignored {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Ignored {}
+
 #[test]
 fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
     type Member = Slotted<(Trapped, Ignored)>;
     type Set = WeakSet<Member>;
-
-    struct Ignored {
-        _on_drop: Option<OnDrop>,
-    }
-
-    impl Hash for Ignored {
-        fn hash<H: Hasher>(&self, _: &mut H) {}
-    }
-
-    impl PartialEq for Ignored {
-        fn eq(&self, _: &Self) -> bool {
-            true
-        }
-    }
-
-    impl Eq for Ignored {}
 
     let uses: [fn(&Set, &Arc<Member>); 4] = [
         |set, equal| _ = set.contains(equal),
@@ -173,26 +174,12 @@ fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
 
 #[test]
 fn key_removed_under_another_maps_lock_is_destroyed_outside_it() {
-    #[derive(Default)]
-    struct Key {
-        _on_drop: Option<OnDrop>,
-    }
-    impl PartialEq for Key {
-        fn eq(&self, _: &Self) -> bool {
-            true
-        }
-    }
-    impl Eq for Key {}
-    impl Hash for Key {
-        fn hash<H: Hasher>(&self, _: &mut H) {}
-    }
-
     let (outer, inner, object, log) =
         (WeakKeyMap::new(), WeakValueMap::new(), slotted(0), Log::new());
     outer.insert(&object, ());
-    inner.insert(Key { _on_drop: Some(log.on_drop("key")) }, &object);
+    inner.insert(Ignored { _on_drop: Some(log.on_drop("key")) }, &object);
     outer.with(&object, |()| {
-        assert!(inner.remove(&Key::default()).is_some());
+        assert!(inner.remove(&Ignored { _on_drop: None }).is_some());
         log.push("unlocking");
     });
     assert_eq!(log.take(), ["unlocking", "key"]);

@@ -4,8 +4,10 @@ use std::sync::{Arc, Weak};
 use weakref_collections::SoftCache;
 use weakref_core::{Slotted, finalize};
 
-use crate::support::{Counter, Log, OnDrop, panic_message, race, scaled, within_time_limit};
-use crate::{finish, slotted};
+use crate::slotted;
+use crate::support::{
+    Counter, Log, OnDrop, finish, panic_message, race, scaled, within_time_limit,
+};
 
 type Cache = SoftCache<u64, Slotted<u64>>;
 

@@ -4,7 +4,6 @@ use std::fmt::Display;
 use std::net::Ipv4Addr;
 use std::pin::pin;
 use std::sync::{Arc, Barrier, Mutex};
-use std::task::{Context, Waker};
 use std::thread;
 use std::time::Duration;
 
@@ -12,7 +11,9 @@ use weakref_collections::WeakValueMap;
 use weakref_core::{Slot, Slotted, Weakrefable, dropped, finalize, weakrefable};
 
 use crate::slotted;
-use crate::support::{Counter, Gate, Log, OnDrop, panic_message, race, within_time_limit};
+use crate::support::{
+    Counter, Gate, Log, OnDrop, panic_message, poll_once, race, within_time_limit,
+};
 
 /// A strong cache of one value in front of a weak one, with the single bound that it needs.
 struct OneSlotCache<V: ?Sized> {
@@ -176,7 +177,7 @@ fn exclusive_load_waits_for_the_destructor() {
         let reopen = || {
             gate.while_paused(|| {
                 let load = pin!(map.get_or_insert_async(1, async { open(None) }));
-                assert!(load.poll(&mut Context::from_waker(Waker::noop())).is_pending());
+                assert!(poll_once(load).is_pending());
             });
             map.get_or_insert_with(1, || open(None))
         };

@@ -3,12 +3,11 @@
 use std::future::pending;
 use std::sync::atomic::AtomicPtr;
 use std::sync::{Arc, Mutex};
-use std::task::{Context, Waker};
 
 use weakref_collections::WeakValueMap;
 use weakref_core::{Ref, Slot, Slotted};
 
-use crate::support::Counter;
+use crate::support::{Counter, poll_once};
 use crate::{Observers, notices, register, slotted};
 
 /// Does what `mem::forget` does, but leaves a pointer for leak checkers to find.
@@ -50,7 +49,7 @@ fn a_forgotten_watched_goes_on_hearing() {
 fn a_forgotten_load_lets_its_map_be_used_and_dropped() {
     let map = WeakValueMap::<u8, Slotted<()>>::new();
     let mut load = Box::pin(map.get_or_insert_async(0, pending()));
-    assert!(load.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    assert!(poll_once(load.as_mut()).is_pending());
     forget(load);
     let value = slotted(());
     map.insert(0, &value);

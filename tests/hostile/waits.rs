@@ -9,7 +9,7 @@ use weakref_collections::WeakValueMap;
 use weakref_core::Slotted;
 
 use crate::slotted;
-use crate::support::{Counter, Hashing, Log, within_time_limit};
+use crate::support::{Counter, Hashing, Log, poll_once, within_time_limit};
 
 type Map<S = RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
 
@@ -89,15 +89,14 @@ fn loading_a_key_with_the_same_hash_does_not_end_an_exclusive_wait() {
     let dying = Arc::into_inner(map.get_or_insert_with(0, || slotted(0)));
     let _twin = map.get_or_insert_with(1, || slotted(1));
 
-    let mut context = Context::from_waker(Waker::noop());
     let mut load = pin!(map.get_or_insert_async(0, async {
         loads.bump();
         slotted(2)
     }));
-    assert!(load.as_mut().poll(&mut context).is_pending());
+    assert!(poll_once(load.as_mut()).is_pending());
     assert_eq!(loads.get(), 0);
     drop(dying);
-    assert!(load.poll(&mut context).is_ready());
+    assert!(poll_once(load).is_ready());
 }
 
 #[test]

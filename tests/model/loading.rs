@@ -4,12 +4,11 @@ use std::future::pending;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::pin;
 use std::sync::Arc;
-use std::task::{Context, Waker};
 
 use shuttle::future::block_on;
 
 use crate::explore::check;
-use crate::support::{Counter, OnDrop};
+use crate::support::{Counter, OnDrop, poll_once};
 use crate::{Key, Map, Object, number_at, object, pause, race};
 
 /// Loaders for key 0, which fail the model if two run at once.
@@ -116,7 +115,7 @@ fn a_waiter_takes_over_from_a_cancelled_task() {
                 let _running = loaders.enter();
                 pending().await
             }));
-            load.poll(&mut Context::from_waker(Waker::noop()))
+            poll_once(load)
         };
         let (_, loaded) = race(poll_once, || loaders.load());
         loaders.assert_stored(&loaded);

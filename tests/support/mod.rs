@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod allocator;
+mod futures;
 mod gate;
 mod hashers;
 mod panics;
@@ -12,6 +13,7 @@ mod scale;
 mod threads;
 
 pub use allocator::{CountingAllocator, HeapUse, heap_use};
+pub use futures::{finish, poll_once};
 pub use gate::Gate;
 pub use hashers::Hashing;
 pub use panics::{panic_message, unraisable_during};
