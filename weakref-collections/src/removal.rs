@@ -14,6 +14,7 @@
 /// drop(second);
 /// assert_eq!(removals.try_recv(), Ok(("port", RemovalCause::Replaced)));
 /// assert_eq!(removals.try_recv(), Ok(("port", RemovalCause::Died)));
+/// assert!(removals.try_recv().is_err());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
