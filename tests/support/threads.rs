@@ -26,6 +26,10 @@ fn run_limited<R: Send + 'static>(
     builder: Builder,
     test: impl FnOnce() -> R + Send + 'static,
 ) -> R {
+    // WASI has no threads.
+    if cfg!(target_os = "wasi") {
+        return test();
+    }
     let (running, finished) = mpsc::channel::<()>();
     let name = thread::current().name().unwrap_or("test").to_owned();
     let worker = builder.name(name).spawn(move || {
