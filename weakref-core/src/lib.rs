@@ -39,6 +39,8 @@
 //!
 //! - `derive` (default): the macros.
 //! - `serde`: [`Slotted<T>`] serializes as `T`.
+//! - `arbitrary`, `borsh`, `rkyv`, `zeroize`: [`Slot`] implements that crate's traits, so that its
+//!   derives work on a struct with a slot.
 
 mod any_ref;
 mod by_ref;
@@ -48,6 +50,7 @@ mod dropped;
 mod error;
 mod finalize;
 pub mod hook;
+mod interop;
 mod keyed_ref;
 #[cfg(feature = "derive")]
 mod macros;

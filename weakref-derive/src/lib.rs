@@ -50,6 +50,26 @@ pub fn derive_hide_slot(item: TokenStream) -> TokenStream {
     weakrefable::hide_slot(item.into()).into()
 }
 
+/// Declares the attributes that `weakrefable/neighbours.rs` puts on a slot, and does nothing else.
+#[doc(hidden)]
+#[rustfmt::skip]
+#[proc_macro_derive(SlotHelpers, attributes(
+    arg, borsh, builder, deref, deref_mut, index, index_mut, into_iterator,
+    add, add_assign, sub, sub_assign, mul, mul_assign, div, div_assign, rem, rem_assign,
+    bitand, bitand_assign, bitor, bitor_assign, bitxor, bitxor_assign,
+    shl, shl_assign, shr, shr_assign,
+))]
+pub fn derive_slot_helpers(_item: TokenStream) -> TokenStream {
+    TokenStream::new()
+}
+
+/// Declares the attributes of schemars and rkyv for a struct whose derives `HideSlot` has taken.
+#[doc(hidden)]
+#[proc_macro_derive(MovedHelpers, attributes(garde, rkyv, schemars, validate))]
+pub fn derive_moved_helpers(_item: TokenStream) -> TokenStream {
+    TokenStream::new()
+}
+
 /// Removes an item that exists only for the derives above it to read.
 #[doc(hidden)]
 #[proc_macro_attribute]

@@ -2,7 +2,7 @@
 
 pub use std::sync::Arc;
 
-pub use weakref_derive::{HideSlot, discard, new_in_crate};
+pub use weakref_derive::{HideSlot, MovedHelpers, SlotHelpers, discard, new_in_crate};
 
 use crate::{ReferenceError, Slot};
 

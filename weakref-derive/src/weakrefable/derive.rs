@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Field, Fields, Ident, Member, Meta, Type, parse_quote};
 
 use super::options::{Options, is_weakref_attribute};
-use super::{check_repr, is_slot, thread_safety};
+use super::{check_repr, debug, is_slot, thread_safety};
 use crate::errors::Errors;
 use crate::options::CratePath;
 use crate::tokens::{allow_deprecated, ends_in};
@@ -35,7 +35,9 @@ pub(crate) fn derive(item: TokenStream) -> TokenStream {
 
     let slot = errors.check(find_slot(&input));
     let implementation = implement(&input, slot.as_ref(), &options.krate);
-    quote!(#errors #implementation)
+    let hidden = slot.as_ref().filter(|slot| !slot.is_base).map(|slot| &slot.member);
+    let debug = options.debug.then(|| debug::implement(&input, hidden));
+    quote!(#errors #implementation #debug)
 }
 
 fn find_slot(input: &DeriveInput) -> syn::Result<SlotField<'_>> {

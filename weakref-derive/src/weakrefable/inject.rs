@@ -10,7 +10,7 @@ use syn::{
 
 use super::derive_list::{builtin_derive, derives, remove_derives};
 use super::options::Options;
-use super::{SLOT_NAME, check_repr, is_slot, serde};
+use super::{SLOT_NAME, check_repr, is_slot, neighbours, slotless};
 use crate::errors::Errors;
 use crate::tokens::{ends_in, is_punct, keep_precedence, trees};
 
@@ -84,21 +84,31 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
         }
     }
 
+    if options.debug {
+        let message = "the `debug` option already implements `Debug`; remove it from the derives";
+        reject_derive("Debug", message, &mut input.attrs, &mut errors);
+    }
+
     let krate = &options.krate;
     if !derives(&input.attrs, "Weakrefable") {
         input.attrs.push(builtin_derive(quote!(#krate::Weakrefable)));
     }
-    input.attrs.push(parse_quote!(#[weakref(crate = #krate)]));
+    let debug = options.debug.then(|| quote!(, debug));
+    input.attrs.push(parse_quote!(#[weakref(crate = #krate #debug)]));
     quote!(#errors #input)
 }
 
 fn reject_copy(attributes: &mut [Attribute], errors: &mut Errors) {
+    let message = "a struct with a slot cannot be `Copy`, because dropping the slot is what \
+        reports its death; remove `Copy`, or leave the struct as it is and wrap it in `Slotted`";
+    reject_derive("Copy", message, attributes, errors);
+}
+
+/// Reports the derive called `name`, and removes it so that the compiler does not object too.
+fn reject_derive(name: &str, message: &str, attributes: &mut [Attribute], errors: &mut Errors) {
     for attribute in attributes {
-        for copy in remove_derives(attribute, &["Copy"]) {
-            let message = "a struct with a slot cannot be `Copy`, because dropping the slot is \
-                what reports its death; remove `Copy`, or leave the struct as it is and wrap it in \
-                `Slotted`";
-            errors.report(copy, message);
+        for derive in remove_derives(attribute, |path| ends_in(path, name)) {
+            errors.report(derive, message);
         }
     }
 }
@@ -107,7 +117,13 @@ fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
     let Data::Struct(data) = &mut input.data else {
         return;
     };
-    serde::prepare(&mut input.attrs, &data.fields, &options.krate);
+    let krate = &options.krate;
+    let hints = neighbours::hints(&input.attrs, &data.fields, &options.slot_attributes);
+    slotless::prepare(&mut input.attrs, &data.fields, options);
+    if hints.need_helpers {
+        // Last, where its helpers cannot shadow an attribute macro on the struct.
+        input.attrs.push(builtin_derive(quote!(#krate::__private::SlotHelpers)));
+    }
 
     let is_tuple = matches!(data.fields, Fields::Unnamed(_));
     let wants_last = is_tuple || options.last.is_some();
@@ -130,7 +146,7 @@ fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
         (false, _) => 0,
     };
 
-    let slot = slot_field(&input.vis, is_tuple, options);
+    let slot = slot_field(&input.vis, is_tuple, &hints.attributes, options);
     match &mut data.fields {
         Fields::Named(fields) => fields.named.insert(index, slot),
         Fields::Unnamed(fields) => fields.unnamed.insert(index, slot),
@@ -138,15 +154,19 @@ fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
     }
 }
 
-fn slot_field(visibility: &syn::Visibility, is_tuple: bool, options: &Options) -> Field {
+fn slot_field(
+    visibility: &syn::Visibility,
+    is_tuple: bool,
+    hints: &[TokenStream],
+    options: &Options,
+) -> Field {
     let (krate, attributes) = (&options.krate, &options.slot_attributes);
-    let skip = serde::skip_attribute(attributes);
     let name = Ident::new(SLOT_NAME, Span::call_site());
     let name = (!is_tuple).then(|| quote!(#name:));
     parse_quote! {
         #[doc(hidden)]
         #[weakref]
-        #skip
+        #(#hints)*
         #(#[#attributes])*
         #visibility #name #krate::Slot
     }

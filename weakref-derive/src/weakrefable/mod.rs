@@ -3,18 +3,20 @@
 //! `#[weakrefable]` and `inject::derive` only add the field. Both leave the impl to the derive,
 //! which sees the fields after `cfg` has been applied.
 
+mod debug;
 mod derive;
 mod derive_list;
 mod inject;
+mod neighbours;
 mod options;
-mod serde;
+mod slotless;
 mod thread_safety;
 
 use crate::tokens::{is_word, visible_trees};
 
 pub(crate) use derive::derive;
 pub(crate) use inject::{attribute, injecting_derive};
-pub(crate) use serde::hide_slot;
+pub(crate) use slotless::hide_slot;
 
 /// The name of an injected slot, and the one name a declared slot needs no mark for.
 pub(crate) const SLOT_NAME: &str = "__weakref__";

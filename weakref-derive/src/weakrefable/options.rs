@@ -10,6 +10,7 @@ use crate::options::{CratePath, read_each};
 #[derive(Default)]
 pub(super) struct Options {
     pub(super) krate: CratePath,
+    pub(super) debug: bool,
     /// The word `last`, if it was given.
     pub(super) last: Option<Path>,
     pub(super) slot_attributes: Vec<Meta>,
@@ -24,6 +25,10 @@ impl Options {
                 self.krate = CratePath::from_option(option)?;
                 return Ok(());
             }
+            if option.path.is_ident("debug") {
+                self.debug = true;
+                return Ok(());
+            }
             if option.path.is_ident("last") {
                 self.last = Some(option.path.clone());
             } else if option.path.is_ident("slot_attr") {
@@ -35,9 +40,9 @@ impl Options {
                 let attributes = Punctuated::<Meta, Token![,]>::parse_terminated(&list)?;
                 self.slot_attributes.extend(attributes);
             } else {
-                return Err(
-                    option.error("unknown option; write `last`, `slot_attr(..)` or `crate = path`")
-                );
+                return Err(option.error(
+                    "unknown option; write `debug`, `last`, `slot_attr(..)` or `crate = path`",
+                ));
             }
             self.injection_only.push(option.path.clone());
             Ok(())

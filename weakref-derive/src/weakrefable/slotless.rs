@@ -1,46 +1,66 @@
-//! Makes a struct serialize and deserialize as it would without its injected slot.
+//! Shows a unit or newtype struct to serde and schemars without its injected slot.
 //!
 //! Skipping the field is enough, except where adding it changes the struct's shape: serde gives
-//! unit and newtype structs forms of their own. For those, serde's derives are moved to a copy of
-//! the struct without the slot. The copy is discarded once they have read it, so their impls land
-//! on the real struct, and a constructor of the same name supplies the slot to `Deserialize`.
+//! unit and newtype structs forms of their own. For those, the derives are moved to a copy of the
+//! struct without the slot. The copy is discarded once they have read it, so their impls land on
+//! the real struct, and a constructor of the same name supplies the slot to `Deserialize`.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
 use syn::{Attribute, Data, DeriveInput, Error, Fields, Index, Meta, Path, Token, parse_quote};
 
 use super::SLOT_NAME;
-use super::derive_list::{builtin_derive, remove_derives};
-use crate::options::CratePath;
-use crate::tokens::{generated_copy, is_word, mentions, replace_self, visible_trees};
+use super::derive_list::{all_derives, builtin_derive, may_come_from, remove_derives};
+use super::options::Options;
+use crate::tokens::{ends_in, generated_copy, is_word, mentions, replace_self, visible_trees};
 
-/// The attribute that hides the slot, unless the user gave the slot a serde attribute already.
-pub(super) fn skip_attribute(slot_attributes: &[Meta]) -> Option<TokenStream> {
-    let is_overridden = slot_attributes.iter().any(|it| mentions(it, "serde"));
-    // Without `default`, a struct-wide `#[serde(default)]` would move the slot out of another
-    // value, which a struct with `Drop` forbids.
-    (!is_overridden).then(|| quote!(#[serde(skip, default)]))
-}
-
-/// Adds the `HideSlot` derive to a struct about to get a slot, and hands it serde's derives if
+/// Adds the `HideSlot` derive to a struct about to get a slot, and hands it the derives for which
 /// the slot may change the struct's shape.
-pub(super) fn prepare(attributes: &mut Vec<Attribute>, fields: &Fields, krate: &CratePath) {
+pub(super) fn prepare(attributes: &mut Vec<Attribute>, fields: &Fields, options: &Options) {
     let mut moved = Vec::new();
     let mut position = attributes.len();
     if may_change_shape(fields) && !attributes.iter().any(is_serde_transparent) {
+        let moves_archive = must_move_archive(attributes, &options.slot_attributes);
+        let is_moved = |path: &Path| {
+            may_be_serde(path)
+                || ends_in(path, "JsonSchema") && may_come_from(path, &["schemars"])
+                || ends_in(path, "Archive") && may_come_from(path, &["rkyv"]) && moves_archive
+        };
         for (index, attribute) in attributes.iter_mut().enumerate() {
-            moved.extend(remove_derives(attribute, &["Serialize", "Deserialize"]));
+            moved.extend(remove_derives(attribute, is_moved));
             // In serde's place, it sees what serde would have seen of other attribute macros' work.
             if !moved.is_empty() {
                 position = position.min(index);
             }
         }
     }
-    attributes.insert(position, builtin_derive(quote!(#krate::__private::HideSlot)));
+    let krate = &options.krate;
+    let helpers =
+        (!moved.iter().all(may_be_serde)).then(|| quote!(#krate::__private::MovedHelpers));
+    attributes.insert(position, builtin_derive(quote!(#krate::__private::HideSlot, #helpers)));
     if !moved.is_empty() {
         attributes.push(parse_quote!(#[weakref_serde(#krate, #(#moved),*)]));
     }
+}
+
+fn may_be_serde(derive: &Path) -> bool {
+    (ends_in(derive, "Serialize") || ends_in(derive, "Deserialize")) && !mentions(derive, "rkyv")
+}
+
+/// A bare `Serialize` may be rkyv's, which must see the same fields as `Archive`. Moving both is
+/// right whichever crate's it is, unless rkyv's goes by another name and so stays behind.
+fn must_move_archive(attributes: &[Attribute], slot_attributes: &[Meta]) -> bool {
+    let is_named_for_rkyv = |derive: Path| {
+        let spelling = derive.into_token_stream().to_string().to_lowercase();
+        spelling.contains("rkyv") && spelling.ends_with("serialize")
+    };
+    // `with` is how rkyv 0.7 spells its field attribute.
+    let is_for_rkyv = |it: &Meta| mentions(it, "rkyv") || it.path().is_ident("with");
+    all_derives(attributes).any(|derive| derive.is_ident("Serialize"))
+        && all_derives(attributes).all(|derive| !is_named_for_rkyv(derive))
+        && !slot_attributes.iter().any(is_for_rkyv)
 }
 
 fn may_change_shape(fields: &Fields) -> bool {
@@ -68,7 +88,7 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
     let (krate, derives) = request.parse_args_with(|input: ParseStream<'_>| {
         let krate = Path::parse_mod_style(input)?;
         input.parse::<Token![,]>()?;
-        Ok((krate, input.parse::<TokenStream>()?))
+        Ok((krate, Punctuated::<Path, Token![,]>::parse_terminated(input)?))
     })?;
 
     if let Fields::Unnamed(fields) = &mut data.fields {
@@ -82,13 +102,18 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
     } else {
         TokenStream::new()
     };
-    let derive = builtin_derive(derives);
+    let on_copy = |derives: Vec<Path>| {
+        let derive = builtin_derive(quote!(#(#derives),*));
+        (!derives.is_empty()).then(|| quote!(#derive #[#krate::__private::discard] #copy))
+    };
+    // `Archive` defines types, which the block would hide from the user.
+    let (outside, inside) = derives.into_iter().partition(|it| ends_in(it, "Archive"));
+    let (outside, inside) = (on_copy(outside), on_copy(inside));
     Ok(quote! {
+        #outside
         const _: () = {
             #constructor
-            #derive
-            #[#krate::__private::discard]
-            #copy
+            #inside
         };
     })
 }
