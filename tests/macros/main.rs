@@ -5,6 +5,7 @@
 
 mod attribute;
 mod beside_serde;
+mod debug;
 mod derive;
 mod inject;
 mod new;
