@@ -231,6 +231,7 @@ fn field_may_be_send_only_because_the_struct_is_weakrefable() {
     struct Cyclic {
         _this: <Cyclic as Project>::Handle,
         _marker: PhantomData<fn() -> Rc<u8>>,
+        _guarded: Mutex<std::cell::RefCell<u8>>,
     }
     assert_death_is_reported(Arc::new(Cyclic::default()));
 }
@@ -244,6 +245,26 @@ fn field_that_only_looks_thread_bound_is_accepted() {
         _value: Rc<u8>,
     }
     assert_death_is_reported(Arc::new(Shared::default()));
+}
+
+#[test]
+fn cell_that_is_thread_safe_is_accepted() {
+    #[derive(Default)]
+    struct Cell<T>(T);
+    #[weakrefable]
+    #[derive(Default)]
+    struct Sheet {
+        _cells: Vec<Cell<u8>>,
+        _parent: Option<Ref<Self>>,
+        _copies: weakref_collections::WeakIdentitySet<Self>,
+    }
+    #[weakrefable]
+    #[derive(Default)]
+    struct Column<T> {
+        _cells: Vec<Cell<T>>,
+    }
+    assert_death_is_reported(Arc::new(Sheet::default()));
+    assert_death_is_reported(Arc::new(Column::<u8>::default()));
 }
 
 #[test]

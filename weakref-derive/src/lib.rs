@@ -3,13 +3,18 @@
 #![forbid(unsafe_code)]
 
 mod errors;
+mod flavour;
 mod new;
 mod options;
 mod proxied;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod weakrefable;
 
 use proc_macro::TokenStream;
+
+use crate::flavour::Flavour;
 
 /// Implemented in `weakref-derive`.
 #[proc_macro_attribute]
@@ -39,7 +44,14 @@ pub fn proxied(options: TokenStream, item: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn new_in_crate(input: TokenStream) -> TokenStream {
-    new::expand(input.into()).into()
+    new::expand(input.into(), Flavour::ThreadSafe).into()
+}
+
+/// The body of `local::new!`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn new_local_in_crate(input: TokenStream) -> TokenStream {
+    new::expand(input.into(), Flavour::Local).into()
 }
 
 /// Keeps an injected slot out of serde's sight. Declaring `serde` as a helper makes the slot's

@@ -1,4 +1,4 @@
-//! `new!`: adds the slot to a struct literal and puts the value in an `Arc`.
+//! `new!`: adds the slot to a struct literal and puts the value in an `Arc` or an `Rc`.
 //!
 //! The field values are never parsed, so they may be any expression the compiler knows. They are
 //! passed on as one stream: taken apart, `$sum * 2` from another macro would lose its grouping.
@@ -8,30 +8,40 @@ use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, Ident, Index, Path, PathArguments, Token};
 
+use crate::flavour::Flavour;
 use crate::tokens::{
     as_group, is_punct, is_word, regroup, starts_with_operator, stream, trees, visible_trees,
 };
 use crate::weakrefable::SLOT_NAME;
 
-const NOT_A_LITERAL: &str = "`new!` takes a struct literal, such as `Image { name }` or `Id(5)`; \
-    for any other value write `Arc::new(..)`";
-
-pub(crate) fn expand(input: TokenStream) -> TokenStream {
+pub(crate) fn expand(input: TokenStream, flavour: Flavour) -> TokenStream {
     let expand = |input: ParseStream<'_>| {
         let krate = Path::parse_mod_style(input)?;
         input.parse::<Token![,]>()?;
-        let literal = with_slot(input.parse()?, &quote!(#krate::Slot::new()))?;
-        Ok(quote!(#krate::__private::Arc::new(#literal)))
+        let (module, pointer) = (flavour.module(&krate), flavour.pointer(&krate));
+        let literal = with_slot(input.parse()?, &quote!(#module::Slot::new()), flavour)?;
+        Ok(quote!(#pointer::new(#literal)))
     };
     expand.parse2(input).unwrap_or_else(Error::into_compile_error)
 }
 
-fn with_slot(literal: TokenStream, slot: &TokenStream) -> syn::Result<TokenStream> {
+fn with_slot(
+    literal: TokenStream,
+    slot: &TokenStream,
+    flavour: Flavour,
+) -> syn::Result<TokenStream> {
     let mut trees = visible_trees(literal);
     if trees.last().is_some_and(|last| is_punct(last, ',')) {
         trees.pop();
     }
-    let not_a_literal = || Error::new_spanned(stream(&trees), NOT_A_LITERAL);
+    let not_a_literal = || {
+        let message = format!(
+            "`new!` takes a struct literal, such as `Image {{ name }}` or `Id(5)`; for any other \
+            value write `{}::new(..)`",
+            flavour.pointer_name(),
+        );
+        Error::new_spanned(stream(&trees), message)
+    };
     let (path, fields) = match trees.split_last() {
         Some((TokenTree::Group(fields), path)) => (path, Some(fields)),
         _ => (&trees[..], None),

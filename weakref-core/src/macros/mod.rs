@@ -32,6 +32,8 @@ pub mod __private;
 ///
 /// | Option | Effect |
 /// |---|---|
+/// | `local` | Opts in for `Rc` on one thread, so the struct need not be `Send` or `Sync` |
+/// | `debug` | Implements `Debug` as the derive would, but leaves the slot out |
 /// | `last` | Puts the field last, so callbacks run after the other fields drop |
 /// | `slot_attr(a, b(..))` | Puts `#[a]` and `#[b(..)]` on the field, for another derive to read |
 /// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
@@ -67,7 +69,8 @@ pub use weakref_derive::weakrefable;
 /// | any other field | `#[weakref]` on it |
 /// | that of a field which is itself `Weakrefable` | `#[weakref(base)]` on that field |
 ///
-/// `#[weakref(crate = path)]` on the struct reaches this crate by `path`.
+/// `#[weakref(..)]` on the struct takes the attribute's options `local`, `debug` and `crate = path`.
+/// With `local`, the slot is a `local::Slot`.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -134,6 +137,7 @@ pub use weakref_derive::Weakrefable;
 ///
 /// | Option | Effect |
 /// |---|---|
+/// | `local` | Serves `local::Proxy` instead, with `Rc` for `Arc` in a method's receiver |
 /// | `name = Name` | Names that trait; a second block for one type needs it |
 /// | `impl_trait` | On a trait: implements the trait itself for the proxy, and makes no other |
 /// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
@@ -252,5 +256,16 @@ pub mod inject {
 macro_rules! new {
     ($($literal:tt)*) => {
         $crate::__private::new_in_crate!($crate, $($literal)*)
+    };
+}
+
+/// Adds a fresh local slot to a struct literal, and puts the value in an [`Rc`](std::rc::Rc).
+///
+/// It takes the same literals as [`new!`](crate::new), for a struct that opted in with `local`.
+#[doc(hidden)] // An exported macro lands in the crate root, and this one is for `local` to re-export.
+#[macro_export]
+macro_rules! __local_new {
+    ($($literal:tt)*) => {
+        $crate::__private::new_local_in_crate!($crate, $($literal)*)
     };
 }

@@ -1,40 +1,71 @@
 //! What the macros' output names. None of it is public API.
 
+pub use std::rc::Rc;
 pub use std::sync::Arc;
 
-pub use weakref_derive::{HideSlot, MovedHelpers, SlotHelpers, discard, new_in_crate};
+pub use weakref_derive::{
+    HideSlot, MovedHelpers, SlotHelpers, discard, new_in_crate, new_local_in_crate,
+};
 
-use crate::{ReferenceError, Slot};
+use crate::ReferenceError;
 
-/// Words the error for a slot field of another type.
+/// Words the error for a slot field of another type than `S`.
 #[diagnostic::on_unimplemented(
-    message = "the slot must be a `weakref_core::Slot`, not `{Self}`",
-    label = "write `Slot` here",
-    note = "if this field is itself `Weakrefable`, mark it `#[weakref(base)]` to use its slot"
+    message = "the slot must be a `{S}`, not `{Self}`",
+    label = "write `{S}` here",
+    note = "if this field is itself `Weakrefable`, mark it `#[weakref(base)]` to use its slot",
+    note = "a struct has a `local::Slot` if it is marked `#[weakref(local)]`, and only then"
 )]
-pub trait IsSlot {
-    fn weakref_slot(&self) -> &Slot;
+pub trait IsSlot<S> {
+    fn weakref_slot(&self) -> &S;
 }
 
 #[diagnostic::do_not_recommend]
-impl IsSlot for Slot {
+impl<S> IsSlot<S> for S {
     #[inline]
-    fn weakref_slot(&self) -> &Slot {
+    fn weakref_slot(&self) -> &S {
         self
     }
 }
 
-/// Holds for every thread-safe type. Its argument is a place to call [`fields_must_be_send`].
-pub trait ThreadSafe<const CHECKED: bool>: Send + Sync {}
+/// Words the error for a `T` with a field such as an `Rc` or a `RefCell`.
+///
+/// It is not a trait of `T` itself, for then the compiler would give `Weakrefable`'s message. The
+/// supertraits still let `(): ThreadSafe<T>` imply `T: Send + Sync`.
+#[diagnostic::on_unimplemented(
+    message = "`{T}` is not `Send + Sync`, so its weak references must be `local`",
+    label = "this cannot be shared between threads",
+    note = "to use the struct in an `Rc` on one thread, write `#[weakrefable(local)]`, or `#[weakref(local)]` with a derive",
+    note = "to share it, use `Arc` for `Rc` and `Mutex` for `RefCell` or `Cell`, and add `+ Send + Sync` to a closure's type"
+)]
+pub trait ThreadSafe<T: ?Sized>: Names<T, Type = T> + Names<T, Type: Send + Sync> {}
 
-impl<T: Send + Sync + ?Sized> ThreadSafe<true> for T {}
+#[diagnostic::do_not_recommend]
+impl<T: Send + Sync + ?Sized> ThreadSafe<T> for () {}
+
+/// Turns a parameter into an associated type, whose bounds a subtrait passes on.
+pub trait Names<T: ?Sized> {
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized> Names<T> for () {
+    type Type = T;
+}
+
+/// Holds for every thread-safe type. Its argument is a place to call [`must_be_thread_safe`].
+pub trait Checked<const PASSED: bool>: Send + Sync {}
+
+impl<T: Send + Sync + ?Sized> Checked<true> for T {}
 
 // With two impls to choose from after the call has failed, the compiler looks into neither, and so
 // does not repeat the error at each use of the type.
-impl<T: Send + Sync + ?Sized> ThreadSafe<false> for T {}
+impl<T: Send + Sync + ?Sized> Checked<false> for T {}
 
 #[must_use]
-pub const fn fields_must_be_send<T: Send + ?Sized>() -> bool {
+pub const fn must_be_thread_safe<T: ?Sized>() -> bool
+where
+    (): ThreadSafe<T>,
+{
     true
 }
 

@@ -6,6 +6,7 @@ use syn::ext::IdentExt;
 use syn::{Error, Lifetime};
 
 use super::method::{Method, ReceiverKind};
+use crate::flavour::Flavour;
 use crate::tokens::{
     as_group, is_punct, is_word, mentions, split_before, starts_with_operator, stream,
     visible_trees,
@@ -41,15 +42,10 @@ pub(super) fn refuse(method: &Method<'_>, cause: impl ToTokens, reason: &str) ->
 }
 
 /// Gives the first reason, if any, that a proxy cannot call `method`.
-pub(super) fn forwardable(method: &Method<'_>) -> syn::Result<()> {
+pub(super) fn forwardable(method: &Method<'_>, flavour: Flavour) -> syn::Result<()> {
     let receiver = &method.receiver;
     let output = visible_trees(stream(&method.output));
-    let (cause, reason) = if receiver.kind == ReceiverKind::Exclusive {
-        let reason = "a proxy shares its referent and cannot lend it mutably; take `&self`";
-        (receiver.tokens.clone(), reason)
-    } else if receiver.kind == ReceiverKind::Other {
-        let reason = "a proxy has only an `Arc` to offer; take `&self`, `self: &Arc<Self>` or \
-            `self: Arc<Self>`";
+    let (cause, reason) = if let Some(reason) = unavailable(receiver.kind, flavour) {
         (receiver.tokens.clone(), reason)
     } else if receiver.lifetime.as_ref().is_some_and(|it| it.ident == "static") {
         let reason = "the referent is lent only for the call; take `&self`";
@@ -63,7 +59,7 @@ pub(super) fn forwardable(method: &Method<'_>) -> syn::Result<()> {
     } else if matches!(&output[..], [only] if is_punct(only, '!')) {
         let reason = "a `Result` cannot hold `!`; return `Infallible`";
         (stream(&method.output), reason)
-    } else if receiver.kind == ReceiverKind::OwnedArc {
+    } else if receiver.kind == ReceiverKind::OwnedPointer(flavour) {
         return Ok(());
     } else if borrows(&output, receiver.lifetime.as_ref()) {
         let reason = "its result borrows from `self`, which may die as the call returns; return \
@@ -77,6 +73,28 @@ pub(super) fn forwardable(method: &Method<'_>) -> syn::Result<()> {
         return Ok(());
     };
     Err(refuse(method, cause, reason))
+}
+
+/// Why a proxy of this `flavour` cannot supply such a receiver, if it cannot.
+fn unavailable(kind: ReceiverKind, flavour: Flavour) -> Option<&'static str> {
+    use ReceiverKind::{Exclusive, OwnedPointer, Shared, SharedPointer};
+
+    Some(match (kind, flavour) {
+        (Shared, _) => return None,
+        (SharedPointer(wanted) | OwnedPointer(wanted), _) if wanted == flavour => return None,
+        (Exclusive, _) => "a proxy shares its referent and cannot lend it mutably; take `&self`",
+        (SharedPointer(_) | OwnedPointer(_), Flavour::ThreadSafe) => {
+            "only a local proxy has an `Rc` to offer; write `#[proxied(local)]`, take `&self`"
+        }
+        (_, Flavour::ThreadSafe) => {
+            "a proxy has only an `Arc` to offer; take `&self`, `self: &Arc<Self>` or \
+            `self: Arc<Self>`"
+        }
+        (_, Flavour::Local) => {
+            "a local proxy has only an `Rc` to offer; take `&self`, `self: &Rc<Self>` or \
+            `self: Rc<Self>`"
+        }
+    })
 }
 
 /// Whether `ty` shows the receiver's lifetime, by its name or by elision.

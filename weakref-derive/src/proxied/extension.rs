@@ -8,7 +8,7 @@ use syn::{Error, Generics, Ident, Type, TypeParamBound, Visibility, parse_quote}
 use super::block::{Block, TraitHeader};
 use super::method::{Method, referent};
 use super::{Options, check};
-use crate::options::CratePath;
+use crate::flavour::Flavour;
 use crate::tokens::{
     excused_lints, generated_at, is_punct, is_word, mentions, regroup, replace_self, split_before,
     trees,
@@ -17,7 +17,7 @@ use crate::tokens::{
 /// What the extension traits of one block have in common.
 struct Extension<'a> {
     block: &'a Block,
-    krate: &'a CratePath,
+    options: &'a Options,
     /// The name of the type or trait that has the methods.
     source: &'a Ident,
     generics: Generics,
@@ -29,15 +29,9 @@ struct Extension<'a> {
 
 pub(super) fn for_trait(block: &Block, header: &TraitHeader, options: &Options) -> TokenStream {
     let (generics, referent_type, owner) = over_implementors(block, header);
-    let extension = Extension {
-        block,
-        krate: &options.krate,
-        source: &header.name,
-        generics,
-        referent_type,
-        owner,
-    };
-    let (methods, errors) = forwardable_methods(block);
+    let extension =
+        Extension { block, options, source: &header.name, generics, referent_type, owner };
+    let (methods, errors) = forwardable_methods(block, options.flavour);
     let name = trait_name(&header.name, options);
     let generated = extension.write(&header.visibility, &name, &methods.iter().collect::<Vec<_>>());
     quote!(#errors #generated)
@@ -68,13 +62,13 @@ pub(super) fn for_type(
     let (source, referent_type) = name_and_referent(syn::parse2(with_static_lifetimes(ty))?)?;
     let extension = Extension {
         block,
-        krate: &options.krate,
+        options,
         source: &source,
         generics: block.generics.clone(),
         owner: quote!(<#referent_type>),
         referent_type,
     };
-    let (methods, mut generated) = forwardable_methods(block);
+    let (methods, mut generated) = forwardable_methods(block, options.flavour);
 
     // A trait's methods all have its visibility, so each visibility needs a trait.
     let mut reaches: Vec<_> = methods.iter().map(|it| reach(&it.member.visibility)).collect();
@@ -155,11 +149,11 @@ fn with_static_lifetimes(ty: &TokenStream) -> TokenStream {
 }
 
 /// The methods to forward, and an error for each that is neither forwardable nor skipped.
-fn forwardable_methods(block: &Block) -> (Vec<Method<'_>>, TokenStream) {
+fn forwardable_methods(block: &Block, flavour: Flavour) -> (Vec<Method<'_>>, TokenStream) {
     let (mut methods, mut errors) = (Vec::new(), TokenStream::new());
     for member in block.members.iter().filter(|member| !member.is_skipped) {
         let checked = Method::parse(member).and_then(|method| {
-            method.as_ref().map_or(Ok(()), check::forwardable)?;
+            method.as_ref().map_or(Ok(()), |method| check::forwardable(method, flavour))?;
             Ok(method)
         });
         match checked {
@@ -172,7 +166,7 @@ fn forwardable_methods(block: &Block) -> (Vec<Method<'_>>, TokenStream) {
 
 impl Extension<'_> {
     fn write(&self, visibility: &Visibility, name: &Ident, methods: &[&Method<'_>]) -> TokenStream {
-        let (krate, referent_type) = (self.krate, &self.referent_type);
+        let (module, referent_type) = (self.options.module(), &self.referent_type);
         let declarations = methods.iter().map(|method| self.declare(method));
         let definitions = methods.iter().map(|method| self.define(method));
         let summary = format!("The methods of `{}`, called through a proxy.", self.source);
@@ -189,9 +183,9 @@ impl Extension<'_> {
 
             #excused
             #[automatically_derived]
-            impl #impl_generics #name #arguments for #krate::Proxy<#referent_type>
+            impl #impl_generics #name #arguments for #module::Proxy<#referent_type>
             where
-                #referent_type: #krate::Weakrefable,
+                #referent_type: #module::Weakrefable,
                 #(#bounds,)*
             {
                 #(#definitions)*
@@ -216,20 +210,20 @@ impl Extension<'_> {
     }
 
     fn define(&self, method: &Method<'_>) -> TokenStream {
-        let (krate, referent) = (self.krate, referent());
+        let (module, referent) = (self.options.module(), referent());
         let (attributes, signature) = (method.forwarder_attributes(), self.signature(method));
         let result = method.ok(&method.call(&self.owner));
         quote! {
             #attributes
             #signature {
-                let #referent = #krate::Proxy::upgrade(self)?;
+                let #referent = #module::Proxy::upgrade(self)?;
                 #result
             }
         }
     }
 
     fn signature(&self, method: &Method<'_>) -> TokenStream {
-        let krate = self.krate;
+        let krate = &self.options.krate;
         let value = match &method.output[..] {
             [] => quote!(()),
             output => without_capture_lists(output),

@@ -6,6 +6,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, GenericParam, Generics, Ident, Lifetime, parenthesized};
 
 use super::block::Member;
+use crate::flavour::Flavour;
 use crate::tokens::{
     as_group, excused_lints, generated_at, generated_copy, is_punct, is_word, split_at_commas,
     split_before, stream, trees, visible_trees,
@@ -33,10 +34,10 @@ pub(super) struct Receiver {
 pub(super) enum ReceiverKind {
     /// `&self`
     Shared,
-    /// `self: &Arc<Self>`
-    SharedArc,
-    /// `self: Arc<Self>`
-    OwnedArc,
+    /// `self: &Arc<Self>` or `self: &Rc<Self>`
+    SharedPointer(Flavour),
+    /// `self: Arc<Self>` or `self: Rc<Self>`
+    OwnedPointer(Flavour),
     /// `&mut self`
     Exclusive,
     /// `self`, `self: Box<Self>`, `self: Pin<&Self>` and the like.
@@ -107,12 +108,12 @@ impl<'a> Method<'a> {
         quote!(#conditions #(#track_caller)* #excused #[inline])
     }
 
-    /// Calls this method of `owner` on the `Arc` named by [`referent`].
+    /// Calls this method of `owner` on the pointer named by [`referent`].
     pub(super) fn call(&self, owner: &TokenStream) -> TokenStream {
         let referent = referent();
         let receiver = match self.receiver.kind {
-            ReceiverKind::SharedArc => quote!(&#referent),
-            ReceiverKind::OwnedArc => quote!(#referent),
+            ReceiverKind::SharedPointer(_) => quote!(&#referent),
+            ReceiverKind::OwnedPointer(_) => quote!(#referent),
             _ => quote!(&*#referent),
         };
         // Inference cannot find a parameter that the arguments and the result leave out.
@@ -161,11 +162,14 @@ impl Receiver {
             last.is_some_and(|last| words.iter().any(|word| is_word(last, word)))
         };
 
-        let kind = match is_reference {
-            true if rest.first().is_some_and(|it| is_word(it, "mut")) => ReceiverKind::Exclusive,
-            true if is_any(&["Arc"]) => ReceiverKind::SharedArc,
-            true if !is_any(&["Box", "Pin", "Rc"]) => ReceiverKind::Shared,
-            false if is_any(&["Arc"]) => ReceiverKind::OwnedArc,
+        let mut flavours = [Flavour::ThreadSafe, Flavour::Local].into_iter();
+        let pointer = flavours.find(|flavour| is_any(&[flavour.pointer_name()]));
+        let is_mutable = rest.first().is_some_and(|it| is_word(it, "mut"));
+        let kind = match (is_reference, pointer) {
+            (true, _) if is_mutable => ReceiverKind::Exclusive,
+            (true, Some(flavour)) => ReceiverKind::SharedPointer(flavour),
+            (true, None) if !is_any(&["Box", "Pin"]) => ReceiverKind::Shared,
+            (false, Some(flavour)) => ReceiverKind::OwnedPointer(flavour),
             _ => ReceiverKind::Other,
         };
         Some(Self { tokens: stream(parameter), kind, lifetime })

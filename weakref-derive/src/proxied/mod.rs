@@ -12,11 +12,13 @@ use syn::{Ident, Path};
 
 use self::block::{Block, Target};
 use crate::errors::Errors;
+use crate::flavour::Flavour;
 use crate::options::{CratePath, read_each};
 
 #[derive(Default)]
 struct Options {
     krate: CratePath,
+    flavour: Flavour,
     name: Option<Ident>,
     /// The word `impl_trait`, if it was given.
     impl_trait: Option<Path>,
@@ -28,6 +30,8 @@ impl Options {
         read_each(list, errors, |option| {
             if option.path.is_ident("crate") {
                 options.krate = CratePath::from_option(option)?;
+            } else if option.path.is_ident("local") {
+                options.flavour = Flavour::Local;
             } else if option.path.is_ident("name") {
                 let name = option.value().and_then(|value| value.parse());
                 let misspelt = |_| option.error("write `name = TraitName`, without quotes");
@@ -36,13 +40,18 @@ impl Options {
                 options.impl_trait = Some(option.path.clone());
             } else {
                 return Err(option.error(
-                    "unknown option; write `name = TraitName`, `impl_trait` or `crate = path` \
-                    here, and `#[proxied(skip)]` on a method",
+                    "unknown option; write `local`, `name = TraitName`, `impl_trait` or \
+                    `crate = path` here, and `#[proxied(skip)]` on a method",
                 ));
             }
             Ok(())
         });
         options
+    }
+
+    /// The module that has `Proxy` and `Weakrefable`.
+    fn module(&self) -> TokenStream {
+        self.flavour.module(&self.krate)
     }
 }
 

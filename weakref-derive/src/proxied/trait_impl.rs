@@ -10,7 +10,6 @@ use super::extension::over_implementors;
 use super::method::{Method, ReceiverKind, referent};
 use super::{Options, check};
 use crate::errors::Errors;
-use crate::options::CratePath;
 use crate::tokens::{
     ends_in, excused_lints, generated_at, is_punct, is_word, mentions, occurs, replace_self,
     split_at_commas, split_before, starts_with_operator, stream, trees, visible_trees,
@@ -30,13 +29,13 @@ pub(super) fn expand(
         return TokenStream::new();
     }
 
-    let krate = &options.krate;
+    let (krate, module) = (&options.krate, options.module());
     let (generics, implementor, owner) = over_implementors(block, header);
     let mut error_types = Vec::new();
     let mut items = TokenStream::new();
     let mut refusals = TokenStream::new();
     for member in &block.members {
-        match forward(member, &owner, krate) {
+        match forward(member, &owner, options) {
             Ok(item) => items.extend(item),
             Err(error) => {
                 refusals.extend(member.compile_error(error));
@@ -65,9 +64,9 @@ pub(super) fn expand(
         #async_trait
         #excused
         #[automatically_derived]
-        impl #impl_generics #name #arguments for #krate::Proxy<#implementor>
+        impl #impl_generics #name #arguments for #module::Proxy<#implementor>
         where
-            #implementor: #krate::Weakrefable #sized,
+            #implementor: #module::Weakrefable #sized,
             Self: #(#supertraits)*,
             #(#own_bounds,)*
             #implementor_bounds
@@ -96,10 +95,10 @@ fn check_header(header: &TraitHeader) -> syn::Result<()> {
 }
 
 /// The proxy's version of `member`, which is nothing where the trait's default serves.
-fn forward(member: &Member, owner: &TokenStream, krate: &CratePath) -> syn::Result<TokenStream> {
+fn forward(member: &Member, owner: &TokenStream, options: &Options) -> syn::Result<TokenStream> {
     if !member.is_skipped {
         if let Some(method) = Method::parse(member)? {
-            return forward_method(&method, owner, krate);
+            return forward_method(&method, owner, options);
         }
         if member.fn_keyword().is_none() {
             return forward_type_or_constant(member, owner);
@@ -116,9 +115,9 @@ fn forward(member: &Member, owner: &TokenStream, krate: &CratePath) -> syn::Resu
 fn forward_method(
     method: &Method<'_>,
     owner: &TokenStream,
-    krate: &CratePath,
+    options: &Options,
 ) -> syn::Result<TokenStream> {
-    check::forwardable(method)?;
+    check::forwardable(method, options.flavour)?;
     let Some(first_of_output) = method.output.first() else {
         let reason = "it has no way to report a dead referent; return a `Result`";
         return Err(check::refuse(method, &method.name, reason));
@@ -131,9 +130,11 @@ fn forward_method(
         return Err(check::refuse(method, ty, reason));
     }
 
+    let (krate, module) = (&options.krate, options.module());
+    let pointer = options.flavour.pointer(krate);
     let (receiver, proxy) = match method.receiver.kind {
-        ReceiverKind::SharedArc => (quote!(self: &#krate::__private::Arc<Self>), quote!(self)),
-        ReceiverKind::OwnedArc => (quote!(self: #krate::__private::Arc<Self>), quote!(&self)),
+        ReceiverKind::SharedPointer(_) => (quote!(self: &#pointer<Self>), quote!(self)),
+        ReceiverKind::OwnedPointer(_) => (quote!(self: #pointer<Self>), quote!(&self)),
         _ => (method.receiver.as_shared(), quote!(self)),
     };
     let signature = method.signature(&receiver, &output);
@@ -150,7 +151,7 @@ fn forward_method(
     Ok(quote! {
         #attributes
         #signature {
-            match #krate::Proxy::upgrade(#proxy) {
+            match #module::Proxy::upgrade(#proxy) {
                 ::core::result::Result::Ok(#referent) => #call,
                 ::core::result::Result::Err(_) => #failure,
             }

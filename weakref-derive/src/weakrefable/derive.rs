@@ -8,7 +8,6 @@ use syn::{Data, DeriveInput, Field, Fields, Ident, Member, Meta, Type, parse_quo
 use super::options::{Options, is_weakref_attribute};
 use super::{check_repr, debug, is_slot, thread_safety};
 use crate::errors::Errors;
-use crate::options::CratePath;
 use crate::tokens::{allow_deprecated, ends_in};
 
 /// The field that provides the slot.
@@ -34,7 +33,7 @@ pub(crate) fn derive(item: TokenStream) -> TokenStream {
     options.reject_injection_options(&mut errors);
 
     let slot = errors.check(find_slot(&input));
-    let implementation = implement(&input, slot.as_ref(), &options.krate);
+    let implementation = implement(&input, slot.as_ref(), &options);
     let hidden = slot.as_ref().filter(|slot| !slot.is_base).map(|slot| &slot.member);
     let debug = options.debug.then(|| debug::implement(&input, hidden));
     quote!(#errors #implementation #debug)
@@ -105,26 +104,31 @@ fn is_marked_base(field: &Field) -> syn::Result<bool> {
 }
 
 /// Without a `slot` this is a stub, which keeps each use of the type from adding an error.
-fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, krate: &CratePath) -> TokenStream {
+fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, options: &Options) -> TokenStream {
+    let module = options.module();
     let mut generics = input.generics.clone();
     let bounds = &mut generics.make_where_clause().predicates;
-    bounds.extend(thread_safety::bound(input, krate));
-    if let Some(base) = slot.filter(|slot| slot.is_base && !input.generics.params.is_empty()) {
+    let is_generic = !input.generics.params.is_empty();
+    if is_generic {
+        bounds.push(parse_quote!(Self: 'static));
+    }
+    bounds.extend(thread_safety::bound(input, options));
+    if let Some(base) = slot.filter(|slot| slot.is_base && is_generic) {
         let base = &base.field.ty;
-        bounds.push(parse_quote!(#base: #krate::Weakrefable));
+        bounds.push(parse_quote!(#base: #module::Weakrefable));
     }
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
 
     let name = &input.ident;
-    let body = slot.map_or_else(|| quote!(::core::unreachable!()), |it| borrow(it, krate));
+    let body = slot.map_or_else(|| quote!(::core::unreachable!()), |it| borrow(it, options));
     let slot_attributes = slot.into_iter().flat_map(|slot| &slot.field.attrs);
     let allow_deprecated = allow_deprecated(input.attrs.iter().chain(slot_attributes));
     quote! {
         #allow_deprecated
         #[automatically_derived]
-        impl #impl_generics #krate::Weakrefable for #name #type_generics #where_clause {
+        impl #impl_generics #module::Weakrefable for #name #type_generics #where_clause {
             #[inline]
-            fn weakref_slot(&self) -> &#krate::Slot {
+            fn weakref_slot(&self) -> &#module::Slot {
                 #body
             }
         }
@@ -133,10 +137,14 @@ fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, krate: &CratePat
 
 /// Names the field's type in the call: a wrong one is then underlined, and a pointer to a slot,
 /// which other objects might share, cannot get through by deref coercion.
-fn borrow(slot: &SlotField<'_>, krate: &CratePath) -> TokenStream {
+fn borrow(slot: &SlotField<'_>, options: &Options) -> TokenStream {
     let (member, ty) = (&slot.member, &slot.field.ty);
-    let provider =
-        if slot.is_base { quote!(#krate::Weakrefable) } else { quote!(#krate::__private::IsSlot) };
+    let (krate, module) = (&options.krate, options.module());
+    let provider = if slot.is_base {
+        quote!(#module::Weakrefable)
+    } else {
+        quote!(#krate::__private::IsSlot<#module::Slot>)
+    };
     let this = syn::Token![self](Span::call_site());
     let span = crate::tokens::generated_at(ty.span());
     quote_spanned!(span=> <#ty as #provider>::weakref_slot(&#this.#member))

@@ -93,8 +93,7 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
     if !derives(&input.attrs, "Weakrefable") {
         input.attrs.push(builtin_derive(quote!(#krate::Weakrefable)));
     }
-    let debug = options.debug.then(|| quote!(, debug));
-    input.attrs.push(parse_quote!(#[weakref(crate = #krate #debug)]));
+    input.attrs.push(options.for_derive());
     quote!(#errors #input)
 }
 
@@ -160,7 +159,7 @@ fn slot_field(
     hints: &[TokenStream],
     options: &Options,
 ) -> Field {
-    let (krate, attributes) = (&options.krate, &options.slot_attributes);
+    let (module, attributes) = (options.module(), &options.slot_attributes);
     let name = Ident::new(SLOT_NAME, Span::call_site());
     let name = (!is_tuple).then(|| quote!(#name:));
     parse_quote! {
@@ -168,7 +167,7 @@ fn slot_field(
         #[weakref]
         #(#hints)*
         #(#[#attributes])*
-        #visibility #name #krate::Slot
+        #visibility #name #module::Slot
     }
 }
 

@@ -1,15 +1,18 @@
 //! The options of `#[weakrefable(..)]`, which a derive takes in `#[weakref(..)]` on the struct.
 
 use proc_macro2::TokenStream;
+use quote::quote;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Meta, Path, Token, parenthesized, token};
+use syn::{Attribute, Meta, Path, Token, parenthesized, parse_quote, token};
 
 use crate::errors::Errors;
+use crate::flavour::Flavour;
 use crate::options::{CratePath, read_each};
 
 #[derive(Default)]
 pub(super) struct Options {
     pub(super) krate: CratePath,
+    pub(super) flavour: Flavour,
     pub(super) debug: bool,
     /// The word `last`, if it was given.
     pub(super) last: Option<Path>,
@@ -23,6 +26,10 @@ impl Options {
         read_each(list, errors, |option| {
             if option.path.is_ident("crate") {
                 self.krate = CratePath::from_option(option)?;
+                return Ok(());
+            }
+            if option.path.is_ident("local") {
+                self.flavour = Flavour::Local;
                 return Ok(());
             }
             if option.path.is_ident("debug") {
@@ -41,7 +48,8 @@ impl Options {
                 self.slot_attributes.extend(attributes);
             } else {
                 return Err(option.error(
-                    "unknown option; write `debug`, `last`, `slot_attr(..)` or `crate = path`",
+                    "unknown option; write `local`, `debug`, `last`, `slot_attr(..)` or \
+                    `crate = path`",
                 ));
             }
             self.injection_only.push(option.path.clone());
@@ -58,6 +66,19 @@ impl Options {
             }
         }
         attributes.retain(|attribute| !is_weakref_attribute(attribute));
+    }
+
+    /// The attribute that hands the derive its share of the options.
+    pub(super) fn for_derive(&self) -> Attribute {
+        let krate = &self.krate;
+        let local = (self.flavour == Flavour::Local).then(|| quote!(, local));
+        let debug = self.debug.then(|| quote!(, debug));
+        parse_quote!(#[weakref(crate = #krate #local #debug)])
+    }
+
+    /// The module that has `Slot` and `Weakrefable`.
+    pub(super) fn module(&self) -> TokenStream {
+        self.flavour.module(&self.krate)
     }
 
     /// Reports the options that a struct with a declared slot would silently ignore.

@@ -9,7 +9,9 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, Index, Meta, Path, Token, parse_quote};
+use syn::{
+    Attribute, Data, DeriveInput, Error, Fields, Index, Meta, Path, Token, Type, parse_quote,
+};
 
 use super::SLOT_NAME;
 use super::derive_list::{all_derives, builtin_derive, may_come_from, remove_derives};
@@ -91,6 +93,9 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
         Ok((krate, Punctuated::<Path, Token![,]>::parse_terminated(input)?))
     })?;
 
+    let Some(slot_type) = data.fields.iter().last().map(|slot| slot.ty.clone()) else {
+        return Ok(TokenStream::new());
+    };
     if let Fields::Unnamed(fields) = &mut data.fields {
         fields.unnamed.pop();
     } else {
@@ -98,7 +103,7 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
     }
     let fields = data.fields.clone();
     let constructor = if mentions(&derives, "Deserialize") {
-        constructor(&copy, &fields, &krate)?
+        constructor(&copy, &fields, &slot_type)?
     } else {
         TokenStream::new()
     };
@@ -119,7 +124,7 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
 }
 
 /// A value that stands in for the one the struct's name had before the slot was added.
-fn constructor(input: &DeriveInput, fields: &Fields, krate: &Path) -> syn::Result<TokenStream> {
+fn constructor(input: &DeriveInput, fields: &Fields, slot_type: &Type) -> syn::Result<TokenStream> {
     let name = generated_copy(&input.ident);
     if matches!(fields, Fields::Unit) {
         if !input.generics.params.is_empty() {
@@ -128,7 +133,7 @@ fn constructor(input: &DeriveInput, fields: &Fields, krate: &Path) -> syn::Resul
             return Err(Error::new_spanned(&input.generics, message));
         }
         let slot = format_ident!("{SLOT_NAME}");
-        return Ok(quote!(const #name: #name = #name { #slot: #krate::Slot::new() };));
+        return Ok(quote!(const #name: #name = #name { #slot: <#slot_type>::new() };));
     }
 
     let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
@@ -138,7 +143,7 @@ fn constructor(input: &DeriveInput, fields: &Fields, krate: &Path) -> syn::Resul
     let slot = Index::from(fields.len());
     let function = quote! {
         fn #name #impl_generics (#(#values: #types),*) -> Self #where_clause {
-            #name { #(#members: #values,)* #slot: #krate::Slot::new() }
+            #name { #(#members: #values,)* #slot: <#slot_type>::new() }
         }
     };
     Ok(replace_self(function, &quote!(#name #type_generics)))
