@@ -1,4 +1,4 @@
-//! Heap bytes for each entry, as asked of the allocator.
+//! Heap bytes of large and small maps, as asked of the allocator.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hash::RandomState;
@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use weakref_benches::caches::{Cache, Dash, Ours, Papaya, WeakTable};
 use weakref_benches::report;
+use weakref_benches::small::{OurMap, OwnedMap, TheirMap};
 
 const ENTRIES: u64 = 100_000;
 /// Two reference counts and the payload, which every contender's value has.
@@ -45,6 +46,29 @@ fn measure<C: Cache<u64>>() -> Vec<String> {
     vec![C::NAME.to_owned(), format!("{live:.1}"), format!("{left:.2}"), format!("{empty}")]
 }
 
+/// The map alone: its values are made before the count starts.
+fn bytes_of_filled<M: OwnedMap>(entries: u64) -> isize {
+    let values = M::make_values(entries);
+    let start = HEAP.0.load(Relaxed);
+    let _map = M::filled(&values);
+    HEAP.0.load(Relaxed) - start
+}
+
+/// This includes the values' own bytes, if the map's dead entries keep them allocated.
+fn bytes_of_emptied<M: OwnedMap>(entries: u64) -> isize {
+    let start = HEAP.0.load(Relaxed);
+    let _map = M::filled(&M::make_values(entries));
+    HEAP.0.load(Relaxed) - start
+}
+
+fn measure_small<M: OwnedMap>() -> Vec<String> {
+    // What a process allocates once, for all its maps, is not the cost of the next one.
+    bytes_of_emptied::<M>(1_000);
+    let bytes = [1, 4, 16, 100].map(bytes_of_filled::<M>).into_iter();
+    let bytes = bytes.chain([bytes_of_emptied::<M>(1_000), size_of::<M>() as isize]);
+    [M::NAME.to_owned()].into_iter().chain(bytes.map(|bytes| bytes.to_string())).collect()
+}
+
 fn main() {
     let rows = [
         measure::<Ours<u64, RandomState>>(),
@@ -59,4 +83,8 @@ fn main() {
         "Heap bytes when new",
     ];
     report::publish_table("memory", &heading, &rows);
+
+    let rows = [measure_small::<OurMap>(), measure_small::<TheirMap>()];
+    let heading = ["Map", "1 entry", "4", "16", "100", "1,000, all dead", "`size_of` the map"];
+    report::publish_table("memory-small", &heading, &rows);
 }

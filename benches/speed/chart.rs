@@ -1,36 +1,53 @@
-//! Draws the rows that have a target as bars.
+//! Draws the headline rows as bars.
 
 use crate::outcome::Outcome;
 
+pub const HEADLINES: [&str; 14] = [
+    "Make and drop an object",
+    "Upgrade a ref",
+    "Object and finalizer, 1 thread",
+    "Random hits, default hasher, 1 thread",
+    "Random hits, default hasher, 2 threads",
+    "Load-and-die, default hasher, 1 thread",
+    "Load-and-die, default hasher, 2 threads",
+    "Weak-key hits, default hasher, 1 thread",
+    "Weak-key hits, default hasher, 2 threads",
+    "Make a map of 8 and drop it",
+    "Iterate over 8",
+    "Emit to 100",
+    "Intern a live string, 1 thread",
+    "SoftCache, scan-resistant, 4% fit, 2 threads",
+];
+
 const ROW_HEIGHT: usize = 22;
 const TOP: usize = 44;
-const LEFT: f64 = 380.0;
-const BARS_WIDTH: f64 = 330.0;
+const LEFT: f64 = 320.0;
+const BARS_WIDTH: f64 = 340.0;
 
-pub fn draw(outcomes: &[Outcome]) -> String {
-    let rows: Vec<_> =
-        outcomes.iter().filter_map(|outcome| Some((outcome, outcome.target?))).collect();
-    let longest = rows.iter().map(|(outcome, target)| outcome.against_fastest().1.max(*target));
-    let scale = BARS_WIDTH / longest.fold(1.0, f64::max);
-    let height = TOP + rows.len() * ROW_HEIGHT + 10;
+/// Gives `None` unless every headline row was measured.
+pub fn draw<'a>(outcomes: impl Iterator<Item = &'a Outcome> + Clone) -> Option<String> {
+    let bar = |work| Some((work, outcomes.clone().find(|row| row.work == work)?.against_fastest()));
+    let bars: Vec<_> = HEADLINES.into_iter().map(bar).collect::<Option<_>>()?;
+    let scale = BARS_WIDTH / bars.iter().map(|(_, (_, ratio))| *ratio).fold(1.0, f64::max);
+    let bars_height = bars.len() * ROW_HEIGHT;
 
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="860" height="{height}" font-family="sans-serif" font-size="13">
 <rect width="100%" height="100%" fill="white"/>
-<text x="430" y="24" text-anchor="middle" font-weight="bold">Time as a ratio to the fastest peer. Shorter is better; the tick is the target.</text>
-"#
-    );
-    for (index, (outcome, target)) in rows.into_iter().enumerate() {
-        let (peer, ratio) = outcome.against_fastest();
-        let (top, width, tick) = (TOP + index * ROW_HEIGHT, ratio * scale, LEFT + target * scale);
-        let colour = if outcome.misses_target() { "#d55e00" } else { "#0072b2" };
-        svg += &format!(
-            r#"<g transform="translate(0 {top})"><text x="{label:.0}" y="12" text-anchor="end">{work}</text><rect x="{LEFT}" width="{width:.0}" height="15" fill="{colour}"/><path d="M{tick:.0} -3v21" stroke="black"/><text x="{figure:.0}" y="12">{ratio:.2} {peer}</text></g>
+<text x="430" y="24" text-anchor="middle" font-weight="bold">Our time over the fastest peer's. Shorter is better; the line is the peer.</text>
 "#,
+        height = TOP + bars_height + 10,
+    );
+    for (index, (work, (peer, ratio))) in bars.into_iter().enumerate() {
+        svg += &format!(
+            r##"<g transform="translate(0 {top})"><text x="{label:.0}" y="12" text-anchor="end">{work}</text><rect x="{LEFT}" width="{width:.0}" height="15" fill="#0072b2"/><text x="{figure:.0}" y="12">{ratio:.2} {peer}</text></g>
+"##,
+            top = TOP + index * ROW_HEIGHT,
             label = LEFT - 8.0,
-            work = outcome.work,
+            width = ratio * scale,
             figure = LEFT + BARS_WIDTH + 12.0,
         );
     }
-    svg + "</svg>\n"
+    let (x, y) = (LEFT + scale, TOP - 4);
+    Some(format!("{svg}<path d=\"M{x:.0} {y}v{bars_height}\" stroke=\"black\"/>\n</svg>\n"))
 }

@@ -1,32 +1,65 @@
-//! Time for each operation, as a ratio to peers in the same run. Arguments go to criterion, so
-//! `cargo bench -p weakref-benches --bench speed -- hits` runs only those rows.
+//! Time for each operation, as a ratio to peers in the same run.
+//!
+//! Arguments go to criterion, so `cargo bench -p weakref-benches --bench speed -- 'hits|Length'` runs
+//! only the rows that match. `counts` tells how to count instructions instead.
 
 mod chart;
-mod extras;
+mod counts;
+mod interning;
 mod maps;
 mod objects;
 mod outcome;
 mod paired;
+mod row;
+mod signal;
+mod small;
+mod soft_cache;
+mod work;
 
-use std::hash::RandomState;
-
-use paired::Runner;
+use outcome::Outcome;
+use row::Row;
 use weakref_benches::report;
 
-fn main() {
-    let mut runner = Runner::default();
-    objects::run(&mut runner);
-    maps::run::<foldhash::fast::RandomState>(&mut runner, "foldhash");
-    maps::run::<RandomState>(&mut runner, "default hasher");
-    extras::run(&mut runner);
+/// Each table's marker in the manual, and its rows.
+fn tables() -> Vec<(&'static str, Vec<Row>)> {
+    vec![
+        ("speed-objects", objects::rows()),
+        ("speed-default-hasher", maps::default_hasher_rows()),
+        ("speed-foldhash", maps::foldhash_rows()),
+        ("speed-small", small::rows()),
+        ("speed-signal", signal::rows()),
+        ("speed-interning", interning::rows()),
+        ("speed-soft-cache", soft_cache::rows()),
+    ]
+}
 
-    let results = runner.finish();
-    let rows: Vec<_> = results.iter().map(outcome::Outcome::cells).collect();
-    if !rows.is_empty() {
-        report::publish_table("speed", &["Work", "ns", "Ratio to each peer", "Target"], &rows);
+fn main() {
+    let tables = tables();
+    let all_rows = || tables.iter().flat_map(|(_, rows)| rows);
+    if let Some(name) = paired::assigned_row() {
+        let row = all_rows().find(|row| row.name == name).expect("the parent names a row");
+        return paired::measure_for_parent(row);
     }
-    if let Some(docs) = report::docs_to_update() {
-        std::fs::write(docs.join("performance.svg"), chart::draw(&results))
-            .expect("it is writable");
+    if let Some(count) = counts::requested() {
+        return counts::run(all_rows(), count);
+    }
+    for headline in chart::HEADLINES {
+        assert!(all_rows().any(|row| row.name == headline), "the chart has no row {headline:?}");
+    }
+
+    let measure = |rows: &[Row]| rows.iter().filter_map(paired::measure_in_child).collect();
+    let outcomes: Vec<Vec<Outcome>> = tables.iter().map(|(_, rows)| measure(rows)).collect();
+    for ((marker, rows), outcomes) in tables.iter().zip(&outcomes) {
+        let cells: Vec<_> = outcomes.iter().map(Outcome::cells).collect();
+        // A filtered run must not cut rows out of the manual.
+        if cells.len() == rows.len() {
+            report::publish_table(marker, &Outcome::HEADING, &cells);
+        } else if !cells.is_empty() {
+            println!("\n{}", report::markdown(&Outcome::HEADING, &cells));
+        }
+    }
+    let svg = chart::draw(outcomes.iter().flatten());
+    if let Some((docs, svg)) = report::docs_to_update().zip(svg) {
+        std::fs::write(docs.join("performance.svg"), svg).expect("the chart is writable");
     }
 }

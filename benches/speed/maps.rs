@@ -1,46 +1,21 @@
-//! `WeakValueMap` and `WeakKeyMap`.
+//! One large `WeakValueMap` or `WeakKeyMap`.
 
+use std::hash::RandomState;
 use std::hint::black_box;
 use std::sync::{Arc, Weak};
 
-use fastrand::Rng;
 use parking_lot::RwLock;
 use weak_table::WeakKeyHashMap;
-use weakref_benches::caches::{Cache, Dash, Hasher, Key, Object, Ours, Papaya, WeakTable, object};
+use weakref_benches::caches::{
+    Cache, Dash, Foldhash, Hasher, Key, Object, Ours, Papaya, WeakTable, object,
+};
 use weakref_collections::WeakKeyMap;
 
-use crate::paired::{Contender, Runner, Work, contender, in_parallel, limit, thread_label};
+use crate::row::{Contender, Row, contender, limit, on_one_and_two_threads};
+use crate::work::{churn, random_visits};
 
 pub const LIVE_FOR_HITS: usize = 16_384;
-const LIVE_FOR_CHURN: usize = 10_000;
-
-/// Visits `items` at random. `keep` is whatever must stay alive meanwhile.
-pub fn random_visits<T: Sync + 'static>(
-    threads: usize,
-    items: Vec<T>,
-    keep: impl Sync + 'static,
-    visit: impl Fn(&T) + Sync + 'static,
-) -> Work {
-    assert!(items.len().is_power_of_two());
-    in_parallel((0..threads as u64).map(Rng::with_seed).collect(), move |rng| {
-        let _ = &keep;
-        visit(&items[rng.usize(..) & (items.len() - 1)]);
-    })
-}
-
-/// Makes a value from a number never used before, while the oldest of 10,000 drops.
-pub fn churn<T: Send + 'static>(threads: usize, make: impl Fn(u64) -> T + Sync + 'static) -> Work {
-    let share = LIVE_FOR_CHURN / threads;
-    let ring = |thread: u64| {
-        let first = thread << 36;
-        ((first..).take(share).map(&make).collect::<Vec<T>>(), 0, first + share as u64)
-    };
-    in_parallel((0..threads as u64).map(ring).collect(), move |(values, oldest, number)| {
-        values[*oldest] = make(*number);
-        *number += 1;
-        *oldest = if *oldest + 1 == share { 0 } else { *oldest + 1 };
-    })
-}
+pub const LIVE_FOR_CHURN: usize = 10_000;
 
 fn hits<K: Key, C: Cache<K>>(threads: usize, live: usize) -> Contender {
     let cache = C::leak();
@@ -50,7 +25,7 @@ fn hits<K: Key, C: Cache<K>>(threads: usize, live: usize) -> Contender {
     contender(C::NAME, random_visits(threads, keys, values, hit))
 }
 
-fn all_hits<K: Key, S: Hasher>(threads: usize, live: usize) -> Vec<Contender> {
+pub fn all_hits<K: Key, S: Hasher>(threads: usize, live: usize) -> Vec<Contender> {
     let values: Vec<_> = (0..live as u64).map(Arc::new).collect();
     let weaks = values.iter().map(Arc::downgrade).collect();
     vec![
@@ -65,22 +40,22 @@ fn all_hits<K: Key, S: Hasher>(threads: usize, live: usize) -> Vec<Contender> {
     ]
 }
 
-fn load_and_die<K: Key, C: Cache<K>>(threads: usize) -> Contender {
+fn load_and_die<K: Key, C: Cache<K>>(threads: usize, live: usize) -> Contender {
     let cache = C::leak();
-    contender(C::NAME, churn(threads, |number| cache.load(K::numbered(number))))
+    contender(C::NAME, churn(threads, live, |number| cache.load(K::numbered(number))))
 }
 
-fn all_load_and_die<K: Key, S: Hasher>(threads: usize) -> Vec<Contender> {
+pub fn all_load_and_die<K: Key, S: Hasher>(threads: usize, live: usize) -> Vec<Contender> {
     let unmapped = |number| {
         let value = Arc::new(number);
         (K::numbered(number), Arc::downgrade(&value), value)
     };
     vec![
-        load_and_die::<K, Ours<K, S>>(threads),
-        load_and_die::<K, Dash<K, S>>(threads),
-        load_and_die::<K, Papaya<K, S>>(threads),
-        load_and_die::<K, WeakTable<K, S>>(threads),
-        limit("no map", churn(threads, unmapped)),
+        load_and_die::<K, Ours<K, S>>(threads, live),
+        load_and_die::<K, Dash<K, S>>(threads, live),
+        load_and_die::<K, Papaya<K, S>>(threads, live),
+        load_and_die::<K, WeakTable<K, S>>(threads, live),
+        limit("no map", churn(threads, live, unmapped)),
     ]
 }
 
@@ -137,32 +112,42 @@ fn key_hits<M: KeyMap>(threads: usize) -> Contender {
 
 fn key_churn<M: KeyMap>(threads: usize) -> Contender {
     let map = M::default();
-    contender(M::NAME, churn(threads, move |number| map.insert_new(number)))
+    contender(M::NAME, churn(threads, LIVE_FOR_CHURN, move |number| map.insert_new(number)))
 }
 
-pub fn run<S: Hasher>(runner: &mut Runner, hasher: &str) {
-    let mut compare = |work: &str, target, enter: fn(usize) -> Vec<Contender>| {
-        for threads in [1, 2] {
-            runner.compare(&format!("{work}, {}, {hasher}", thread_label(threads)), target, || {
-                enter(threads)
-            });
-        }
+fn rows<S: Hasher>(hasher: &str) -> Vec<Row> {
+    let both = |work: &str, enter: fn(usize) -> Vec<Contender>| {
+        on_one_and_two_threads(&format!("{work}, {hasher}"), enter)
     };
-    compare("Random hits", Some(1.0), |threads| all_hits::<u64, S>(threads, LIVE_FOR_HITS));
-    compare("Load-and-die", Some(1.0), all_load_and_die::<u64, S>);
-    compare("Weak-key hits", Some(1.0), |threads| {
-        vec![
-            key_hits::<WeakKeyMap<Object, u64, S>>(threads),
-            key_hits::<LockedKeyTable<S>>(threads),
-        ]
-    });
-    compare("Weak-key load-and-die", Some(1.0), |threads| {
-        vec![
-            key_churn::<WeakKeyMap<Object, u64, S>>(threads),
-            key_churn::<LockedKeyTable<S>>(threads),
-        ]
-    });
-    compare("String-key hits", None, |threads| all_hits::<String, S>(threads, LIVE_FOR_HITS));
-    compare("String-key load-and-die", None, all_load_and_die::<String, S>);
-    runner.compare(&format!("One hot key, 2 threads, {hasher}"), None, || all_hits::<u64, S>(2, 1));
+    let pairs = [
+        both("Random hits", |threads| all_hits::<u64, S>(threads, LIVE_FOR_HITS)),
+        both("Load-and-die", |threads| all_load_and_die::<u64, S>(threads, LIVE_FOR_CHURN)),
+        both("Weak-key hits", |threads| {
+            vec![
+                key_hits::<WeakKeyMap<Object, u64, S>>(threads),
+                key_hits::<LockedKeyTable<S>>(threads),
+            ]
+        }),
+        both("Weak-key load-and-die", |threads| {
+            vec![
+                key_churn::<WeakKeyMap<Object, u64, S>>(threads),
+                key_churn::<LockedKeyTable<S>>(threads),
+            ]
+        }),
+        both("String-key hits", |threads| all_hits::<String, S>(threads, LIVE_FOR_HITS)),
+        both("String-key load-and-die", |threads| {
+            all_load_and_die::<String, S>(threads, LIVE_FOR_CHURN)
+        }),
+    ];
+    let hot_key =
+        Row::new(format!("One hot key, {hasher}, 2 threads"), || all_hits::<u64, S>(2, 1));
+    pairs.into_iter().flatten().chain([hot_key]).collect()
+}
+
+pub fn default_hasher_rows() -> Vec<Row> {
+    rows::<RandomState>("default hasher")
+}
+
+pub fn foldhash_rows() -> Vec<Row> {
+    rows::<Foldhash>("foldhash")
 }

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex};
 use weakref_benches::caches::object;
 use weakref_core::{Ref, finalize};
 
-use crate::paired::{Runner, contender, in_parallel, repeat, thread_label};
+use crate::row::{Row, contender, on_one_and_two_threads};
+use crate::work::{in_parallel, repeat};
 
 type Hook = Box<dyn FnOnce() + Send>;
 
@@ -36,15 +37,15 @@ fn callback() -> impl FnOnce() + Send {
     move || _ = black_box(captured)
 }
 
-pub fn run(runner: &mut Runner) {
-    runner.compare("Make and drop an object", Some(1.1), || {
+pub fn rows() -> Vec<Row> {
+    let make = Row::new("Make and drop an object", || {
         vec![
             contender("weakref", repeat(|| drop(black_box(object(0))))),
             contender("Arc", repeat(|| drop(black_box(Arc::new(0_u64))))),
         ]
     });
 
-    runner.compare("Upgrade a ref", Some(1.1), || {
+    let upgrade = Row::new("Upgrade a ref", || {
         let (ours, plain) = (object(0), Arc::new(0_u64));
         let (ours, plain) = ((Ref::new(&ours), ours), (Arc::downgrade(&plain), plain));
         vec![
@@ -53,7 +54,7 @@ pub fn run(runner: &mut Runner) {
         ]
     });
 
-    runner.compare("Object and ref with a callback, made and dropped", Some(1.25), || {
+    let with_callback = Row::new("Object and ref with a callback, made and dropped", || {
         let ours = repeat(|| {
             let (object, callback) = (black_box(object(0)), callback());
             let weak = Ref::with_callback(&object, move |_| callback());
@@ -66,14 +67,13 @@ pub fn run(runner: &mut Runner) {
         ]
     });
 
-    for threads in [1, 2] {
-        runner.compare(&format!("Object and finalizer, {}", thread_label(threads)), None, || {
-            let ours = |(): &mut ()| drop(finalize(&black_box(object(0)), callback()));
-            let by_hand = |(): &mut ()| drop(WithHooks::with_one(callback()));
-            vec![
-                contender("weakref", in_parallel(vec![(); threads], ours)),
-                contender("drop hooks", in_parallel(vec![(); threads], by_hand)),
-            ]
-        });
-    }
+    let finalizers = on_one_and_two_threads("Object and finalizer", |threads| {
+        let ours = |(): &mut ()| drop(finalize(&black_box(object(0)), callback()));
+        let by_hand = |(): &mut ()| drop(WithHooks::with_one(callback()));
+        vec![
+            contender("weakref", in_parallel(vec![(); threads], ours)),
+            contender("drop hooks", in_parallel(vec![(); threads], by_hand)),
+        ]
+    });
+    [make, upgrade, with_callback].into_iter().chain(finalizers).collect()
 }

@@ -1,11 +1,10 @@
-//! What one row measured, and how it reads against its target.
+//! What one row measured.
 
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub struct Outcome {
     pub work: String,
-    pub target: Option<f64>,
     pub nanoseconds: f64,
     pub ratios: Vec<Ratio>,
 }
@@ -18,16 +17,13 @@ pub struct Ratio {
 }
 
 impl Outcome {
+    pub const HEADING: [&str; 3] = ["Work", "ns", "Ratio to each peer"];
+
     /// The fastest peer's name, and our ratio to it.
     pub fn against_fastest(&self) -> (&str, f64) {
         let peers = self.ratios.iter().filter(|ratio| !ratio.is_limit);
         let peers = peers.map(|ratio| (ratio.peer.as_str(), ratio.ours_over_theirs));
         peers.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a row has a peer")
-    }
-
-    pub fn misses_target(&self) -> bool {
-        self.target
-            .is_some_and(|target| (self.against_fastest().1 * 100.0).round() / 100.0 > target)
     }
 
     pub fn cells(&self) -> Vec<String> {
@@ -39,12 +35,10 @@ impl Outcome {
                 false => format!("{ratio:.2} {peer}"),
             }
         });
-        let verdict = if self.misses_target() { "**missed**" } else { "met" };
         vec![
             self.work.clone(),
             format!("{:.1}", self.nanoseconds),
             ratios.collect::<Vec<_>>().join(", "),
-            self.target.map_or_else(String::new, |target| format!("{target:.2}, {verdict}")),
         ]
     }
 }

@@ -34,6 +34,8 @@ impl Key for String {
     }
 }
 
+pub type Foldhash = foldhash::fast::RandomState;
+
 pub trait Hasher: BuildHasher + Default + Clone + Send + Sync + 'static {}
 impl<S: BuildHasher + Default + Clone + Send + Sync + 'static> Hasher for S {}
 
@@ -121,9 +123,11 @@ impl<K: Key, S: Hasher> Cache<K> for Dash<K, S> {
     #[inline]
     fn load(&'static self, key: K) -> Arc<Self::Value> {
         let entry = self.0.entry(key);
-        if let Entry::Occupied(occupied) = &entry
-            && let Some(value) = occupied.get().upgrade()
-        {
+        let live = match &entry {
+            Entry::Occupied(occupied) => occupied.get().upgrade(),
+            Entry::Vacant(_) => None,
+        };
+        if let Some(value) = live {
             return value;
         }
         let value = SelfRemoving::new(entry.key().clone(), self);

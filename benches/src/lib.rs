@@ -1,4 +1,7 @@
 //! What the benchmarks share: the contenders, and how results are reported.
 
+pub mod bounded;
 pub mod caches;
 pub mod report;
+pub mod small;
+pub mod traces;

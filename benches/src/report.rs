@@ -23,13 +23,18 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
-/// In the manual, the table replaces whatever is between `<!-- name -->` and `<!-- /name -->`.
-pub fn publish_table(name: &str, heading: &[&str], rows: &[Vec<String>]) {
+pub fn markdown(heading: &[&str], rows: &[Vec<String>]) -> String {
     let mut table =
         format!("| {} |\n|---|{}\n", heading.join(" | "), "--:|".repeat(heading.len() - 1));
     for row in rows {
         table += &format!("| {} |\n", row.join(" | "));
     }
+    table
+}
+
+/// In the manual, the table replaces whatever is between `<!-- name -->` and `<!-- /name -->`.
+pub fn publish_table(name: &str, heading: &[&str], rows: &[Vec<String>]) {
+    let table = markdown(heading, rows);
     println!("\n{table}");
 
     let Some(docs) = docs_to_update() else { return };
