@@ -5,8 +5,9 @@ use std::thread;
 
 use weakref_collections::{WeakKeyMap, WeakValueMap};
 
+use super::Object;
+use super::cases::{object, objects, sorted};
 use crate::support::{race, within_time_limit};
-use crate::{Object, object, objects, sorted};
 
 const COUNT: u32 = if cfg!(miri) { 12 } else { 3_000 };
 

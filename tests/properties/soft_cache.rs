@@ -6,9 +6,12 @@ use std::sync::{Arc, Weak};
 
 use weakref_collections::SoftCache;
 
-use crate::parts::{Object, Token};
+use super::Object;
+use super::scripts::parts::Token;
+use super::scripts::world::{
+    Id, Machine, Site, check_scripts, is_dead, is_held, react, roll, some_object, survives, trip,
+};
 use crate::support::Hashing;
-use crate::world::{Id, Machine, Site, is_dead, is_held, react, roll, some_object, survives, trip};
 
 const CAPACITY: u64 = 8;
 
@@ -57,7 +60,7 @@ impl Model {
     }
 }
 
-pub struct CacheMachine {
+struct CacheMachine {
     real: SoftCache<Token, Object, Hashing>,
     model: RefCell<Model>,
     loading: RefCell<Vec<u32>>,
@@ -150,4 +153,9 @@ impl Machine for CacheMachine {
     fn registrations(&self, object: Id) -> usize {
         self.model().values.values().filter(|value| value.id == object).count()
     }
+}
+
+#[test]
+fn soft_cache_agrees_with_its_model() {
+    check_scripts::<CacheMachine>();
 }

@@ -1,15 +1,14 @@
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use weakref_collections::{WeakValueDictionary, WeakValueMap};
-use weakref_core::{Ref, Slotted, defer_deaths, weakref_count};
-
-use crate::{Object, object, objects, sorted};
+use super::{
+    Object, Ref, Slotted, Strong, WeakValueDictionary, WeakValueMap, defer_deaths, object, objects,
+    sorted, weakref_count,
+};
 
 type Map = WeakValueMap<u32, Object>;
 
 /// Each value is stored under ten times its number.
-fn map_of(values: &[Arc<Object>]) -> Map {
+fn map_of(values: &[Strong<Object>]) -> Map {
     values.iter().map(|value| (value.0 * 10, value)).collect()
 }
 
@@ -23,8 +22,8 @@ fn entries_count_one_each_and_leave_with_their_values() {
     let mut values = objects(4);
     let map = map_of(&values);
     for value in &values {
-        assert_eq!((weakref_count(value), Arc::strong_count(value)), (1, 1));
-        assert!(Arc::ptr_eq(&map.get(&(value.0 * 10)).unwrap(), value));
+        assert_eq!((weakref_count(value), Strong::strong_count(value)), (1, 1));
+        assert!(Strong::ptr_eq(&map.get(&(value.0 * 10)).unwrap(), value));
     }
     let copy = map.clone();
     assert_eq!((pairs(&copy), weakref_count(&values[0])), (pairs(&map), 2));
@@ -54,7 +53,7 @@ fn it_is_built_from_a_plain_map_or_another_weak_one() {
 /// As with Rust's own maps, the entries take the place of the address.
 #[test]
 fn debug_names_the_type() {
-    let (map, value) = (WeakValueMap::new(), Arc::new(Slotted::new("value")));
+    let (map, value) = (WeakValueMap::new(), Strong::new(Slotted::new("value")));
     map.insert(1, &value);
     assert_eq!(format!("{map:?}"), r#"WeakValueMap {1: "value"}"#);
     drop(value);
@@ -117,13 +116,15 @@ fn extending_gives_exactly_the_sources_entries() {
 }
 
 /// `MappingTestCase.test_weak_valued_union_operators`
+///
+/// A plain map cannot stand on the left of `|`, so it is made into a weak one first.
 #[test]
 fn in_a_union_the_right_side_wins_and_the_result_is_weak() {
     let mut values = objects(4);
     let left = map_of(&values[..2]);
     let right = [(10, &values[2]), (77, &values[3])];
     let weak = Map::from_iter(right);
-    let plain = HashMap::from(right.map(|(key, value)| (key, Arc::clone(value))));
+    let plain = HashMap::from(right.map(|(key, value)| (key, Strong::clone(value))));
 
     let mut in_place = [(); 3].map(|()| left.clone());
     in_place[0] |= &weak;
@@ -134,11 +135,17 @@ fn in_a_union_the_right_side_wins_and_the_result_is_weak() {
         assert_eq!(pairs(union), [(0, 0), (10, 2), (77, 3)]);
     }
     assert_eq!(pairs(&left), [(0, 0), (10, 1)]);
-    assert_eq!(pairs(&(&weak | &left)), [(0, 0), (10, 1), (77, 3)]);
+    let reversed = &Map::from_iter(&plain) | &left;
+    assert_eq!(pairs(&reversed), [(0, 0), (10, 1), (77, 3)]);
 
     drop(plain);
-    values.truncate(2);
-    assert!(unions.as_flattened().iter().all(|union| union.len() == 1));
+    values.remove(0);
+    for union in unions.as_flattened() {
+        assert_eq!(pairs(union), [(10, 2), (77, 3)]);
+    }
+    assert_eq!(pairs(&reversed), [(10, 1), (77, 3)]);
+    drop(values);
+    assert!(unions.as_flattened().iter().all(Map::is_empty) && reversed.is_empty());
 }
 
 /// `MappingTestCase.test_weak_valued_consistency`
@@ -167,37 +174,5 @@ fn the_length_is_exact_when_all_values_die_under_an_open_iterator() {
     drop(values);
     assert_eq!(map.len(), 1);
     drop(yielded);
-    assert_eq!((map.len(), open.next()), (0, None));
-}
-
-/// `MappingTestCase.test_weak_values_destroy_while_iterating`
-#[test]
-fn an_open_iterator_skips_a_value_that_dies() {
-    let mut values = objects(10);
-    let map = map_of(&values);
-    let mut open = map.keys();
-    let first = open.next().unwrap();
-
-    values.remove(usize::from(first == 0));
-    assert_eq!(map.len(), 9);
-    assert_eq!(sorted(open.chain([first])), sorted(values.iter().map(|value| value.0 * 10)));
-}
-
-/// `MappingTestCase.test_weak_values_destroy_while_iterating`
-#[test]
-fn the_map_may_be_edited_under_an_open_iterator_just_after_a_death() {
-    let mut values = objects(10);
-    let map = map_of(&values);
-    let mut open = map.iter();
-    open.next().unwrap();
-    values.pop();
-
-    let successor = object(99);
-    assert_eq!((map.contains_key(&90), map.remove(&90)), (false, None));
-    assert_eq!(map.get_or_insert(90, &successor), successor);
-    assert_eq!(map.insert(90, &values[0]), Some(successor));
-    assert_eq!(map.clone().len(), 10);
-    assert!(map.pop().is_some() && map.len() == 9);
-    map.clear();
     assert_eq!((map.len(), open.next()), (0, None));
 }

@@ -1,9 +1,6 @@
 use std::collections::HashSet;
 
-use weakref_collections::WeakSet;
-use weakref_core::weakref_count;
-
-use crate::{Object, numbers, object, objects, sorted};
+use super::{Object, WeakSet, numbers, object, objects, sorted, weakref_count};
 
 type Set = WeakSet<Object>;
 

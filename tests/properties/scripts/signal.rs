@@ -5,13 +5,12 @@ use std::collections::VecDeque;
 use std::iter;
 use std::rc::Rc;
 
-use weakref_collections::{Signal, Subscription};
-
-use crate::parts::{Object, Token};
-use crate::support::Hashing;
-use crate::world::{
+use super::parts::Token;
+use super::world::{
     Id, Machine, Site, is_dead, quietly, react, roll, some_object, trip, with_world,
 };
+use super::{Object, Signal, Subscription};
+use crate::support::Hashing;
 
 #[derive(Clone, Copy)]
 struct Subscriber {

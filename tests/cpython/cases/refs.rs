@@ -1,18 +1,20 @@
+use std::any::type_name;
 use std::collections::HashSet;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{OnceLock, mpsc};
 
-use weakref_core::{Proxy, Ref, RefKind, ReferenceError, weakref_count, weakrefable, weakrefs};
-
+use super::{
+    Object, Proxy, Ref, RefKind, ReferenceError, Slot, Strong, Weak, Weakrefable, object,
+    weakref_count, weakrefs,
+};
 use crate::support::{Counter, Log, hash_of, panic_message, unraisable_during};
-use crate::{Object, object};
 
 /// `ReferencesTestCase.test_basic_ref`
 #[test]
 fn a_ref_gives_back_its_object_without_owning_it() {
     let target = object(1);
     let weak = Ref::new(&target);
-    assert_eq!(Arc::strong_count(&target), 1);
-    assert!(Arc::ptr_eq(&weak.upgrade().unwrap(), &target));
+    assert_eq!(Strong::strong_count(&target), 1);
+    assert!(Strong::ptr_eq(&weak.upgrade().unwrap(), &target));
 
     drop(target);
     assert_eq!(weak.upgrade(), None);
@@ -23,7 +25,7 @@ fn a_ref_gives_back_its_object_without_owning_it() {
 fn debug_shows_type_and_address_until_the_death() {
     let target = object(1);
     let weak = Ref::new(&target);
-    assert_eq!(format!("{weak:?}"), format!("Ref(cpython::Object at {target:p})"));
+    assert_eq!(format!("{weak:?}"), format!("Ref({} at {target:p})", type_name::<Object>()));
 
     drop(target);
     assert_eq!(format!("{weak:?}"), "Ref(dead)");
@@ -32,17 +34,16 @@ fn debug_shows_type_and_address_until_the_death() {
 /// `ReferencesTestCase.test_basic_callback`
 #[test]
 fn the_last_owner_going_fires_the_callback_with_the_dead_ref() {
-    let (target, log) = (object(1), Log::new());
-    let second_owner = Arc::clone(&target);
-    let weak = Ref::with_callback(&target, {
-        let log = log.clone();
-        move |this| log.push((this.clone(), this.is_alive()))
+    let (target, (sender, calls)) = (object(1), mpsc::channel());
+    let second_owner = Strong::clone(&target);
+    let weak = Ref::with_callback(&target, move |this| {
+        sender.send((this.clone(), this.is_alive())).unwrap()
     });
 
     drop(target);
-    assert!(log.take().is_empty());
+    assert!(calls.try_recv().is_err());
     drop(second_owner);
-    let [(given, was_alive)] = log.take().try_into().unwrap();
+    let [(given, was_alive)] = Vec::from_iter(calls.try_iter()).try_into().unwrap();
     assert!(given.ptr_eq(&weak) && !was_alive);
 }
 
@@ -61,15 +62,17 @@ fn every_ref_dies_and_fires_its_own_callback() {
 #[test]
 fn a_callback_finds_its_sibling_refs_dead() {
     let (target, log) = (object(1), Log::new());
-    let siblings = Arc::new(OnceLock::<[Ref<Object>; 2]>::new());
+    let siblings = Strong::new(OnceLock::<[Ref<Object>; 2]>::new());
     let refs = [0, 1].map(|own| {
-        let (siblings, log) = (Arc::clone(&siblings), log.clone());
-        Ref::with_callback(&target, move |_| log.push(siblings.get().unwrap()[1 - own].upgrade()))
+        let (siblings, log) = (Strong::clone(&siblings), log.clone());
+        Ref::with_callback(&target, move |_| {
+            log.push(siblings.get().unwrap()[1 - own].upgrade().is_none())
+        })
     });
     siblings.set(refs).unwrap();
 
     drop(target);
-    assert_eq!(log.take(), [None, None]);
+    assert_eq!(log.take(), [true, true]);
 }
 
 /// `ReferencesTestCase.test_callback_attribute`
@@ -213,34 +216,39 @@ fn a_hash_outlives_the_object_only_if_it_was_taken_in_time() {
 /// or register a finalizer.
 #[test]
 fn a_ref_taken_in_the_destructor_is_dead() {
-    #[weakrefable]
     struct SelfAware {
+        slot: Slot,
         standard: Weak<Self>,
         own: OnceLock<Ref<Self>>,
-        taken: Log<Ref<Self>>,
+        taken: mpsc::Sender<Ref<Self>>,
         finalized: Counter,
+    }
+
+    impl Weakrefable for SelfAware {
+        fn weakref_slot(&self) -> &Slot {
+            &self.slot
+        }
     }
 
     impl Drop for SelfAware {
         fn drop(&mut self) {
             assert!(self.standard.upgrade().is_none());
-            self.taken.push(self.own.get().unwrap().clone());
-            self.__weakref__.finalize(self.finalized.action());
+            self.taken.send(self.own.get().unwrap().clone()).unwrap();
+            self.slot.finalize(self.finalized.action());
         }
     }
 
-    let (taken, finalized) = (Log::new(), Counter::new());
-    let target = Arc::new_cyclic(|standard| SelfAware {
+    let ((sender, taken), finalized) = (mpsc::channel(), Counter::new());
+    let target = Strong::new_cyclic(|standard| SelfAware {
+        slot: Slot::new(),
         standard: standard.clone(),
         own: OnceLock::new(),
-        taken: taken.clone(),
+        taken: sender,
         finalized: finalized.clone(),
-        __weakref__: Default::default(),
     });
     target.own.set(Ref::new(&target)).unwrap();
 
     drop(target);
-    let [late] = taken.take().try_into().unwrap();
-    assert!(late.upgrade().is_none());
+    assert!(taken.try_recv().unwrap().upgrade().is_none());
     assert_eq!(finalized.get(), 1);
 }

@@ -2,18 +2,14 @@
 //! plain ref are in `refs`.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use weakref_collections::WeakValueMap;
-use weakref_core::{KeyedRef, Ref, Slotted};
-
-use crate::{Object, object};
+use super::{KeyedRef, Object, Ref, Slotted, Strong, WeakValueMap, object};
 
 /// `__test__.libreftest`
 #[test]
 fn a_wrapper_makes_a_plain_map_weakly_referenceable() {
-    let colours = Arc::new(Slotted::new(HashMap::from([("red", 1), ("green", 2)])));
+    let colours = Strong::new(Slotted::new(HashMap::from([("red", 1), ("green", 2)])));
     let weak = Ref::new(&colours);
     assert_eq!(weak.upgrade().unwrap()["green"], 2);
     drop(colours);
@@ -26,7 +22,7 @@ fn a_wrapper_adds_data_and_behaviour_to_a_ref() {
     struct CountingRef(KeyedRef<Object, AtomicU32>);
 
     impl CountingRef {
-        fn upgrade(&self) -> Option<(Arc<Object>, u32)> {
+        fn upgrade(&self) -> Option<(Strong<Object>, u32)> {
             Some((self.0.upgrade()?, self.0.key().fetch_add(1, Relaxed) + 1))
         }
     }
@@ -42,9 +38,9 @@ fn a_wrapper_adds_data_and_behaviour_to_a_ref() {
 #[test]
 fn an_id_finds_its_object_while_that_lives() {
     let (registry, target) = (WeakValueMap::new(), object(7));
-    let id = Arc::as_ptr(&target).addr();
+    let id = Strong::as_ptr(&target).addr();
     registry.insert(id, &target);
-    assert!(Arc::ptr_eq(&registry.get(&id).unwrap(), &target));
+    assert!(Strong::ptr_eq(&registry.get(&id).unwrap(), &target));
     drop(target);
     assert_eq!(registry.get(&id), None);
 }

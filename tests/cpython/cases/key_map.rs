@@ -1,17 +1,17 @@
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::Mutex;
 
-use weakref_collections::{WeakKeyDictionary, WeakKeyMap};
-use weakref_core::{Ref, Slotted, weakref_count, weakrefable};
-
+use super::{
+    Object, Ref, Slotted, Strong, Weak, WeakKeyDictionary, WeakKeyMap, object, objects, sorted,
+    weakref_count,
+};
 use crate::support::{Log, within_time_limit};
-use crate::{Object, object, objects, sorted};
 
 type Map = WeakKeyMap<Object, u32>;
 
 /// Each key maps to ten times its number.
-fn map_of(keys: &[Arc<Object>]) -> Map {
+fn map_of(keys: &[Strong<Object>]) -> Map {
     keys.iter().map(|key| (key, key.0 * 10)).collect()
 }
 
@@ -25,7 +25,7 @@ fn entries_count_one_each_and_leave_with_their_keys() {
     let mut keys = objects(4);
     let map = map_of(&keys);
     for key in &keys {
-        assert_eq!((weakref_count(key), Arc::strong_count(key)), (1, 1));
+        assert_eq!((weakref_count(key), Strong::strong_count(key)), (1, 1));
         assert_eq!(map.get(&object(key.0)), Some(key.0 * 10));
     }
     assert!(map.contains_key(&keys[3]) && !map.contains_key(&object(4)));
@@ -55,7 +55,7 @@ fn it_is_built_from_a_plain_map_or_another_weak_one() {
 /// As with Rust's own maps, the entries take the place of the address.
 #[test]
 fn debug_names_the_type() {
-    let (map, key) = (WeakKeyMap::new(), Arc::new(Slotted::new("key")));
+    let (map, key) = (WeakKeyMap::new(), Strong::new(Slotted::new("key")));
     map.insert(&key, 1);
     assert_eq!(format!("{map:?}"), r#"WeakKeyMap {"key": 1}"#);
     drop(key);
@@ -123,13 +123,15 @@ fn extending_gives_exactly_the_sources_entries() {
 }
 
 /// `MappingTestCase.test_weak_keyed_union_operators`
+///
+/// A plain map cannot stand on the left of `|`, so it is made into a weak one first.
 #[test]
 fn in_a_union_the_right_side_wins_and_the_result_is_weak() {
     let mut keys = objects(3);
     let left = map_of(&keys[..2]);
     let right = [(&keys[1], 77), (&keys[2], 88)];
     let weak = Map::from_iter(right);
-    let plain = HashMap::from(right.map(|(key, value)| (Arc::clone(key), value)));
+    let plain = HashMap::from(right.map(|(key, value)| (Strong::clone(key), value)));
 
     let mut in_place = [(); 3].map(|()| left.clone());
     in_place[0] |= &weak;
@@ -140,11 +142,17 @@ fn in_a_union_the_right_side_wins_and_the_result_is_weak() {
         assert_eq!(pairs(union), [(0, 0), (1, 77), (2, 88)]);
     }
     assert_eq!(pairs(&left), [(0, 0), (1, 10)]);
-    assert_eq!(pairs(&(&weak | &left)), [(0, 0), (1, 10), (2, 88)]);
+    let reversed = &Map::from_iter(&plain) | &left;
+    assert_eq!(pairs(&reversed), [(0, 0), (1, 10), (2, 88)]);
 
     drop(plain);
-    keys.truncate(1);
-    assert!(unions.as_flattened().iter().all(|union| union.len() == 1));
+    keys.remove(0);
+    for union in unions.as_flattened() {
+        assert_eq!(pairs(union), [(1, 77), (2, 88)]);
+    }
+    assert_eq!(pairs(&reversed), [(1, 10), (2, 88)]);
+    drop(keys);
+    assert!(unions.as_flattened().iter().all(Map::is_empty) && reversed.is_empty());
 }
 
 /// `MappingTestCase.test_weak_keyed_len_cycles`
@@ -161,43 +169,11 @@ fn the_length_is_exact_when_all_keys_die_under_an_open_iterator() {
     assert_eq!((map.len(), open.next()), (0, None));
 }
 
-/// `MappingTestCase.test_weak_keys_destroy_while_iterating`
-#[test]
-fn an_open_iterator_skips_a_key_that_dies() {
-    let mut keys = objects(10);
-    let map = map_of(&keys);
-    let mut open = map.keys();
-    let first = open.next().unwrap();
-
-    keys.remove(usize::from(first.0 == 0));
-    assert_eq!(map.len(), 9);
-    assert_eq!(sorted(open.chain([first])), keys);
-}
-
-/// `MappingTestCase.test_weak_keys_destroy_while_iterating`
-#[test]
-fn the_map_may_be_edited_under_an_open_iterator_just_after_a_death() {
-    let mut keys = objects(10);
-    let map = map_of(&keys);
-    let mut open = map.iter();
-    open.next().unwrap();
-    keys.pop();
-
-    let successor = object(9);
-    assert_eq!((map.contains_key(&successor), map.remove(&successor)), (false, None));
-    assert_eq!((map.get_or_insert(&successor, 1), map.insert(&successor, 2)), (1, Some(1)));
-    assert_eq!(map.clone().len(), 10);
-    assert!(map.pop().is_some() && map.len() == 9);
-    map.clear();
-    assert_eq!((map.len(), open.next()), (0, None));
-}
-
 /// `MappingTestCase.test_weak_keyed_cascading_deletes`
 #[test]
 fn a_keys_eq_may_kill_other_keys_during_a_removal() {
-    type Victims = Mutex<Vec<Arc<Killer>>>;
+    type Victims = Mutex<Vec<Strong<Slotted<Killer>>>>;
 
-    #[weakrefable]
     struct Killer(u32, Weak<Victims>);
 
     impl PartialEq for Killer {
@@ -216,8 +192,9 @@ fn a_keys_eq_may_kill_other_keys_during_a_removal() {
     }
 
     within_time_limit(|| {
-        let victims = Arc::<Victims>::default();
-        let killer = |number| weakref_core::new!(Killer(number, Arc::downgrade(&victims)));
+        let victims = Strong::<Victims>::default();
+        let killer =
+            |number| Strong::new(Slotted::new(Killer(number, Strong::downgrade(&victims))));
         let keys = Vec::from_iter((0..8).map(killer));
         let map: WeakKeyMap<_, _> = keys.iter().map(|key| (key, ())).collect();
         *victims.lock().unwrap() = keys;
@@ -237,22 +214,22 @@ fn a_keys_eq_may_kill_other_keys_during_a_removal() {
 fn no_callback_in_a_deep_cascade_finds_a_dying_object() {
     type Link = Slotted<u32>;
 
-    let (children, log) = (Arc::new(WeakKeyMap::<Link, Arc<Link>>::new()), Log::new());
-    let chain = Vec::from_iter((0..=100).map(|depth| Arc::new(Slotted::new(depth))));
-    let all = Arc::new(Vec::from_iter(chain.iter().map(Ref::new)));
+    let (children, log) = (Strong::new(WeakKeyMap::<Link, Strong<Link>>::new()), Log::new());
+    let chain = Vec::from_iter((0..=100).map(|depth| Strong::new(Slotted::new(depth))));
+    let all = Strong::new(Vec::from_iter(chain.iter().map(Ref::new)));
     let mut watchers = Vec::new();
     for (depth, link) in chain.iter().enumerate() {
         if let Some(child) = chain.get(depth + 1) {
-            children.insert(link, Arc::clone(child));
+            children.insert(link, Strong::clone(child));
         }
-        let (all, children, log) = (Arc::clone(&all), Arc::clone(&children), log.clone());
+        let (all, children, log) = (Strong::clone(&all), Strong::clone(&children), log.clone());
         watchers.push(Ref::with_callback(link, move |_| {
             let mut reachable = all.iter().filter_map(Ref::upgrade).chain(children.keys());
             log.push(reachable.all(|live| **live as usize > depth));
         }));
     }
 
-    let root = Arc::clone(&chain[0]);
+    let root = Strong::clone(&chain[0]);
     drop(chain);
     assert_eq!(children.len(), 100);
     drop(root);

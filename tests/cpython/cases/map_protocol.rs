@@ -1,18 +1,15 @@
 //! What CPython asks of every mapping. Each test puts both weak maps through it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use weakref_collections::{WeakKeyMap, WeakValueMap};
-
+use super::{Object, Strong, WeakKeyMap, WeakValueMap, numbers, object, objects, sorted};
 use crate::support::panic_message;
-use crate::{Object, numbers, object, objects, sorted};
 
 type ByObject = WeakKeyMap<Object, u32>;
 type ByNumber = WeakValueMap<u32, Object>;
 
 /// Maps from each object to its number, and back.
-fn both(objects: &[Arc<Object>]) -> (ByObject, ByNumber) {
+fn both(objects: &[Strong<Object>]) -> (ByObject, ByNumber) {
     let by_object = objects.iter().map(|object| (object, object.0)).collect();
     (by_object, objects.iter().map(|object| (object.0, object)).collect())
 }

@@ -1,13 +1,10 @@
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use weakref_collections::WeakSet;
-
+use super::{Object, Strong, WeakSet, numbers, object, objects};
 use crate::support::within_time_limit;
-use crate::{Object, numbers, object, objects};
 
 type Set = WeakSet<Object>;
-type Owners = Vec<Arc<Object>>;
+type Owners = Vec<Strong<Object>>;
 
 fn set_of(numbers: &[u32]) -> (Set, Owners) {
     let owners: Owners = numbers.iter().copied().map(object).collect();
@@ -36,7 +33,7 @@ fn weak(owners: &Owners) -> Set {
     owners.iter().collect()
 }
 
-fn plain(owners: &Owners) -> HashSet<Arc<Object>> {
+fn plain(owners: &Owners) -> HashSet<Strong<Object>> {
     owners.iter().cloned().collect()
 }
 

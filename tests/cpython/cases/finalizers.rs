@@ -1,11 +1,8 @@
 use std::env;
 use std::process::Command;
-use std::sync::Arc;
 
-use weakref_core::{Finalizer, finalize};
-
+use super::{Finalizer, Object, Ref, Slotted, Strong, finalize, object, weakref_count};
 use crate::support::{Counter, Log};
-use crate::{Object, object};
 
 #[track_caller]
 fn assert_dead<R>(finalizer: &Finalizer<Object, R>) {
@@ -25,7 +22,7 @@ fn a_call_runs_it_once_and_gives_the_result() {
         "result"
     });
     assert!(finalizer.is_alive() && finalizer.atexit());
-    assert!(Arc::ptr_eq(&finalizer.peek().unwrap(), &target));
+    assert!(Strong::ptr_eq(&finalizer.peek().unwrap(), &target));
 
     assert_eq!(finalizer.call(), Some("result"));
     assert_dead(&finalizer);
@@ -73,15 +70,18 @@ fn finalizers_outlive_their_handles_and_run_newest_first() {
 }
 
 /// `FinalizeTestCase.test_all_freed`
+///
+/// A finalizer cannot be weakly referenced, so the object's count shows that it is still there.
 #[test]
 fn the_function_is_kept_until_the_death_and_no_longer() {
-    let (target, capture) = (object(1), Arc::new(()));
-    let held = Arc::clone(&capture);
-    drop(finalize(&target, move || Arc::strong_count(&held)));
-    assert_eq!(Arc::strong_count(&capture), 2);
+    let (target, runs) = (object(1), Counter::new());
+    let function = Strong::new(Slotted::new(runs.action()));
+    let to_function = Ref::new(&function);
+    drop(finalize(&target, move || function()));
+    assert_eq!((to_function.is_alive(), weakref_count(&target), runs.get()), (true, 1, 0));
 
     drop(target);
-    assert_eq!(Arc::strong_count(&capture), 1);
+    assert_eq!((to_function.is_alive(), runs.get()), (false, 1));
 }
 
 /// `FinalizeTestCase.test_atexit`
@@ -101,7 +101,7 @@ fn exit_runs_the_live_ones_newest_first() {
         finalize(&target, announce("oldest"));
         finalize(&target, || -> () { panic!("a failure at exit") });
         finalize(&target, announce("opted out")).set_atexit(false);
-        let same = Arc::clone(&target);
+        let same = Strong::clone(&target);
         finalize(&target, move || {
             finalize(&same, announce("made at exit"));
             announce("maker")();
@@ -110,8 +110,13 @@ fn exit_runs_the_live_ones_newest_first() {
         std::process::exit(0);
     }
 
+    let (_, module) = module_path!().split_once("::").unwrap();
     let child = Command::new(env::current_exe().unwrap())
-        .args(["--exact", "finalize::exit_runs_the_live_ones_newest_first", "--nocapture"])
+        .args([
+            "--exact",
+            &format!("{module}::exit_runs_the_live_ones_newest_first"),
+            "--nocapture",
+        ])
         .env(IN_CHILD, "1")
         .output()
         .unwrap();

@@ -1,15 +1,12 @@
 //! One interface over the maps and sets, in terms of ids.
 
-use std::sync::Arc;
-
-use weakref_collections::{
-    RemovalCause, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
-    WeakValueMap,
+use super::parts::Token;
+use super::world::{Id, Site, react, trip};
+use super::{
+    Object, RemovalCause, Strong, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
+    WeakSet, WeakValueMap,
 };
-
-use crate::parts::{Object, Token};
 use crate::support::{Hashing, Log};
-use crate::world::{Id, Site, react, trip};
 
 /// The ids of an entry's key and value. A set's value is 0.
 pub type Row = (Id, Id);
@@ -17,8 +14,8 @@ pub type Notices = Log<(Id, RemovalCause)>;
 
 /// The arguments of one operation, of which each collection uses some.
 pub struct Item {
-    pub key: Arc<Object>,
-    pub value: Arc<Object>,
+    pub key: Strong<Object>,
+    pub value: Strong<Object>,
     pub token: Id,
 }
 
@@ -226,14 +223,14 @@ impl Subject for WeakSet<Object, Hashing> {
     }
 
     fn get_or_insert(&self, item: &Item) -> Id {
-        assert_eq!(self.intern(Arc::clone(&item.key)).class, item.key.class);
+        assert_eq!(self.intern(Strong::clone(&item.key)).class, item.key.class);
         0
     }
 
     fn get_or_load(&self, item: &Item, load: impl FnOnce()) -> Id {
         self.intern_with(&*item.key, |_| {
             load();
-            Arc::clone(&item.key)
+            Strong::clone(&item.key)
         });
         0
     }

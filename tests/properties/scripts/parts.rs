@@ -1,27 +1,18 @@
 //! The keys and values of the scripts. Each can panic wherever it runs code.
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
-use weakref_core::weakrefable;
-
-use crate::world::{Id, Site, react, trip, with_world};
+use super::world::{Id, Site, react, trip, with_world};
+use super::{Object, Strong, new};
 
 /// Few enough that equal keys are common.
 const CLASSES: u32 = 12;
 
-/// What is held weakly. Objects of one class are equal.
-#[weakrefable]
-pub struct Object {
-    pub id: Id,
-    pub class: u32,
-}
-
 impl Object {
-    pub fn new() -> Arc<Self> {
+    pub fn new() -> Strong<Self> {
         with_world(|world| {
             let (id, class) = (world.new_id(), world.random.u32(..CLASSES));
-            weakref_core::new!(Self { id, class })
+            new!(Self { id, class })
         })
     }
 }

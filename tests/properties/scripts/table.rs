@@ -4,14 +4,13 @@ use std::cell::{RefCell, RefMut};
 use std::collections::BTreeMap;
 use std::mem;
 
-use weakref_collections::RemovalCause::{self, Died, Removed, Replaced};
-
-use crate::subjects::{Item, Notices, Row, Subject};
-use crate::support::Hashing;
-use crate::world::{
+use super::RemovalCause::{self, Died, Removed, Replaced};
+use super::subjects::{Item, Notices, Row, Subject};
+use super::world::{
     Id, Machine, Site, defuse, is_dead, quietly, react, roll, some_object, survives, trip,
     with_world,
 };
+use crate::support::Hashing;
 
 #[derive(Clone, Default)]
 struct Model {

@@ -1,11 +1,9 @@
 //! Where Python subclasses `ref`, Rust uses `KeyedRef`.
 
-use weakref_core::{KeyedRef, Ref, weakref_count, weakrefs};
-
+use super::{KeyedRef, Object, Ref, Strong, object, weakref_count, weakrefs};
 use crate::support::{Counter, Log};
-use crate::{Object, object};
 
-fn listed_refs(target: &std::sync::Arc<Object>) -> Vec<Ref<Object>> {
+fn listed_refs(target: &Strong<Object>) -> Vec<Ref<Object>> {
     weakrefs(target).iter().map(|listed| listed.downcast_ref().unwrap()).collect()
 }
 

@@ -1,12 +1,10 @@
-use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
 
-use weakref_core::{ReferenceError, Slotted, WeakMethod, weakref_count};
-
-use crate::support::{Counter, Log, hash_of};
-use crate::{Object, object};
+use super::{Object, ReferenceError, Slotted, Strong, WeakMethod, object, weakref_count};
+use crate::support::{Counter, hash_of};
 
 type Getter = WeakMethod<Object, (), u32>;
-type Function = Arc<Slotted<dyn Fn(&Object) -> u32 + Send + Sync>>;
+type Function = Strong<Slotted<dyn Fn(&Object) -> u32 + Send + Sync>>;
 
 impl Object {
     fn number(&self) -> u32 {
@@ -24,12 +22,14 @@ impl Object {
 
 /// A function that can die, as a Python method's can.
 fn function() -> Function {
-    Arc::new(Slotted::new(Object::number))
+    Strong::new(Slotted::new(Object::number))
 }
 
-fn logging(receiver: &Arc<Object>, function: &Function, log: &Log<Getter>) -> Getter {
-    let log = log.clone();
-    WeakMethod::from_function_with_callback(receiver, function, move |this| log.push(this.clone()))
+/// A weak method, and the arguments that its callback is given.
+fn reporting(receiver: &Strong<Object>, function: &Function) -> (Getter, Receiver<Getter>) {
+    let (sender, given) = mpsc::channel();
+    let report = move |this: &Getter| sender.send(this.clone()).unwrap();
+    (WeakMethod::from_function_with_callback(receiver, function, report), given)
 }
 
 /// `WeakMethodTestCase.test_alive`
@@ -37,10 +37,10 @@ fn logging(receiver: &Arc<Object>, function: &Function, log: &Log<Getter>) -> Ge
 fn it_rebuilds_the_bound_method() {
     let receiver = object(3);
     let method = WeakMethod::new(&receiver, Object::plus);
-    assert_eq!(Arc::strong_count(&receiver), 1);
+    assert_eq!(Strong::strong_count(&receiver), 1);
 
     let bound = method.upgrade().unwrap();
-    assert!(Arc::ptr_eq(bound.receiver(), &receiver));
+    assert!(Strong::ptr_eq(bound.receiver(), &receiver));
     assert_eq!(bound.call((4,)), 7);
     assert_eq!(method.call((5,)), Ok(8));
 }
@@ -71,27 +71,25 @@ fn it_dies_with_its_function() {
 /// `WeakMethodTestCase.test_callback_when_object_dead`
 #[test]
 fn the_callback_fires_once_when_the_receiver_dies_first() {
-    let (receiver, function, log) = (object(3), function(), Log::new());
-    let method = logging(&receiver, &function, &log);
+    let (receiver, function) = (object(3), function());
+    let (method, given) = reporting(&receiver, &function);
 
     drop(receiver);
-    let [given] = log.take().try_into().unwrap();
-    assert!(given.ptr_eq(&method));
+    assert!(given.try_recv().unwrap().ptr_eq(&method));
     drop(function);
-    assert!(log.take().is_empty());
+    assert!(given.try_recv().is_err());
 }
 
 /// `WeakMethodTestCase.test_callback_when_method_dead`
 #[test]
 fn the_callback_fires_once_when_the_function_dies_first() {
-    let (receiver, function, log) = (object(3), function(), Log::new());
-    let method = logging(&receiver, &function, &log);
+    let (receiver, function) = (object(3), function());
+    let (method, given) = reporting(&receiver, &function);
 
     drop(function);
-    let [given] = log.take().try_into().unwrap();
-    assert!(given.ptr_eq(&method));
+    assert!(given.try_recv().unwrap().ptr_eq(&method));
     drop(receiver);
-    assert!(log.take().is_empty());
+    assert!(given.try_recv().is_err());
 }
 
 /// `WeakMethodTestCase.test_no_cycles`

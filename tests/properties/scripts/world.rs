@@ -4,13 +4,12 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::{Rc, Weak};
-use std::sync::Arc;
 use std::{mem, thread};
 
 use fastrand::Rng;
-use weakref_core::{Finalizer, Ref, defer_deaths, finalize, weakref_count};
 
-use crate::parts::{Object, Token};
+use super::parts::Token;
+use super::{Finalizer, Object, Ref, Strong, defer_deaths, finalize, weakref_count};
 use crate::support::{Counter, Hashing, OnDrop, scaled, unraisable_during, within_time_limit};
 
 const SCRIPTS: usize = 80;
@@ -68,7 +67,7 @@ pub struct World {
     pub tokens: HashSet<Id>,
     last_id: Id,
     objects_made: usize,
-    handles: Vec<Arc<Object>>,
+    handles: Vec<Strong<Object>>,
     watches: Vec<Watch>,
     machine: Option<Weak<dyn Stepper>>,
     /// A site, and how many visits to it pass before the panic.
@@ -123,19 +122,19 @@ pub fn is_held(id: Id) -> bool {
     with_world(|world| world.handles.iter().any(|object| object.id == id))
 }
 
-fn new_object() -> Arc<Object> {
+fn new_object() -> Strong<Object> {
     let object = Object::new();
     with_world(|world| {
         world.objects_made += 1;
         if world.handles.len() < MOST_HANDLES {
-            world.handles.push(Arc::clone(&object));
+            world.handles.push(Strong::clone(&object));
         }
     });
     object
 }
 
 /// Usually one that exists already.
-pub fn some_object() -> Arc<Object> {
+pub fn some_object() -> Strong<Object> {
     with_world(|world| world.random.choice(&world.handles).cloned()).unwrap_or_else(new_object)
 }
 
