@@ -3,6 +3,8 @@
 //! Each test names the CPython tests that it stands for. Those that become compile errors are in
 //! `tests/ui`, and `docs/from-python.md` lists where Rust differs.
 
+#![allow(clippy::duplicate_mod, reason = "each flavour's file includes the same tests")]
+
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -9,11 +9,16 @@ use weakref_collections::SoftCache;
 use super::Object;
 use super::scripts::parts::Token;
 use super::scripts::world::{
-    Id, Machine, Site, check_scripts, is_dead, is_held, react, roll, some_object, survives, trip,
+    Id, Machine, Site, check_scripts, is_dead, react, roll, some_object, survives, trip, with_world,
 };
 use crate::support::Hashing;
 
 const CAPACITY: u64 = 8;
+
+/// Whether the script itself keeps this object alive.
+fn is_held(id: Id) -> bool {
+    with_world(|world| world.handles.iter().any(|object| object.id == id))
+}
 
 /// Some weigh nothing, and some more than the capacity.
 fn weigh(object: &Object) -> u64 {

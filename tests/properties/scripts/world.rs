@@ -67,7 +67,7 @@ pub struct World {
     pub tokens: HashSet<Id>,
     last_id: Id,
     objects_made: usize,
-    handles: Vec<Strong<Object>>,
+    pub handles: Vec<Strong<Object>>,
     watches: Vec<Watch>,
     machine: Option<Weak<dyn Stepper>>,
     /// A site, and how many visits to it pass before the panic.
@@ -115,11 +115,6 @@ pub fn roll(sides: usize) -> usize {
 
 pub fn is_dead(id: Id) -> bool {
     with_world(|world| world.dead.contains(&id))
-}
-
-/// Whether the script itself keeps this object alive.
-pub fn is_held(id: Id) -> bool {
-    with_world(|world| world.handles.iter().any(|object| object.id == id))
 }
 
 fn new_object() -> Strong<Object> {
