@@ -87,3 +87,4 @@ macro_rules! holds_no_data {
 }
 
 holds_no_data!(crate::Slot);
+holds_no_data!(crate::local::Slot);

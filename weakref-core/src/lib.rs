@@ -2,7 +2,8 @@
 //!
 //! A struct opts in with a one-word [`Slot`]. It can then have weak references with death
 //! callbacks ([`Ref`]), stand-ins ([`Proxy`]), clean-up that also runs at exit ([`finalize`]), and
-//! entries in the eagerly cleaned maps and sets of the `weakref-collections` crate.
+//! entries in the eagerly cleaned maps and sets of the `weakref-collections` crate. The [`local`]
+//! module has the same for `Rc`.
 //!
 //! ```
 //! use std::sync::mpsc;
@@ -42,46 +43,59 @@
 //! - `arbitrary`, `borsh`, `rkyv`, `zeroize`: [`Slot`] implements that crate's traits, so that its
 //!   derives work on a struct with a slot.
 
-mod any_ref;
-mod by_ref;
-mod callable;
-mod death;
-mod dropped;
-mod error;
-mod finalize;
-pub mod hook;
+// The layers, lowest first. Each imports only from those above it here.
+#[allow(missing_docs)]
+mod platform;
+
+mod schedule;
+
+#[allow(unsafe_code)]
+mod flavour;
+
+#[allow(unsafe_code, missing_debug_implementations)]
+mod raw;
+
+#[allow(missing_debug_implementations)]
+mod engine;
+
+mod object;
+
+mod refs;
+
+mod proxy;
+
+mod notify;
+
+pub mod local;
+
 mod interop;
-mod keyed_ref;
 #[cfg(feature = "derive")]
 mod macros;
-mod proxy;
+#[doc(hidden)]
+pub mod seam;
 #[allow(unsafe_code)]
-mod raw;
-mod ref_swap;
-mod reference;
-mod reference_queue;
-mod slot;
-mod slotted;
-mod sync;
-mod weak_method;
-mod weakrefable;
+mod slotted_slice;
 
-pub use any_ref::{AnyRef, RefKind};
-pub use callable::{Callable, Method};
-pub use death::{Unraisable, defer_deaths, set_unraisable_hook};
-pub use dropped::{Dropped, dropped};
-pub use error::ReferenceError;
-pub use finalize::{Finalizer, finalize, run_exit_finalizers};
-pub use keyed_ref::KeyedRef;
 #[cfg(feature = "derive")]
 pub use macros::*;
-pub use proxy::{CallableProxy, Proxy};
-pub use ref_swap::RefSwap;
-pub use reference::Ref;
-pub use reference_queue::ReferenceQueue;
-pub use slot::Slot;
-pub use slotted::Slotted;
-pub use weak_method::{BoundMethod, WeakMethod};
-pub use weakrefable::{
-    Weakrefable, clear_weakrefs, clear_weakrefs_without_callbacks, weakref_count, weakrefs,
+pub use notify::dropped::{Dropped, dropped};
+pub use notify::exit::run_exit_finalizers;
+pub use notify::finalizer::{Finalizer, finalize};
+pub use notify::reference_queue::ReferenceQueue;
+pub use object::hook;
+pub use object::slot::Slot;
+pub use object::slotted::Slotted;
+pub use object::weakrefable::{
+    Weakrefable, clear_weakrefs, clear_weakrefs_without_callbacks, weakref_count,
 };
+pub use proxy::Proxy;
+pub use proxy::any_ref::{AnyRef, weakrefs};
+pub use proxy::callable::CallableProxy;
+pub use raw::role::RefKind;
+pub use refs::callable::{Callable, Method};
+pub use refs::error::ReferenceError;
+pub use refs::keyed_ref::KeyedRef;
+pub use refs::ref_swap::RefSwap;
+pub use refs::reference::Ref;
+pub use refs::weak_method::{BoundMethod, WeakMethod};
+pub use schedule::{Unraisable, defer_deaths, set_unraisable_hook};

@@ -1,8 +1,11 @@
-use std::fmt;
-use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::{Callable, Proxy, Ref, RefKind, ReferenceError, Weakrefable};
+use super::Proxy;
+use crate::object::weakrefable::Weakrefable;
+use crate::raw::role::RefKind;
+use crate::refs::callable::Callable;
+use crate::refs::error::ReferenceError;
+use crate::refs::raw_ref::RawRef;
 
 /// A [`Proxy`] that can also call its object, which is a closure in a [`Slotted`](crate::Slotted)
 /// or any other [`Callable`].
@@ -30,10 +33,12 @@ impl<T: Weakrefable + ?Sized> CallableProxy<T> {
         Self(Proxy::new(object))
     }
 
-    /// Makes a new proxy with a callback, as [`Ref::with_callback`] does.
+    /// Makes a new proxy with a callback, as [`Proxy::with_callback`] does.
     #[must_use = "dropping the proxy cancels its callback; `finalize` needs no handle"]
     pub fn with_callback(object: &Arc<T>, callback: impl FnOnce(&Self) + Send + 'static) -> Self {
-        Self(Proxy(Ref::calling(object, RefKind::Proxy, move |this| callback(&Self(Proxy(this))))))
+        Self(Proxy(RawRef::calling(object, RefKind::Proxy, callback, |call, this| {
+            call(&Self(Proxy(this)));
+        })))
     }
 
     /// Calls the object with a tuple of arguments.
@@ -46,34 +51,41 @@ impl<T: Weakrefable + ?Sized> CallableProxy<T> {
     }
 }
 
-impl<T: ?Sized> Deref for CallableProxy<T> {
-    type Target = Proxy<T>;
+macro_rules! callable_proxy_traits {
+    ($callable:ident, $proxy:ident) => {
+        impl<T: ?Sized> std::ops::Deref for $callable<T> {
+            type Target = $proxy<T>;
 
-    fn deref(&self) -> &Proxy<T> {
-        &self.0
-    }
-}
+            fn deref(&self) -> &$proxy<T> {
+                &self.0
+            }
+        }
 
-impl<T: ?Sized> From<Proxy<T>> for CallableProxy<T> {
-    fn from(proxy: Proxy<T>) -> Self {
-        Self(proxy)
-    }
-}
+        impl<T: ?Sized> From<$proxy<T>> for $callable<T> {
+            fn from(proxy: $proxy<T>) -> Self {
+                Self(proxy)
+            }
+        }
 
-impl<T: ?Sized> Clone for CallableProxy<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
+        impl<T: ?Sized> Clone for $callable<T> {
+            fn clone(&self) -> Self {
+                Self(self.0.clone())
+            }
+        }
 
-impl<T: fmt::Display + ?Sized> fmt::Display for CallableProxy<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
+        impl<T: std::fmt::Display + ?Sized> std::fmt::Display for $callable<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                self.0.fmt(f)
+            }
+        }
 
-impl<T: ?Sized> fmt::Debug for CallableProxy<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.0.describe("CallableProxy", f)
-    }
+        impl<T: ?Sized> std::fmt::Debug for $callable<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                self.0.0.describe("CallableProxy", f)
+            }
+        }
+    };
 }
+pub(crate) use callable_proxy_traits;
+
+callable_proxy_traits!(CallableProxy, Proxy);

@@ -1,16 +1,25 @@
-mod callable;
-mod io;
-mod operators;
+//! Stand-ins for an object, and the listing of everything that refers to one.
+
+pub(crate) mod any_ref;
+pub(crate) mod callable;
+pub(crate) mod formats;
+pub(crate) mod io;
+pub(crate) mod operators;
 
 use std::cmp::Ordering;
-use std::fmt::{self, Alignment, Write};
 use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-pub use callable::CallableProxy;
-pub(crate) use operators::for_each_binary_operator;
-
-use crate::{Ref, RefKind, ReferenceError, Weakrefable};
+use self::formats::proxy_formats;
+use self::io::proxy_io;
+use self::operators::proxy_operators;
+use crate::flavour::Threaded;
+use crate::object::slotted::Slotted;
+use crate::object::weakrefable::Weakrefable;
+use crate::raw::role::RefKind;
+use crate::refs::error::ReferenceError;
+use crate::refs::raw_ref::{RawRef, weak_handle_traits};
+use crate::refs::reference::Ref;
 
 /// A weak stand-in for an object. Every use gives [`ReferenceError`] once the object is dead, and
 /// keeps a live one alive until it returns.
@@ -41,19 +50,19 @@ use crate::{Ref, RefKind, ReferenceError, Weakrefable};
 /// assert_eq!(&proxy + 2, Err(ReferenceError));
 /// ```
 #[doc(alias("ProxyType", "PyWeakref_NewProxy"))]
-pub struct Proxy<T: ?Sized>(pub(crate) Ref<T>);
+pub struct Proxy<T: ?Sized>(pub(crate) RawRef<Threaded, Weak<T>>);
 
 impl<T: Weakrefable + ?Sized> Proxy<T> {
     /// Gives the object's shared plain proxy, which is made on first use.
     #[must_use]
     pub fn new(object: &Arc<T>) -> Self {
-        Self(Ref::shared(object, RefKind::Proxy))
+        Self(RawRef::shared(object, RefKind::Proxy))
     }
 
     /// Makes a new proxy with a callback, as [`Ref::with_callback`] does.
     #[must_use = "dropping the proxy cancels its callback; `finalize` needs no handle"]
     pub fn with_callback(object: &Arc<T>, callback: impl FnOnce(&Self) + Send + 'static) -> Self {
-        Self(Ref::calling(object, RefKind::Proxy, move |this| callback(&Self(this))))
+        Self(RawRef::calling(object, RefKind::Proxy, callback, |call, this| call(&Self(this))))
     }
 }
 
@@ -61,7 +70,7 @@ impl<T: ?Sized> Proxy<T> {
     /// A strong handle to the object.
     #[inline]
     pub fn upgrade(&self) -> Result<Arc<T>, ReferenceError> {
-        self.0.upgrade().ok_or(ReferenceError)
+        self.0.weak().upgrade().ok_or(ReferenceError)
     }
 
     /// Runs `action` on the object.
@@ -140,49 +149,21 @@ impl<T: ?Sized> Proxy<T> {
     }
 }
 
-impl<T: ?Sized> Clone for Proxy<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
+/// The proxy counts as a clone of the ref, so it keeps the ref's callback.
+impl<T: ?Sized> From<Ref<T>> for Proxy<T> {
+    fn from(reference: Ref<T>) -> Self {
+        Self(reference.0)
     }
 }
 
-impl<T: Weakrefable + ?Sized> From<&Arc<T>> for Proxy<T> {
-    fn from(object: &Arc<T>) -> Self {
-        Self::new(object)
+/// The ref counts as a clone of the proxy, so it keeps the proxy's callback.
+impl<T: ?Sized> From<Proxy<T>> for Ref<T> {
+    fn from(proxy: Proxy<T>) -> Self {
+        Self(proxy.0)
     }
 }
 
-impl<T: ?Sized> fmt::Debug for Proxy<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.describe("Proxy", f)
-    }
-}
-
-macro_rules! formats {
-    ($($format:ident)*) => {$(
-        impl<T: fmt::$format + ?Sized> fmt::$format for Proxy<T> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.with(|object| object.fmt(f)).unwrap_or_else(|_| pad_dead(f))
-            }
-        }
-    )*};
-}
-
-formats!(Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
-
-/// Like `Formatter::pad`, but a precision was meant for the object's digits and must not cut the
-/// word short. With one, the default is a number's alignment.
-fn pad_dead(f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    const WORD: &str = "<dead>";
-
-    let padding = f.width().unwrap_or(0).saturating_sub(WORD.len());
-    let before = match (f.align(), f.precision()) {
-        (Some(Alignment::Left), _) | (None, None) => 0,
-        (Some(Alignment::Center), _) => padding / 2,
-        (Some(Alignment::Right), _) | (None, Some(_)) => padding,
-    };
-    let fill = f.fill();
-    (0..before).try_for_each(|_| f.write_char(fill))?;
-    f.write_str(WORD)?;
-    (before..padding).try_for_each(|_| f.write_char(fill))
-}
+weak_handle_traits!(Proxy, Arc, Weak, Weakrefable);
+proxy_formats!(Proxy);
+proxy_io!(Proxy, Weakrefable);
+proxy_operators!(Proxy, Slotted, Weakrefable);

@@ -1,29 +1,8 @@
 //! Operators on proxies. Each gives a `Result`; the assigning forms could not, so there are none.
 
-use std::ops;
-
-use crate::by_ref::ByRef;
-use crate::{Proxy, ReferenceError, Slotted, Weakrefable};
-
-macro_rules! for_each_binary_operator {
-    ($implement:ident) => {
-        $implement!(Add add);
-        $implement!(Sub sub);
-        $implement!(Mul mul);
-        $implement!(Div div);
-        $implement!(Rem rem);
-        $implement!(BitAnd bitand);
-        $implement!(BitOr bitor);
-        $implement!(BitXor bitxor);
-        $implement!(Shl shl);
-        $implement!(Shr shr);
-    };
-}
-pub(crate) use for_each_binary_operator;
-
-macro_rules! binary_operator {
-    ($operator:ident $method:ident) => {
-        impl<T: Weakrefable + ?Sized, Rhs, Out> ops::$operator<Rhs> for &Proxy<T>
+macro_rules! proxy_operator {
+    ($proxy:ident $weakrefable:ident $operator:ident $method:ident) => {
+        impl<T: $weakrefable + ?Sized, Rhs, Out> ops::$operator<Rhs> for &$proxy<T>
         where
             for<'a> ByRef<'a, T>: ops::$operator<Rhs, Output = Out>,
         {
@@ -34,13 +13,8 @@ macro_rules! binary_operator {
             }
         }
     };
-}
-
-for_each_binary_operator!(binary_operator);
-
-macro_rules! unary_operators {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<T: Weakrefable + ?Sized, Out> ops::$operator for &Proxy<T>
+    ($proxy:ident $weakrefable:ident, unary: $($operator:ident $method:ident),*) => {$(
+        impl<T: $weakrefable + ?Sized, Out> ops::$operator for &$proxy<T>
         where
             for<'a> ByRef<'a, T>: ops::$operator<Output = Out>,
         {
@@ -52,33 +26,48 @@ macro_rules! unary_operators {
         }
     )*};
 }
-
-unary_operators!(Neg neg, Not not);
+pub(crate) use proxy_operator;
 
 /// The orphan rule allows no impl for every left-hand type, and one for every `Proxy<T>` would send
 /// the inference of plain integer arithmetic into endless recursion.
 macro_rules! number_on_the_left {
-    ($numbers:tt: $($operator:ident $method:ident),*) => {
-        $(number_on_the_left!($operator $method $numbers);)*
+    ($proxy:ident $slotted:ident $numbers:tt: $($operator:ident $method:ident),*) => {
+        $(number_on_the_left!($proxy $slotted $operator $method $numbers);)*
     };
-    ($operator:ident $method:ident [$($number:ty)*]) => {$(
+    ($proxy:ident $slotted:ident $operator:ident $method:ident [$($number:ty)*]) => {$(
         #[doc(hidden)]
-        impl ops::$operator<&Proxy<Slotted<$number>>> for $number {
+        impl ops::$operator<&$proxy<$slotted<$number>>> for $number {
             type Output = Result<$number, ReferenceError>;
 
             #[inline]
-            fn $method(self, proxy: &Proxy<Slotted<$number>>) -> Result<$number, ReferenceError> {
+            fn $method(self, proxy: &$proxy<$slotted<$number>>) -> Result<$number, ReferenceError> {
                 proxy.with(|number| ops::$operator::$method(self, **number))
             }
         }
     )*};
 }
+pub(crate) use number_on_the_left;
 
-number_on_the_left!(
-    [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64]:
-    Add add, Sub sub, Mul mul, Div div, Rem rem
-);
-number_on_the_left!(
-    [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize]:
-    BitAnd bitand, BitOr bitor, BitXor bitxor, Shl shl, Shr shr
-);
+macro_rules! proxy_operators {
+    ($proxy:ident, $slotted:ident, $weakrefable:ident) => {
+        const _: () = {
+            use std::ops;
+
+            use crate::object::by_ref::ByRef;
+            use crate::object::forward::for_each_binary_operator;
+            use crate::proxy::operators::{number_on_the_left, proxy_operator};
+
+    for_each_binary_operator!(proxy_operator!($proxy $weakrefable));
+    proxy_operator!($proxy $weakrefable, unary: Neg neg, Not not);
+            number_on_the_left!(
+                $proxy $slotted [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize f32 f64]:
+                Add add, Sub sub, Mul mul, Div div, Rem rem
+            );
+            number_on_the_left!(
+                $proxy $slotted [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize]:
+                BitAnd bitand, BitOr bitor, BitXor bitxor, Shl shl, Shr shr
+            );
+        };
+    };
+}
+pub(crate) use proxy_operators;

@@ -1,296 +1,382 @@
-//! The locked state behind a [`Watched`](crate::hook::Watched), which slots name by id.
+//! The locked state of one collection, which slots name by id.
 //!
 //! An object that is dying, or has left its `Arc`, cannot be reached to unregister, so it may name
-//! a cell whose owner is gone. The cell therefore counts its [`Registration`]s, under its own lock,
-//! and keeps its memory and id until the owner has closed it and the count is zero.
+//! a cell whose owner is gone. The cell therefore counts its registrations, under the lock that is
+//! held anyway, and keeps its memory and id until the owner has closed it and the count is zero.
+//!
+//! A cell starts with one lock, `whole`. When that is crowded or its contents are large, the cell
+//! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
+//! and not a lock, so a split touches no object.
 
-use std::borrow::Borrow;
 use std::marker::PhantomData;
-use std::ptr::NonNull;
+use std::mem;
+use std::ptr::{self, NonNull};
 
 use super::directory;
-use super::lock::Lock;
-use crate::Slot;
-use crate::death::{Scope, postpone};
-use crate::hook::{LockGroup, Watcher};
-use crate::sync::atomic::AtomicBool;
-use crate::sync::atomic::Ordering::Relaxed;
+use super::lock::{Lock, ReadGuard, WriteGuard};
+use super::registration::{Header, Registrar};
+use crate::flavour::{Flavour, Pointer, Shares};
+use crate::platform::sync::atomic::AtomicBool;
+use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use crate::platform::threads::Padded;
+use crate::schedule::{LockGroup, NoticeKey, Scope, postpone};
 
-struct Header {
-    notify: unsafe fn(NonNull<Header>, u64),
-    group: LockGroup,
-    id: u32,
-    /// A hint for `weakref_count`; `Guarded::watcher` is the truth.
-    closed: AtomicBool,
+/// How many locks a cell has once it has split.
+pub const PARTS: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
+const PART_SHIFT: u32 = u32::BITS - PARTS.ilog2();
+
+/// Keeps the count of `whole` from zero until the owner has gathered the parts' counts into it.
+const OWNERS_SHARE: u64 = 1 << 62;
+
+/// The part that a token belongs to: the top bits of its low half.
+#[inline]
+pub fn part_of(token: u64) -> usize {
+    (token as u32 >> PART_SHIFT) as usize
 }
 
-struct Guarded<W> {
-    /// Too wide to overflow, even if slots are forgotten in a loop.
+/// A token that belongs to `part`.
+#[inline]
+pub fn token_in(part: usize) -> u64 {
+    (part as u64) << PART_SHIFT
+}
+
+/// What a cell holds.
+pub trait Contents<F>: Sized + 'static {
+    /// Whether [`split`](Self::split) is implemented.
+    const SPLITS: bool = false;
+
+    /// What a notice takes out.
+    type Removed;
+
+    /// Called under the lock, once for each registration that was not withdrawn.
+    fn on_notice(&mut self, token: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed;
+
+    /// Called once the lock is released.
+    fn dispose(removed: Self::Removed);
+
+    /// Called with no lock held when the owner goes. Later notices do nothing.
+    fn close(self, _registrar: &mut Registrar<'_, F>) {}
+
+    /// Whether to split although threads have not been waiting.
+    fn is_large(&self) -> bool {
+        false
+    }
+
+    /// Moves everything out into `PARTS` parts, by [`part_of`].
+    fn split(&mut self) -> Vec<Self> {
+        Vec::new()
+    }
+}
+
+#[repr(C)]
+struct Guarded<C> {
+    /// `None` once they have moved to the parts, or the owner has gone.
+    contents: Option<C>,
     registrations: u64,
-    /// `None` once the owner has gone.
-    watcher: Option<W>,
 }
 
-type Cell<W> = Lock<Header, Guarded<W>>;
+type Parts<F, C> = [Padded<Lock<F, Guarded<C>>>; PARTS];
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct RegistrationKey {
-    pub(crate) cell: u32,
-    pub(crate) token: u64,
+/// The locks of one collection. Each method's `token` picks the part, if the cell has split.
+#[repr(C)]
+// The models know a cell by this alignment, and so catch its leak or its use after free.
+#[cfg_attr(weakref_shuttle, repr(align(64)))]
+pub struct Cell<F, C> {
+    header: Header,
+    /// Null, or a box that is stored once, under the lock of `whole`.
+    parts: Pointer<F, Parts<F, C>>,
+    whole: Lock<F, Guarded<C>>,
 }
 
-/// One count on a cell. Dropping it leaks the cell, so each is notified or withdrawn.
-#[derive(PartialEq, Eq, Hash)]
-pub(crate) struct Registration(RegistrationKey);
-
-impl Borrow<RegistrationKey> for Registration {
-    fn borrow(&self) -> &RegistrationKey {
-        &self.0
-    }
-}
-
-impl Registration {
-    /// # Safety
-    /// `key` is that of a registration which was given up to store it, and is used once.
+impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[inline]
-    pub(super) unsafe fn from_key(key: RegistrationKey) -> Self {
-        Self(key)
+    fn parts(&self) -> Option<&Parts<F, C>> {
+        // SAFETY: the parts are freed with the cell. Acquire pairs with the store in `split`.
+        C::SPLITS.then(|| unsafe { self.parts.load(Acquire).as_ref() }).flatten()
+    }
+
+    /// Exact while one of the cell's locks is held.
+    #[inline]
+    pub fn is_split(&self) -> bool {
+        self.parts().is_some()
     }
 
     #[inline]
-    pub(crate) fn key(&self) -> RegistrationKey {
-        self.0
+    fn lock_for(&self, token: u64) -> &Lock<F, Guarded<C>> {
+        self.parts().map_or(&self.whole, |parts| &parts[part_of(token)].0)
     }
 
+    pub(crate) fn key(&self, token: u64) -> NoticeKey {
+        NoticeKey { cell: self.header.id, token }
+    }
+
+    /// Runs `read` with writers shut out.
     #[inline]
-    fn header(&self) -> NonNull<Header> {
-        // SAFETY: our count keeps the id published. A lock starts with its header.
-        unsafe { NonNull::new_unchecked(directory::look_up(self.0.cell).cast()) }
-    }
-
-    /// Whether the cell's owner still exists.
-    pub(crate) fn is_open(&self) -> bool {
-        // SAFETY: our count keeps the cell allocated.
-        !unsafe { self.header().as_ref() }.closed.load(Relaxed)
-    }
-
-    #[inline]
-    pub(crate) fn notify(self) {
-        let header = self.header();
-        // SAFETY: our count keeps the cell allocated, and passes to the cell's own function.
-        unsafe { (header.as_ref().notify)(header, self.0.token) }
-    }
-}
-
-/// # Safety
-/// `header` starts a `Cell<W>`, and the caller gives up one count on it.
-unsafe fn notify<W: Watcher>(header: NonNull<Header>, token: u64) {
-    let pointer = header.cast::<Cell<W>>();
-    // SAFETY: the count keeps the cell until we unlock, and `cell` is not used after that.
-    let cell = unsafe { pointer.as_ref() };
-    let _scope;
-    let (removed, unused) = {
-        _scope = Scope::enter(cell.header().group);
-        let mut guard = cell.write();
-        guard.count_write();
-        let Guarded { registrations, watcher } = &mut *guard;
-        *registrations -= 1;
-        let mut registrar = Registrar { cell: cell.header().id, registrations };
-        match watcher {
-            Some(watcher) => (Some(watcher.on_death(token, &mut registrar)), false),
-            None => (None, *registrations == 0),
+    pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
+        let _scope = Scope::enter(self.header.group);
+        let mut guard = self.lock_for(token).read();
+        if guard.contents.is_none() {
+            drop(guard);
+            guard = self.read_after_split(token);
         }
-    };
-    drop(_scope);
-    if let Some(removed) = removed {
-        W::dispose(removed);
-    } else if unused {
-        // SAFETY: the cell is closed, and ours was its last count.
-        unsafe { free(pointer) }
+        read(guard.contents.as_ref().expect(OPEN))
     }
-}
 
-/// # Safety
-/// The cell is closed and has no registration.
-unsafe fn free<W>(cell: NonNull<Cell<W>>) {
-    // SAFETY: it came from a `Box` in `Owner::new`, and nothing names it now.
-    let cell = unsafe { Box::from_raw(cell.as_ptr()) };
-    directory::release(cell.header().id);
-}
-
-/// The owner's share of a cell.
-pub(crate) struct Owner<W>(NonNull<Cell<W>>, PhantomData<Box<Cell<W>>>);
-
-// SAFETY: `Owner::new` demands a `Watcher`, which is `Send + Sync`, and the lock's `UnsafeCell`
-// makes `W` invariant, so it never becomes another type.
-unsafe impl<W> Send for Owner<W> {}
-// SAFETY: as for `Send`.
-unsafe impl<W> Sync for Owner<W> {}
-
-impl<W: Watcher> Owner<W> {
-    pub(crate) fn new(watcher: W, group: LockGroup) -> Self {
-        let id = directory::reserve();
-        let header = Header { notify: notify::<W>, group, id, closed: AtomicBool::new(false) };
-        let guarded = Guarded { registrations: 0, watcher: Some(watcher) };
-        let cell = NonNull::from(Box::leak(Box::new(Lock::new(header, guarded))));
-        directory::publish(id, cell.as_ptr().cast());
-        Self(cell, PhantomData)
+    #[cold]
+    fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
+        self.lock_for(token).read()
     }
-}
 
-impl<W> Owner<W> {
+    /// Whether writes have been rare of late, so that reading first is likely to pay.
     #[inline]
-    fn cell(&self) -> &Cell<W> {
-        // SAFETY: a cell is not freed before its owner closes it.
-        unsafe { self.0.as_ref() }
+    pub fn is_mostly_read(&self, token: u64) -> bool {
+        !F::IS_THREADED || self.lock_for(token).is_biased()
     }
 
-    pub(crate) fn key(&self, token: u64) -> RegistrationKey {
-        RegistrationKey { cell: self.cell().header().id, token }
-    }
-
+    /// Runs `write` with everyone else shut out.
     #[inline]
-    pub(crate) fn read<R>(&self, read: impl FnOnce(&W) -> R) -> R {
-        let cell = self.cell();
-        let _scope = Scope::enter(cell.header().group);
-        if let Some(guard) = cell.try_read_biased() {
-            return read(guard.open());
-        }
-        let guard = cell.lock();
-        let result = read(guard.open());
-        guard.count_read();
-        result
-    }
-
-    #[inline]
-    pub(crate) fn read_if_uncontended<R>(&self, read: impl FnOnce(&W) -> R) -> Option<R> {
-        let cell = self.cell();
-        if !cell.is_biased() {
-            return None;
-        }
-        let _scope = Scope::enter(cell.header().group);
-        let guard = cell.try_read_biased()?;
-        Some(read(guard.open()))
-    }
-
-    /// With `mostly_reads`, a call that leaves the number of registrations alone counts as a read.
-    #[inline]
-    pub(crate) fn write<R>(
+    pub fn write<R>(
         &self,
-        mostly_reads: bool,
-        write: impl FnOnce(&mut W, &mut Registrar<'_>) -> R,
+        token: u64,
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
-        let cell = self.cell();
-        let _scope = Scope::enter(cell.header().group);
-        let mut guard = cell.write();
-        let Guarded { registrations, watcher } = &mut *guard;
+        self.write_counting(token, false, write)
+    }
+
+    /// Like `write`, but a call that leaves the number of registrations alone counts as a read.
+    #[inline]
+    pub fn write_rarely<R>(
+        &self,
+        token: u64,
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
+    ) -> R {
+        self.write_counting(token, true, write)
+    }
+
+    #[inline(always)]
+    fn write_counting<R>(
+        &self,
+        token: u64,
+        may_be_read: bool,
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
+    ) -> R {
+        let _scope = Scope::enter(self.header.group);
+        let lock = self.lock_for(token);
+        let mut guard = lock.write();
+        let is_whole = ptr::eq(lock, &self.whole);
+        if C::SPLITS
+            && is_whole
+            && (lock.is_crowded() || guard.contents.as_ref().is_none_or(C::is_large))
+        {
+            guard = self.split(guard, token);
+        }
+        let Guarded { contents, registrations } = &mut *guard;
         let before = *registrations;
-        let mut registrar = Registrar { cell: cell.header().id, registrations };
-        let result = write(watcher.as_mut().expect(OPEN), &mut registrar);
-        if mostly_reads && guard.registrations == before {
-            guard.count_read();
+        // SAFETY: this is one of the cell's own counts.
+        let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
+        let result = write(contents.as_mut().expect(OPEN), &mut registrar);
+        if may_be_read && guard.registrations == before {
+            guard.count_as_read();
         } else {
-            guard.count_write();
+            guard.count_as_write();
         }
         result
+    }
+
+    /// Splits the cell, unless another thread just has, and moves on to the lock of a part.
+    #[cold]
+    fn split(
+        &self,
+        mut whole: WriteGuard<'_, F, Guarded<C>>,
+        token: u64,
+    ) -> WriteGuard<'_, F, Guarded<C>> {
+        if let Some(contents) = &mut whole.contents {
+            let guard =
+                |part| Padded(Lock::new(Guarded { contents: Some(part), registrations: 0 }));
+            let parts: Box<[_]> = contents.split().into_iter().map(guard).collect();
+            let parts: Box<Parts<F, C>> = parts.try_into().ok().expect("one for each part");
+            self.parts.store(Box::into_raw(parts), Release);
+            whole.contents = None;
+        }
+        drop(whole);
+        self.lock_for(token).write()
     }
 }
 
 const OPEN: &str = "a cell is open while it has an owner";
 
-impl<W> Guarded<W> {
-    #[inline]
-    fn open(&self) -> &W {
-        self.watcher.as_ref().expect(OPEN)
-    }
+/// # Safety
+/// `header` starts a `Cell<F, C>`, and the caller gives up one count on it.
+unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64) {
+    let pointer = header.cast::<Cell<F, C>>();
+    // SAFETY: the count keeps the cell until we unlock, and `cell` is not used after that.
+    let cell = unsafe { pointer.as_ref() };
+    // Only an exit from under the cell's own lock gets here with it held, never to release it.
+    let Some(scope) = Scope::try_enter(cell.header.group) else { return };
+    let removed = loop {
+        let lock = cell.lock_for(token);
+        let mut guard = lock.write();
+        guard.count_as_write();
+        if let Guarded { contents: Some(contents), registrations } = &mut *guard {
+            *registrations = registrations.wrapping_sub(1);
+            // SAFETY: this is one of the cell's own counts.
+            let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
+            break contents.on_notice(token, &mut registrar);
+        }
+        if ptr::eq(lock, cell.lock_for(token)) {
+            drop(guard);
+            // SAFETY: the cell is closed, and we still have our count.
+            return unsafe { add_to_count(pointer, u64::MAX) };
+        }
+    };
+    drop(scope);
+    C::dispose(removed);
 }
 
-impl<W> Drop for Owner<W> {
-    fn drop(&mut self) {
-        let header = self.cell().header();
-        header.closed.store(true, Relaxed);
-        // A notice holds the lock without borrowing the owner, so `on_death` can get here.
-        let must_wait = Scope::is_held(header.group);
-        // Erased, because `Drop` cannot repeat the `'static` bound that `Owner::new` demands.
-        let (close, header): (unsafe fn(_), _) = (close::<W>, self.0.cast::<Header>());
-        // SAFETY: the header is this cell's, and the owner's share passes to the one call.
-        let close = move || unsafe { close(header) };
-        if must_wait { postpone(close) } else { close() }
+/// # Safety
+/// The caller has a share of a closed cell, and `change`, which wraps, gives it up.
+#[cold]
+unsafe fn add_to_count<F: Flavour, C>(cell: NonNull<Cell<F, C>>, change: u64) {
+    // SAFETY: the share keeps the cell until we unlock, and the reference is not used after that.
+    let mut guard = unsafe { cell.as_ref() }.whole.write();
+    guard.registrations = guard.registrations.wrapping_add(change);
+    let is_unused = guard.registrations == 0;
+    drop(guard);
+    if is_unused {
+        // SAFETY: ours was the last share.
+        unsafe { free(cell) }
     }
 }
 
 /// # Safety
-/// `header` starts a `Cell<W>`, and the caller gives up the owner's share of it.
-unsafe fn close<W>(header: NonNull<Header>) {
-    let pointer = header.cast::<Cell<W>>();
-    let (watcher, unused) = {
-        // SAFETY: an open cell is not freed, and this reference is not used after the unlock.
-        let mut guard = unsafe { pointer.as_ref() }.write();
-        (guard.watcher.take(), guard.registrations == 0)
-    };
-    if unused {
-        // SAFETY: just closed, with no registration.
-        unsafe { free(pointer) }
+/// The cell is closed, and nobody else has a share of it.
+#[inline]
+unsafe fn free<F, C>(cell: NonNull<Cell<F, C>>) {
+    // SAFETY: it came from a `Box` in `Owner::init`, and nothing names it now.
+    let mut cell = unsafe { Box::from_raw(cell.as_ptr()) };
+    directory::release(cell.header.id);
+    if let Some(parts) = NonNull::new(*cell.parts.get_mut()) {
+        // SAFETY: they came from a `Box` in `split`, and go with the cell.
+        drop(unsafe { Box::from_raw(parts.as_ptr()) });
     }
-    drop(watcher);
 }
 
-/// Registers and unregisters objects with the [`Watched`](crate::hook::Watched) whose lock is held.
-///
-/// ```
-/// # use weakref_core::Slot;
-/// # use weakref_core::hook::{Registrar, Watched, Watcher};
-/// # struct State;
-/// # impl Watcher for State {
-/// #     type Removed = ();
-/// #     fn on_death(&mut self, _: u64, _: &mut Registrar<'_>) {}
-/// # }
-/// let slot = Slot::new();
-/// Watched::new(State).write(|_, registrar| {
-///     assert!(registrar.register(&slot, 1));
-///     assert!(registrar.unregister(&slot, 1));
-///     assert!(!registrar.unregister(&slot, 1));
-/// });
-/// ```
-///
-/// It cannot outlive the lock, even by trading places with another:
-///
-/// ```compile_fail,E0521
-/// use weakref_core::hook::{Watched, Watcher};
-///
-/// fn swap(outer: &Watched<impl Watcher>, inner: &Watched<impl Watcher>) {
-///     outer.write(|_, outer| inner.write(|_, inner| std::mem::swap(outer, inner)));
-/// }
-/// ```
-#[derive(Debug)]
-pub struct Registrar<'a> {
-    cell: u32,
-    registrations: &'a mut u64,
+/// The owner's share of a cell whose contents have been taken out. It is given up even in a panic.
+struct Closing<F: Flavour, C> {
+    cell: NonNull<Cell<F, C>>,
+    /// What `whole` had when it closed, which is also in `registrations`.
+    counted_in_whole: u64,
+    /// Those made and not withdrawn, whether or not their notice has come since the cell closed.
+    registrations: u64,
 }
 
-impl Registrar<'_> {
-    /// Asks for one call of [`Watcher::on_death`] with `token` when `slot` drops.
-    ///
-    /// Returns `false`, and does nothing, if that was asked for already. On 64-bit targets a slot's
-    /// first registration allocates nothing if `token` is below 2<sup>38</sup>.
+impl<F: Flavour, C> Drop for Closing<F, C> {
     #[inline]
-    pub fn register(&mut self, slot: &Slot, token: u64) -> bool {
-        // Counted first: if adding unwinds, a leak is the worst outcome.
-        *self.registrations += 1;
-        let added = slot.add_entry(Registration(RegistrationKey { cell: self.cell, token }));
-        if !added {
-            *self.registrations -= 1;
+    fn drop(&mut self) {
+        let change = self.registrations.wrapping_sub(self.counted_in_whole);
+        // SAFETY: we have the owner's share. With no registration left, no notice has come since
+        // the cell closed and none can, so it is the only share.
+        unsafe {
+            match self.registrations {
+                0 => free(self.cell),
+                _ => add_to_count(self.cell, change.wrapping_sub(OWNERS_SHARE)),
+            }
         }
-        added
+    }
+}
+
+/// # Safety
+/// `header` starts a `Cell<F, C>`, and the caller gives up the owner's share of it.
+unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
+    let pointer = header.cast::<Cell<F, C>>();
+    // SAFETY: the share keeps the cell until `closing` drops, after the last use of `cell`.
+    let cell = unsafe { pointer.as_ref() };
+    let (whole, counted_in_whole) = {
+        let mut guard = cell.whole.write();
+        (guard.contents.take(), guard.registrations.wrapping_sub(OWNERS_SHARE))
+    };
+    let mut registrations = counted_in_whole;
+    let mut parts = Vec::new();
+    for part in cell.parts().into_iter().flatten() {
+        let mut guard = part.0.write();
+        registrations = registrations.wrapping_add(mem::take(&mut guard.registrations));
+        parts.extend(guard.contents.take());
+    }
+    let mut closing = Closing { cell: pointer, counted_in_whole, registrations };
+    // SAFETY: dropping `closing` adds its count to the cell's.
+    let mut registrar = unsafe { Registrar::new(cell.header.id, &mut closing.registrations) };
+    match whole {
+        Some(whole) => whole.close(&mut registrar),
+        None => parts.into_iter().for_each(|part| part.close(&mut registrar)),
+    }
+}
+
+/// The owner's share of a cell, which is made on first use.
+///
+/// It is `Send` and `Sync` whenever its flavour is, because `init` demands contents that are, and
+/// the atomic pointer makes `C` invariant, so it never becomes another type.
+pub struct Owner<F, C>(Pointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
+
+impl<F, C> Owner<F, C> {
+    /// Makes one with no cell yet.
+    #[inline]
+    pub const fn new() -> Self {
+        Self(Pointer::null(), PhantomData)
+    }
+}
+
+impl<F, C> Default for Owner<F, C> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<F: Flavour, C: Contents<F>> Owner<F, C> {
+    /// The cell, if it has been made.
+    #[inline]
+    pub fn get(&self) -> Option<&Cell<F, C>> {
+        // SAFETY: a cell is not freed before its owner closes it. Acquire pairs with `init`.
+        unsafe { self.0.load(Acquire).as_ref() }
     }
 
-    /// Withdraws a registration.
-    ///
-    /// Returns `false` if the slot does not have it: it was never made, or its call of
-    /// [`Watcher::on_death`] is already due.
-    pub fn unregister(&mut self, slot: &Slot, token: u64) -> bool {
-        let removed = slot.remove_entry(RegistrationKey { cell: self.cell, token }).is_some();
-        *self.registrations -= u64::from(removed);
-        removed
+    /// Makes the cell, unless another thread has. Without a `group` it has one of its own.
+    pub fn init(&self, contents: C, group: Option<LockGroup>) -> &Cell<F, C>
+    where
+        F: Shares<C>,
+    {
+        let id = directory::reserve();
+        let cell = Box::into_raw(Box::new(Cell::<F, C> {
+            header: Header {
+                notify: notify::<F, C>,
+                close: close::<F, C>,
+                group: group.unwrap_or(LockGroup::of_cell(id)),
+                id,
+                closed: AtomicBool::new(false),
+            },
+            parts: Pointer::null(),
+            whole: Lock::new(Guarded { contents: Some(contents), registrations: OWNERS_SHARE }),
+        }));
+        directory::publish(id, cell.cast());
+        if !self.0.replace_if(ptr::null_mut(), cell, Release) {
+            // SAFETY: the cell was never shared, so we have the owner's share.
+            unsafe { close::<F, C>(NonNull::new_unchecked(cell).cast()) }
+            // The failed exchange saw the winner's cell, so the load in `get` does too.
+        }
+        self.get().expect("one of the racers has stored its cell")
+    }
+}
+
+impl<F, C> Drop for Owner<F, C> {
+    #[inline]
+    fn drop(&mut self) {
+        let Some(pointer) = NonNull::new(self.0.get_mut().cast::<Header>()) else { return };
+        // SAFETY: a cell is not freed before its owner closes it, and starts with its header.
+        let header = unsafe { pointer.as_ref() };
+        header.closed.store(true, Relaxed);
+        let (close, group) = (header.close, header.group);
+        // SAFETY: the function is the cell's own, and the owner's share passes to its one call.
+        let close = move || unsafe { close(pointer) };
+        // A notice holds the lock without borrowing the owner, so `on_notice` can get here.
+        if group.is_held() { postpone(close) } else { close() }
     }
 }

@@ -1,33 +1,67 @@
 //! Maps the small ids that fit in a slot's word to the cells that they stand for.
 //!
-//! Segments double in size and are never freed, so a look-up takes no lock. Ids are reused, so the
-//! directory grows with the most cells that existed at once. These are the standard primitives
-//! under the model checker too: the directory outlives its executions.
+//! Nothing here takes a lock, which a fork could leave held. Segments double in size and are never
+//! freed. Ids are reused, so the directory grows with the most cells that existed at once. These are
+//! the standard primitives under the model checker too: the directory outlives its executions.
 
+use std::cell::Cell;
 use std::ptr;
-use std::sync::atomic::AtomicPtr;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
+
+use crate::platform::process::PerProcess;
 
 const LOW_ID_BITS: u32 = 12;
 const SEGMENT_COUNT: usize = (u32::BITS - LOW_ID_BITS) as usize;
-const ID_LIMIT: u32 = u32::MAX;
+/// Ends a chain of free ids, in which each id's place holds the next.
+const NO_ID: u32 = u32::MAX;
+const MAX_SPARES: u32 = 32;
 
 /// All that most programs need, and the quickest to reach.
 static LOW_IDS: [AtomicPtr<()>; 1 << LOW_ID_BITS] =
     [const { AtomicPtr::new(ptr::null_mut()) }; 1 << LOW_ID_BITS];
-static SEGMENTS: [OnceLock<Box<[AtomicPtr<()>]>>; SEGMENT_COUNT] =
-    [const { OnceLock::new() }; SEGMENT_COUNT];
+static SEGMENTS: [PerProcess<Box<[AtomicPtr<()>]>>; SEGMENT_COUNT] =
+    [const { PerProcess::new() }; SEGMENT_COUNT];
 
-/// The first free id's place holds the next free id, and so on up to the ids never used.
-struct FreeIds {
-    first: u32,
-    never_used: u32,
+static NEVER_USED: AtomicU32 = AtomicU32::new(0);
+/// The first of the free ids that no thread keeps, below a count of changes that tells a chain
+/// from an earlier one with the same first id.
+static FREE: AtomicU64 = AtomicU64::new(NO_ID as u64);
+
+/// A few free ids that this thread keeps, so that short-lived collections share nothing.
+struct Spares {
+    first: Cell<u32>,
+    count: Cell<u32>,
 }
 
-fn free_ids() -> MutexGuard<'static, FreeIds> {
-    static FREE_IDS: Mutex<FreeIds> = Mutex::new(FreeIds { first: 0, never_used: 0 });
-    FREE_IDS.lock().unwrap_or_else(PoisonError::into_inner)
+thread_local! {
+    static SPARES: Spares = const { Spares { first: Cell::new(NO_ID), count: Cell::new(0) } };
+}
+
+impl Spares {
+    #[inline]
+    fn pop(&self) -> Option<u32> {
+        self.count.set(self.count.get().checked_sub(1)?);
+        Some(self.first.replace(next_free(self.first.get())))
+    }
+
+    #[inline]
+    fn push(&self, id: u32) -> bool {
+        let has_room = self.count.get() < MAX_SPARES;
+        if has_room {
+            set_next_free(id, self.first.replace(id));
+            self.count.set(self.count.get() + 1);
+        }
+        has_room
+    }
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        while let Some(id) = self.pop() {
+            release_to_all(id);
+        }
+    }
 }
 
 #[inline]
@@ -43,20 +77,39 @@ fn place_in_segment(id: u32) -> &'static AtomicPtr<()> {
     &segment[(id - (1 << bits)) as usize]
 }
 
+#[inline]
+fn next_free(id: u32) -> u32 {
+    place(id).load(Relaxed).addr() as u32
+}
+
+#[inline]
+fn set_next_free(id: u32, next: u32) {
+    place(id).store(ptr::without_provenance_mut(next as usize), Relaxed);
+}
+
+fn changed(free: u64, first: u32) -> u64 {
+    (free >> 32).wrapping_add(1) << 32 | u64::from(first)
+}
+
+#[inline]
 pub(super) fn reserve() -> u32 {
-    let mut free = free_ids();
-    let id = free.first;
-    if id == free.never_used {
-        assert!(id < ID_LIMIT, "weakref: more than {ID_LIMIT} collection shards exist at once");
-        free.never_used += 1;
-        free.first += 1;
-    } else {
-        free.first = place(id).load(Relaxed).addr() as u32;
+    SPARES.try_with(Spares::pop).ok().flatten().unwrap_or_else(reserve_from_all)
+}
+
+#[cold]
+fn reserve_from_all() -> u32 {
+    let pop = |free: u64| (free as u32 != NO_ID).then(|| changed(free, next_free(free as u32)));
+    // Acquire pairs with `release_to_all`, so that `pop` reads the link that it wrote.
+    match FREE.fetch_update(Acquire, Acquire, pop) {
+        Ok(free) => free as u32,
+        Err(_) => NEVER_USED
+            .fetch_update(Relaxed, Relaxed, |id| id.checked_add(1))
+            .expect("weakref: 2^32 collections exist at once"),
     }
-    id
 }
 
 /// Relaxed here and in `look_up`: an id reaches another thread only through a slot's word.
+#[inline]
 pub(super) fn publish(id: u32, cell: *mut ()) {
     place(id).store(cell, Relaxed);
 }
@@ -66,8 +119,41 @@ pub(super) fn look_up(id: u32) -> *mut () {
     place(id).load(Relaxed)
 }
 
+#[inline]
 pub(super) fn release(id: u32) {
-    let mut free = free_ids();
-    place(id).store(ptr::without_provenance_mut(free.first as usize), Relaxed);
-    free.first = id;
+    if SPARES.try_with(|spares| spares.push(id)) != Ok(true) {
+        release_to_all(id);
+    }
+}
+
+#[cold]
+fn release_to_all(id: u32) {
+    let _ = FREE.fetch_update(Release, Relaxed, |free| {
+        set_next_free(id, free as u32);
+        Some(changed(free, id))
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{ptr, thread};
+
+    use super::{look_up, publish, release, reserve};
+
+    #[test]
+    #[cfg_attr(target_family = "wasm", ignore = "needs threads")]
+    fn threads_never_hold_the_same_id_and_reuse_those_of_ended_threads() {
+        let churn = |mark: usize| {
+            let ids: Vec<u32> = (0..100).map(|_| reserve()).collect();
+            ids.iter().for_each(|&id| publish(id, ptr::without_provenance_mut(mark + id as usize)));
+            thread::yield_now();
+            assert!(ids.iter().all(|&id| look_up(id).addr() == mark + id as usize));
+            ids.iter().copied().for_each(release);
+            ids.into_iter().max().unwrap()
+        };
+        for _ in 0..200 {
+            let threads = [1, 2, 3].map(|mark| thread::spawn(move || churn(mark << 20)));
+            assert!(threads.into_iter().all(|thread| thread.join().unwrap() < 1000));
+        }
+    }
 }

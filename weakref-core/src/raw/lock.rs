@@ -1,227 +1,275 @@
 //! A lock that costs a writer one atomic read-modify-write, and a reader no shared write at all.
 //!
 //! At bottom it is a mutex, `locked`. After a run of reads with no write it becomes `biased`:
-//! readers then skip the mutex and announce themselves in a per-thread cell of `READERS`. A writer
+//! readers then skip the mutex and announce themselves in a per-thread word of `READERS`. A writer
 //! takes the mutex, ends the bias, and waits for the announced readers to leave. The idea is
 //! BRAVO's (Dice and Kogan, 2019).
 //!
 //! A reader announces and then checks the bias; a writer ends the bias and then checks the
 //! announcements. All four steps are `SeqCst`, so at least one side sees the other.
 //!
-//! Unlocking is a plain store and wakes nobody. One waiter polls, the rest sleep on `queue`, and a
-//! poller that has had to sleep sets `starving`, which sends newcomers to the queue behind it.
+//! A waiter spins, then yields, then sleeps until an unlock wakes it. While one sleeps, newcomers
+//! get in line behind it. In the local flavour the lock is only a flag, as in a `RefCell`.
 
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr;
+use std::sync::atomic::AtomicU8 as PlainU8;
+use std::sync::{Arc, OnceLock};
 
-use crate::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use crate::sync::atomic::{AtomicBool, AtomicUsize};
-use crate::sync::{self, Backoff, Mutex, Padded, global};
+use super::sleepers::Sleepers;
+use crate::flavour::Flavour;
+use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use crate::platform::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize};
+use crate::platform::sync::global;
+use crate::platform::threads::{self, Backoff, Padded};
 
-const READER_CELLS: usize = if cfg!(weakref_shuttle) { 4 } else { 128 };
+const READER_WORDS: usize = if cfg!(weakref_shuttle) { 4 } else { 128 };
 const READS_BEFORE_BIAS: u8 = if cfg!(weakref_shuttle) { 1 } else { 32 };
+/// What a wait adds to a lock's crowding, which is full at `u8::MAX`.
+const SPIN_CROWDING: u8 = if cfg!(weakref_shuttle) { u8::MAX } else { 2 };
+const SLEEP_CROWDING: u8 = 64;
 
 global! {
     /// The address of the lock that each thread is reading under, or zero. Threads may share a
-    /// cell; one that finds it taken uses the mutex.
-    static READERS: [Padded<AtomicUsize>; READER_CELLS] =
-        [const { Padded(AtomicUsize::new(0)) }; READER_CELLS];
+    /// word; one that finds it taken uses the mutex.
+    static READERS: [Padded<AtomicUsize>; READER_WORDS] =
+        [const { Padded(AtomicUsize::new(0)) }; READER_WORDS];
 }
 
-/// What is rarely written, on a cache line that every core can keep.
-#[repr(C, align(64))]
-struct Quiet<H> {
-    header: H,
-    queue: Mutex<()>,
-    biased: AtomicBool,
-    starving: AtomicBool,
-}
-
-/// Guards a `T`. The header is not guarded, and has the address of the lock.
+/// The part of a lock that does not depend on what it guards, with the busiest fields last.
 #[repr(C)]
-pub(super) struct Lock<H, T> {
-    quiet: Quiet<H>,
-    locked: AtomicBool,
-    /// Reads since the last write. Guarded by `locked`.
-    streak: UnsafeCell<u8>,
-    data: UnsafeCell<T>,
+struct State {
+    sleepers: OnceLock<Arc<Sleepers>>,
+    /// As wide as a word of `READERS`, so that either is released by the same store.
+    locked: AtomicUsize,
+    biased: AtomicBool,
+    /// At most two: the first in line, and a writer that waits for readers.
+    asleep: AtomicU8,
+    /// Reads since the last write. Only the holder of the mutex changes this and `crowding`.
+    streak: PlainU8,
+    crowding: PlainU8,
 }
 
-// SAFETY: the bounds of `RwLock`, since readers share the `T` and writers may move it.
-unsafe impl<H: Sync, T: Send + Sync> Sync for Lock<H, T> {}
+#[repr(C)]
+pub(super) struct Lock<F, T> {
+    state: State,
+    data: UnsafeCell<T>,
+    flavour: PhantomData<F>,
+}
 
-impl<H, T> Lock<H, T> {
-    pub(super) fn new(header: H, data: T) -> Self {
-        Self {
-            quiet: Quiet {
-                header,
-                queue: Mutex::new(()),
-                biased: AtomicBool::new(false),
-                starving: AtomicBool::new(false),
-            },
-            locked: AtomicBool::new(false),
-            streak: UnsafeCell::new(0),
-            data: UnsafeCell::new(data),
-        }
+// SAFETY: the bounds of `RwLock`, since readers share the `T` and writers may move it. Only a
+// threaded flavour is `Sync`.
+unsafe impl<F: Sync, T: Send + Sync> Sync for Lock<F, T> {}
+
+impl<F: Flavour, T> Lock<F, T> {
+    #[inline]
+    pub(super) fn new(data: T) -> Self {
+        let state = State {
+            sleepers: OnceLock::new(),
+            locked: AtomicUsize::new(0),
+            biased: AtomicBool::new(false),
+            asleep: AtomicU8::new(0),
+            streak: PlainU8::new(0),
+            crowding: PlainU8::new(0),
+        };
+        Self { state, data: UnsafeCell::new(data), flavour: PhantomData }
     }
 
+    /// Whether threads have often had to wait for it.
     #[inline]
-    pub(super) fn header(&self) -> &H {
-        &self.quiet.header
+    pub(super) fn is_crowded(&self) -> bool {
+        F::IS_THREADED && self.state.crowding.load(Relaxed) == u8::MAX
     }
 
     /// Only a hint.
     #[inline]
     pub(super) fn is_biased(&self) -> bool {
-        self.quiet.biased.load(Relaxed)
-    }
-
-    /// Reads without the mutex, if the lock is biased.
-    #[inline]
-    pub(super) fn try_read_biased(&self) -> Option<ReadGuard<'_, T>> {
-        if !self.is_biased() {
-            return None;
-        }
-        let cell = &READERS[sync::thread_number() % READER_CELLS].0;
-        cell.compare_exchange(0, self.quiet.address(), SeqCst, Relaxed).ok()?;
-        let guard = ReadGuard { cell, data: &self.data };
-        // Also acquires the last writer's changes, from the store in `count_read`.
-        self.quiet.biased.load(SeqCst).then_some(guard)
-    }
-
-    /// Takes the mutex, which shuts out writers but not biased readers.
-    #[inline]
-    pub(super) fn lock(&self) -> Guard<'_, H, T, Reading> {
-        // Acquire pairs with the store in `Guard::drop`.
-        let taken = !self.quiet.starving.load(Relaxed) && !self.locked.swap(true, Acquire);
-        if !taken {
-            self.quiet.wait_for(&self.locked);
-        }
-        Guard { lock: self, access: PhantomData }
+        F::IS_THREADED && self.state.biased.load(Relaxed)
     }
 
     #[inline]
-    pub(super) fn write(&self) -> Guard<'_, H, T, Writing> {
-        let guard = self.lock();
-        if self.quiet.biased.load(Relaxed) {
-            self.quiet.end_bias();
+    pub(super) fn read(&self) -> ReadGuard<'_, F, T> {
+        if self.is_biased() {
+            let word = &READERS[threads::thread_number() % READER_WORDS].0;
+            if word.compare_exchange(0, self.state.address(), SeqCst, Relaxed).is_ok() {
+                // Also acquires the last writer's changes, from the store in `count_read`.
+                if self.state.biased.load(SeqCst) {
+                    return ReadGuard { lock: self, word };
+                }
+                self.state.release::<F>(word);
+            }
         }
-        std::mem::forget(guard);
-        Guard { lock: self, access: PhantomData }
+        self.state.lock::<F>();
+        self.state.count_read::<F>();
+        ReadGuard { lock: self, word: &self.state.locked }
+    }
+
+    #[inline]
+    pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
+        self.state.lock::<F>();
+        if self.is_biased() {
+            self.state.end_bias();
+        }
+        WriteGuard { lock: self, on_this_thread: PhantomData }
     }
 }
 
-impl<H> Quiet<H> {
+impl State {
     #[inline]
     fn address(&self) -> usize {
         ptr::from_ref(self).addr()
     }
 
+    /// Takes the mutex, which shuts out writers but not biased readers.
+    #[inline]
+    fn lock<F: Flavour>(&self) {
+        if !F::IS_THREADED {
+            assert!(self.locked.load(Relaxed) == 0, "weakref: a lock was re-entered");
+            self.locked.store(1, Relaxed);
+        // Acquire pairs with the store in `release`.
+        } else if self.asleep.load(Relaxed) != 0 || self.locked.swap(1, Acquire) != 0 {
+            self.wait_for_mutex();
+        }
+    }
+
+    /// Gives up the mutex or a reader's word. The store is the last touch of the lock, so the next
+    /// holder may free it.
+    #[inline]
+    fn release<F: Flavour>(&self, word: &AtomicUsize) {
+        if F::IS_THREADED && self.asleep.load(Relaxed) != 0 {
+            return self.release_and_wake(word);
+        }
+        word.store(0, Release);
+    }
+
     #[cold]
-    fn wait_for(&self, locked: &AtomicBool) {
-        let try_lock = || !locked.load(Relaxed) && !locked.swap(true, Acquire);
+    fn release_and_wake(&self, word: &AtomicUsize) {
+        let sleepers = Arc::clone(self.sleepers());
+        word.store(0, Release);
+        sleepers.wake();
+    }
+
+    fn sleepers(&self) -> &Arc<Sleepers> {
+        self.sleepers.get_or_init(Arc::default)
+    }
+
+    #[inline]
+    fn count_read<F: Flavour>(&self) {
+        if F::IS_THREADED {
+            let streak = self.streak.load(Relaxed) + 1;
+            self.streak.store(streak % READS_BEFORE_BIAS, Relaxed);
+            if streak == READS_BEFORE_BIAS {
+                // Release pairs with the `SeqCst` load in `Lock::read`.
+                self.biased.store(true, Release);
+            }
+        }
+    }
+
+    #[cold]
+    fn wait_for_mutex(&self) {
+        let try_lock = || self.locked.load(Relaxed) == 0 && self.locked.swap(1, Acquire) == 0;
         let mut backoff = Backoff::default();
-        while backoff.is_spinning() && !self.starving.load(Relaxed) {
+        while backoff.is_spinning() && self.asleep.load(Relaxed) == 0 {
             backoff.wait();
             if try_lock() {
-                return;
+                return self.add_crowding(SPIN_CROWDING);
             }
         }
-        let _first_in_line = sync::lock(&self.queue);
-        while !try_lock() {
-            if backoff.is_sleeping() {
-                self.starving.store(true, Relaxed);
-            }
-            backoff.wait();
-        }
-        if backoff.is_sleeping() {
-            self.starving.store(false, Relaxed);
-        }
+        let _first_in_line = self.sleepers().wait_in_line();
+        self.wait_until(&mut backoff, try_lock);
+        self.add_crowding(if backoff.is_sleeping() { SLEEP_CROWDING } else { SPIN_CROWDING });
     }
 
     #[cold]
     fn end_bias(&self) {
         self.biased.store(false, SeqCst);
-        let cells_in_use = sync::highest_thread_number().saturating_add(1);
-        for cell in READERS.iter().take(cells_in_use) {
-            let mut backoff = Backoff::default();
-            // Also pairs with the store in `ReadGuard::drop`: the read is over before we write.
-            while cell.0.load(SeqCst) == self.address() {
-                backoff.wait();
+        let words_in_use = threads::highest_thread_number().saturating_add(1);
+        for word in READERS.iter().take(words_in_use) {
+            // Also pairs with the store in `release`: the read is over before we write.
+            let has_left = || word.0.load(SeqCst) != self.address();
+            if !has_left() {
+                self.wait_until(&mut Backoff::default(), has_left);
+                self.add_crowding(SPIN_CROWDING);
             }
         }
     }
-}
 
-pub(super) struct ReadGuard<'a, T> {
-    cell: &'a AtomicUsize,
-    data: &'a UnsafeCell<T>,
-}
-
-impl<T> Deref for ReadGuard<'_, T> {
-    type Target = T;
-
-    #[inline]
-    fn deref(&self) -> &T {
-        // SAFETY: we saw the bias after announcing ourselves, so a writer waits for this guard.
-        unsafe { &*self.data.get() }
-    }
-}
-
-impl<T> Drop for ReadGuard<'_, T> {
-    #[inline]
-    fn drop(&mut self) {
-        self.cell.store(0, Release);
-    }
-}
-
-pub(super) enum Reading {}
-pub(super) enum Writing {}
-
-/// Holds the mutex.
-pub(super) struct Guard<'a, H, T, Access> {
-    lock: &'a Lock<H, T>,
-    access: PhantomData<(Access, *mut T)>,
-}
-
-impl<H, T, Access> Guard<'_, H, T, Access> {
-    #[inline]
-    fn streak(&mut self) -> &mut u8 {
-        // SAFETY: only the holder of the mutex touches the streak.
-        unsafe { &mut *self.lock.streak.get() }
-    }
-
-    /// Unlocks after a use that changed nothing, or little.
-    #[inline]
-    pub(super) fn count_read(mut self) {
-        *self.streak() += 1;
-        if *self.streak() == READS_BEFORE_BIAS {
-            *self.streak() = 0;
-            // Release pairs with the second load in `try_read_biased`. The guard is consumed, so
-            // a writer can make no change after this.
-            self.lock.quiet.biased.store(true, Release);
+    fn wait_until(&self, backoff: &mut Backoff, is_ready: impl Fn() -> bool) {
+        while !is_ready() {
+            if backoff.is_sleeping() {
+                let sleepers = self.sleepers();
+                self.asleep.fetch_add(1, SeqCst);
+                sleepers.sleep_until(is_ready);
+                self.asleep.fetch_sub(1, Relaxed);
+                return;
+            }
+            backoff.wait();
         }
     }
 
-    #[inline]
-    pub(super) fn count_write(&mut self) {
-        *self.streak() = 0;
+    fn add_crowding(&self, amount: u8) {
+        self.crowding.store(self.crowding.load(Relaxed).saturating_add(amount), Relaxed);
     }
 }
 
-impl<H, T, Access> Deref for Guard<'_, H, T, Access> {
+pub(super) struct ReadGuard<'a, F: Flavour, T> {
+    lock: &'a Lock<F, T>,
+    word: &'a AtomicUsize,
+}
+
+impl<F: Flavour, T> Deref for ReadGuard<'_, F, T> {
     type Target = T;
 
     #[inline]
     fn deref(&self) -> &T {
-        // SAFETY: a writer needs the mutex, which we hold.
+        // SAFETY: we hold the mutex, or saw the bias after announcing ourselves. Either way a
+        // writer waits for this guard.
         unsafe { &*self.lock.data.get() }
     }
 }
 
-impl<H, T> DerefMut for Guard<'_, H, T, Writing> {
+impl<F: Flavour, T> Drop for ReadGuard<'_, F, T> {
+    #[inline]
+    fn drop(&mut self) {
+        self.lock.state.release::<F>(self.word);
+    }
+}
+
+/// Holds a lock with everyone else shut out.
+pub struct WriteGuard<'a, F: Flavour, T> {
+    lock: &'a Lock<F, T>,
+    on_this_thread: PhantomData<*mut T>,
+}
+
+impl<F: Flavour, T> WriteGuard<'_, F, T> {
+    /// Unlocks after a use that changed nothing, or little. The guard is consumed, because readers
+    /// may come in as soon as the lock is biased.
+    #[inline]
+    pub(super) fn count_as_read(self) {
+        self.lock.state.count_read::<F>();
+    }
+
+    #[inline]
+    pub(super) fn count_as_write(&self) {
+        if F::IS_THREADED {
+            self.lock.state.streak.store(0, Relaxed);
+        }
+    }
+}
+
+impl<F: Flavour, T> Deref for WriteGuard<'_, F, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        // SAFETY: as for `deref_mut`.
+        unsafe { &*self.lock.data.get() }
+    }
+}
+
+impl<F: Flavour, T> DerefMut for WriteGuard<'_, F, T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: we hold the mutex, and `write` saw the bias off and its readers gone.
@@ -229,10 +277,78 @@ impl<H, T> DerefMut for Guard<'_, H, T, Writing> {
     }
 }
 
-impl<H, T, Access> Drop for Guard<'_, H, T, Access> {
-    /// The store is the last touch of the lock, so the next holder may free it.
+impl<F: Flavour, T> Drop for WriteGuard<'_, F, T> {
     #[inline]
     fn drop(&mut self) {
-        self.lock.locked.store(false, Release);
+        self.lock.state.release::<F>(&self.lock.state.locked);
+    }
+}
+
+/// The lock without its readers, for data that no user code runs under. It is never poisoned.
+pub struct Mutex<F, T>(Lock<F, T>);
+
+// SAFETY: the bounds of std's `Mutex`, since one thread at a time gets the `T`.
+unsafe impl<F: Sync, T: Send> Sync for Mutex<F, T> {}
+
+impl<F: Flavour, T> Mutex<F, T> {
+    /// Wraps `data`.
+    #[inline]
+    pub fn new(data: T) -> Self {
+        Self(Lock::new(data))
+    }
+
+    /// Waits for the data. It has no readers, so it is never biased.
+    #[inline]
+    pub fn lock(&self) -> WriteGuard<'_, F, T> {
+        self.0.state.lock::<F>();
+        WriteGuard { lock: &self.0, on_this_thread: PhantomData }
+    }
+}
+
+impl<F: Flavour, T: Default> Default for Mutex<F, T> {
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+#[cfg(all(test, not(any(weakref_shuttle, target_family = "wasm"))))]
+mod tests {
+    use std::sync::atomic::Ordering::Relaxed;
+    use std::thread;
+    use std::time::Duration;
+
+    use super::{Lock, READS_BEFORE_BIAS};
+    use crate::flavour::Threaded;
+
+    /// With no alarm to fall back on, the writer returns only if dropping `guard` wakes it.
+    fn wakes_a_writer(lock: &Lock<Threaded, u8>, guard: impl Sized) {
+        thread::scope(|scope| {
+            scope.spawn(|| *lock.write() += 1);
+            while lock.state.asleep.load(Relaxed) == 0 {
+                thread::yield_now();
+            }
+            thread::sleep(Duration::from_millis(20));
+            drop(guard);
+        });
+    }
+
+    #[test]
+    fn each_kind_of_unlock_wakes_a_sleeper() {
+        let lock = Lock::new(0);
+        wakes_a_writer(&lock, lock.write());
+        wakes_a_writer(&lock, lock.read());
+        (0..READS_BEFORE_BIAS).for_each(|_| drop(lock.read()));
+        assert!(lock.is_biased());
+        wakes_a_writer(&lock, lock.read());
+        assert_eq!(*lock.read(), 3);
+    }
+
+    #[test]
+    fn a_lock_is_crowded_after_a_few_long_waits() {
+        let lock = Lock::new(0);
+        wakes_a_writer(&lock, lock.write());
+        assert!(!lock.is_crowded());
+        (0..3).for_each(|_| wakes_a_writer(&lock, lock.write()));
+        assert!(lock.is_crowded());
     }
 }

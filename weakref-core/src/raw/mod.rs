@@ -1,12 +1,13 @@
-//! All the `unsafe` code, behind interfaces that safe code cannot misuse.
+//! The `unsafe` code, behind interfaces that safe code cannot misuse.
 //!
-//! Nothing here trusts [`Weakrefable`](crate::Weakrefable): no pointer to an object or to its slot
-//! is ever stored. A slot points at what it must notify, and owns a share of each such thing.
+//! Nothing here trusts `Weakrefable`: no pointer to an object or to its slot is ever stored. A slot
+//! points at what it must notify, and owns a share of each such thing.
 
 pub(crate) mod cell;
 mod directory;
-mod lock;
+pub(crate) mod lock;
 pub(crate) mod node;
-pub(crate) mod process;
-pub(crate) mod slotted_slice;
+pub(crate) mod registration;
+pub(crate) mod role;
+mod sleepers;
 pub(crate) mod word;

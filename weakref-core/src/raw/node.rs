@@ -16,13 +16,12 @@ use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::ptr::{self, NonNull};
-use std::sync::Arc;
+use std::ptr::NonNull;
 
-use crate::RefKind;
-use crate::slot::List;
-use crate::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use crate::sync::atomic::{AtomicPtr, AtomicUsize};
+use super::role::{RefKind, Role};
+use crate::flavour::{Count, Flavour, Moves, Pointer, Shares, Threaded};
+use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::schedule::postpone;
 
 const LINKED: usize = 1;
 const HELD: usize = 2;
@@ -33,20 +32,21 @@ fn is_wanted(state: usize) -> bool {
     state >= ONE_HANDLE && state & CANCELLED == 0
 }
 
-/// What a node is for. It never changes.
-#[derive(Clone, Copy)]
-pub(crate) struct Role {
-    pub(crate) kind: RefKind,
-    pub(crate) has_callback: bool,
-    pub(crate) is_shared: bool,
+/// The list that a slot keeps its nodes in when it has several. It also sets their flavour.
+pub(crate) trait Home: Sized + 'static {
+    type Flavour: Flavour;
+
+    fn remove_node(&self, node: &AnyHandle<Self>);
 }
 
+pub(crate) type SharedHome<L> = <<L as Home>::Flavour as Flavour>::Shared<L>;
+
 #[repr(align(8))]
-struct Header {
-    state: AtomicUsize,
-    vtable: &'static VTable,
-    /// Null, or from `Arc::into_raw`. Set at most once.
-    list: AtomicPtr<List>,
+struct Header<L: Home> {
+    state: Count<L::Flavour>,
+    vtable: &'static VTable<L>,
+    /// Null, or from `Flavour::into_raw`. Set at most once.
+    list: Pointer<L::Flavour, L>,
     /// The link's index in that list, used only under the list's lock.
     position: std::sync::atomic::AtomicUsize,
     /// The address of the referent's `Arc`, which tells a moved value's old refs from its new.
@@ -56,26 +56,26 @@ struct Header {
 
 /// `repr(C)`, so that a pointer to a node is a pointer to this whatever the callback's type.
 #[repr(C)]
-struct Front<H> {
-    header: Header,
+struct Front<L: Home, H> {
+    header: Header<L>,
     head: ManuallyDrop<H>,
 }
 
 #[repr(C)]
-struct Node<H, F> {
-    front: Front<H>,
+struct Node<L: Home, H, F> {
+    front: Front<L, H>,
     callback: UnsafeCell<Option<F>>,
 }
 
-struct VTable {
+struct VTable<L: Home> {
     head_type: fn() -> TypeId,
-    settle: unsafe fn(AnyHandle, bool),
-    vacate: unsafe fn(NonNull<Header>, bool),
-    free: unsafe fn(NonNull<Header>),
+    settle: unsafe fn(AnyHandle<L>, bool),
+    vacate: unsafe fn(NonNull<Header<L>>, bool),
+    free: unsafe fn(NonNull<Header<L>>),
 }
 
-impl<H: Send + Sync + 'static, F: FnOnce(Handle<H>) + Send + 'static> Node<H, F> {
-    const VTABLE: &'static VTable = &VTable {
+impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
+    const VTABLE: &'static VTable<L> = &VTable {
         head_type: TypeId::of::<H>,
         settle: Self::settle,
         vacate: Self::vacate,
@@ -86,7 +86,7 @@ impl<H: Send + Sync + 'static, F: FnOnce(Handle<H>) + Send + 'static> Node<H, F>
     ///
     /// # Safety
     /// `handle` is the one in the `Claim` of a node of this type.
-    unsafe fn settle(handle: AnyHandle, call: bool) {
+    unsafe fn settle(handle: AnyHandle<L>, call: bool) {
         // SAFETY: a node has one claim, and its handle keeps `vacate`, the only other user of the
         // callback, away.
         let callback = unsafe { (*handle.0.cast::<Self>().as_ref().callback.get()).take() };
@@ -100,7 +100,7 @@ impl<H: Send + Sync + 'static, F: FnOnce(Handle<H>) + Send + 'static> Node<H, F>
     /// # Safety
     /// The node has this type, and the caller took its last handle. `unlinked` is true only if
     /// the link is gone too.
-    unsafe fn vacate(header: NonNull<Header>, unlinked: bool) {
+    unsafe fn vacate(header: NonNull<Header<L>>, unlinked: bool) {
         let node = header.cast::<Self>().as_ptr();
         // SAFETY: no handle is left, and a link reads neither field. Each is taken once.
         let (head, callback) = unsafe {
@@ -115,36 +115,37 @@ impl<H: Send + Sync + 'static, F: FnOnce(Handle<H>) + Send + 'static> Node<H, F>
         }
         drop(head);
         if let Some(callback) = callback.filter(|_| mem::needs_drop::<F>()) {
-            crate::death::postpone(move || drop(callback));
+            postpone(move || drop(callback));
         }
     }
 
     /// # Safety
     /// The node has this type, is vacated, and has no other owner.
-    unsafe fn free(header: NonNull<Header>) {
-        // SAFETY: it came from a `Box` of this type in `Handle::new`.
+    unsafe fn free(header: NonNull<Header<L>>) {
+        // SAFETY: it came from a `Box` of this type in `Handle::allocate`.
         let node = unsafe { Box::from_raw(header.cast::<Self>().as_ptr()) };
         let list = node.front.header.list.load(Relaxed);
         if !list.is_null() {
             // SAFETY: `Link::join` stored this count for the node to release.
-            drop(unsafe { Arc::from_raw(list) });
+            drop(unsafe { L::Flavour::from_raw(list) });
         }
     }
 }
 
 /// A counted handle to a node with any head.
-pub(crate) struct AnyHandle(NonNull<Header>);
+pub(crate) struct AnyHandle<L: Home>(NonNull<Header<L>>);
 
-// SAFETY: `Handle::new` demands a `Send + Sync` head and a `Send` callback, which is never shared.
-unsafe impl Send for AnyHandle {}
+// SAFETY: in this flavour `Handle::new` demands a `Send + Sync` head, and `Send` data for the
+// callback, which is never shared. The one `Home` is a mutex around links and registrations.
+unsafe impl<L: Home<Flavour = Threaded>> Send for AnyHandle<L> {}
 // SAFETY: as for `Send`.
-unsafe impl Sync for AnyHandle {}
-impl UnwindSafe for AnyHandle {}
-impl RefUnwindSafe for AnyHandle {}
+unsafe impl<L: Home<Flavour = Threaded>> Sync for AnyHandle<L> {}
+impl<L: Home> UnwindSafe for AnyHandle<L> {}
+impl<L: Home> RefUnwindSafe for AnyHandle<L> {}
 
-impl AnyHandle {
+impl<L: Home> AnyHandle<L> {
     #[inline]
-    fn header(&self) -> &Header {
+    fn header(&self) -> &Header<L> {
         // SAFETY: a handle keeps the node allocated, and so does `HELD` while the last one drops.
         unsafe { self.0.as_ref() }
     }
@@ -168,7 +169,7 @@ impl AnyHandle {
         self.header().state.load(Relaxed) & LINKED != 0
     }
 
-    pub(crate) fn downcast<H: 'static>(self) -> Option<Handle<H>> {
+    pub(crate) fn downcast<H: 'static>(self) -> Option<Handle<L, H>> {
         ((self.header().vtable.head_type)() == TypeId::of::<H>()).then(|| Handle(self, PhantomData))
     }
 
@@ -193,7 +194,7 @@ impl AnyHandle {
     }
 }
 
-impl Clone for AnyHandle {
+impl<L: Home> Clone for AnyHandle<L> {
     #[inline]
     fn clone(&self) -> Self {
         // Relaxed, as in `Arc`: the caller's handle already orders its uses of the node.
@@ -210,7 +211,7 @@ fn abort_if_leaked(state: usize) {
     }
 }
 
-impl Drop for AnyHandle {
+impl<L: Home> Drop for AnyHandle<L> {
     #[inline]
     fn drop(&mut self) {
         let header = self.header();
@@ -235,18 +236,36 @@ impl Drop for AnyHandle {
 }
 
 /// A counted handle to a node whose head is an `H`.
-pub(crate) struct Handle<H>(AnyHandle, PhantomData<fn() -> H>);
+pub(crate) struct Handle<L: Home, H>(AnyHandle<L>, PhantomData<fn() -> H>);
 
-impl<H: Send + Sync + 'static> Handle<H> {
+impl<L: Home, H: 'static> Handle<L, H> {
+    /// The callback is `call` on `data`. They are apart so that generic code can say what is sent.
     #[inline]
-    pub(crate) fn new<F>(role: Role, address: usize, head: H, callback: F) -> (Self, Link)
+    pub(crate) fn new<D: 'static, C>(
+        role: Role,
+        address: usize,
+        head: H,
+        data: D,
+        call: C,
+    ) -> (Self, Link<L>)
     where
-        F: FnOnce(Self) + Send + 'static,
+        L::Flavour: Shares<H> + Moves<D>,
+        C: FnOnce(D, Self) + Copy + 'static,
+    {
+        const { assert!(size_of::<C>() == 0, "all that a callback captures goes in its data") };
+        let node = Self::allocate(role, address, head, move |handle| call(data, handle));
+        (Self(AnyHandle(node), PhantomData), Link(node))
+    }
+
+    #[inline]
+    fn allocate<F>(role: Role, address: usize, head: H, callback: F) -> NonNull<Header<L>>
+    where
+        F: FnOnce(Self) + 'static,
     {
         let header = Header {
-            state: AtomicUsize::new(LINKED | HELD | ONE_HANDLE),
-            vtable: Node::<H, F>::VTABLE,
-            list: AtomicPtr::new(ptr::null_mut()),
+            state: Count::new(LINKED | HELD | ONE_HANDLE),
+            vtable: Node::<L, H, F>::VTABLE,
+            list: Pointer::null(),
             position: 0.into(),
             address,
             role,
@@ -256,43 +275,42 @@ impl<H: Send + Sync + 'static> Handle<H> {
             front: Front { header, head },
             callback: UnsafeCell::new(Some(callback)),
         });
-        let node = NonNull::from(Box::leak(node)).cast();
-        (Self(AnyHandle(node), PhantomData), Link(node))
+        NonNull::from(Box::leak(node)).cast()
     }
 }
 
-impl<H> Handle<H> {
+impl<L: Home, H> Handle<L, H> {
     #[inline]
-    pub(crate) fn erased(&self) -> &AnyHandle {
+    pub(crate) fn erased(&self) -> &AnyHandle<L> {
         &self.0
     }
 }
 
-impl<H> Clone for Handle<H> {
+impl<L: Home, H> Clone for Handle<L, H> {
     fn clone(&self) -> Self {
         Self(self.0.clone(), PhantomData)
     }
 }
 
-impl<H> Deref for Handle<H> {
+impl<L: Home, H> Deref for Handle<L, H> {
     type Target = H;
 
     #[inline]
     fn deref(&self) -> &H {
         // SAFETY: `new` and `downcast` vouch for the head's type, and a handle keeps it intact.
-        unsafe { &self.0.0.cast::<Front<H>>().as_ref().head }
+        unsafe { &self.0.0.cast::<Front<L, H>>().as_ref().head }
     }
 }
 
 /// A slot's share of a node.
-pub(crate) struct Link(NonNull<Header>);
+pub(crate) struct Link<L: Home>(NonNull<Header<L>>);
 
 // SAFETY: as for `AnyHandle`.
-unsafe impl Send for Link {}
+unsafe impl<L: Home<Flavour = Threaded>> Send for Link<L> {}
 
-impl Link {
+impl<L: Home> Link<L> {
     #[inline]
-    fn header(&self) -> &Header {
+    fn header(&self) -> &Header<L> {
         // SAFETY: `LINKED` keeps the node allocated.
         unsafe { self.0.as_ref() }
     }
@@ -323,7 +341,7 @@ impl Link {
         self.header().address
     }
 
-    pub(crate) fn is_for(&self, handle: &AnyHandle) -> bool {
+    pub(crate) fn is_for(&self, handle: &AnyHandle<L>) -> bool {
         self.0 == handle.0
     }
 
@@ -337,10 +355,10 @@ impl Link {
     }
 
     /// Tells the node which list to leave when it is cancelled. False if it already is.
-    pub(crate) fn join(&mut self, list: &Arc<List>) -> bool {
+    pub(crate) fn join(&mut self, list: &SharedHome<L>) -> bool {
         let header = self.header();
         assert!(header.list.load(Relaxed).is_null(), "a node joins one list");
-        header.list.store(Arc::into_raw(Arc::clone(list)).cast_mut(), Release);
+        header.list.store(L::Flavour::into_raw(list.clone()).cast_mut(), Release);
         // A write, so that it is ordered with the AcqRel step that cancels: either we see that
         // step, or it sees the list.
         is_wanted(header.state.fetch_add(0, AcqRel))
@@ -348,20 +366,20 @@ impl Link {
 
     /// Adds a handle and clears `bits`, unless the node is no longer wanted.
     #[inline]
-    fn add_handle(&self, bits: usize) -> Option<AnyHandle> {
+    fn add_handle(&self, bits: usize) -> Option<AnyHandle<L>> {
         let add = |state: usize| is_wanted(state).then_some(state.wrapping_add(ONE_HANDLE) & !bits);
         // AcqRel pairs with `AnyHandle::drop`, which may then free the node without a link.
-        abort_if_leaked(self.header().state.fetch_update(AcqRel, Relaxed, add).ok()?);
+        abort_if_leaked(self.header().state.fetch_update(AcqRel, add)?);
         Some(AnyHandle(self.0))
     }
 
-    pub(crate) fn handle(&self) -> Option<AnyHandle> {
+    pub(crate) fn handle(&self) -> Option<AnyHandle<L>> {
         self.add_handle(0)
     }
 
     /// Takes the right to the callback, unless there is none or it was cancelled.
     #[inline]
-    pub(crate) fn claim(self) -> Option<Claim> {
+    pub(crate) fn claim(self) -> Option<Claim<L>> {
         if !self.role().has_callback {
             return None;
         }
@@ -371,7 +389,7 @@ impl Link {
     }
 }
 
-impl Drop for Link {
+impl<L: Home> Drop for Link<L> {
     fn drop(&mut self) {
         let header = self.header();
         let free = header.vtable.free;
@@ -386,9 +404,9 @@ impl Drop for Link {
 }
 
 /// A callback that can no longer be cancelled.
-pub(crate) struct Claim(AnyHandle);
+pub(crate) struct Claim<L: Home>(AnyHandle<L>);
 
-impl Claim {
+impl<L: Home> Claim<L> {
     pub(crate) fn kind(&self) -> RefKind {
         self.0.role().kind
     }

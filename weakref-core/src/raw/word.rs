@@ -10,16 +10,16 @@
 //!
 //! Whoever swaps a value out of the word owns it, so the word is its own lock.
 
+use std::marker::PhantomData;
 use std::mem;
 use std::ptr;
-use std::sync::Arc;
 
-use super::cell::{Registration, RegistrationKey};
-use super::node::Link;
-use crate::slot::List;
-use crate::sync::Backoff;
-use crate::sync::atomic::AtomicPtr;
-use crate::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use super::node::{Home, Link, SharedHome};
+use super::registration::Registration;
+use crate::flavour::{Flavour, Pointer};
+use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use crate::platform::threads::Backoff;
+use crate::schedule::NoticeKey;
 
 const BUSY: *mut () = ptr::without_provenance_mut(1);
 const ENTRY_TAG: usize = 2;
@@ -28,27 +28,30 @@ const ID_SHIFT: u32 = 2;
 const ID_BITS: u32 = 24;
 const TOKEN_SHIFT: u32 = ID_SHIFT + ID_BITS;
 
-const _: () = assert!(align_of::<List>() > LIST_TAG);
+/// A list that can take an entry which does not fit in the word.
+pub(crate) trait Overflow: Home {
+    fn of_entry(entry: Registration<Self::Flavour>) -> SharedHome<Self>;
+}
 
 #[derive(Default)]
-pub(crate) enum Contents {
+pub(crate) enum Contents<L: Home> {
     #[default]
     Empty,
-    Entry(Registration),
-    Node(Link),
-    List(Arc<List>),
+    Entry(Registration<L::Flavour>),
+    Node(Link<L>),
+    List(SharedHome<L>),
 }
 
 /// The word for a lone entry, if it fits.
 #[inline]
-fn pack(key: RegistrationKey) -> Option<*mut ()> {
+fn pack(key: NoticeKey) -> Option<*mut ()> {
     let fits = key.cell >> ID_BITS == 0 && key.token.leading_zeros() >= TOKEN_SHIFT;
     let bits = key.token << TOKEN_SHIFT | u64::from(key.cell) << ID_SHIFT | ENTRY_TAG as u64;
     let bits = usize::try_from(bits).ok().filter(|_| fits)?;
     Some(ptr::without_provenance_mut(bits))
 }
 
-impl Contents {
+impl<L: Overflow> Contents<L> {
     #[inline]
     fn into_word(self) -> *mut () {
         let list = match self {
@@ -57,10 +60,11 @@ impl Contents {
             Self::List(list) => list,
             Self::Entry(entry) => match pack(entry.key()) {
                 Some(word) => return word,
-                None => List::holding(Self::Entry(entry)),
+                None => L::of_entry(entry),
             },
         };
-        Arc::into_raw(list).cast_mut().cast::<()>().map_addr(|address| address | LIST_TAG)
+        const { assert!(align_of::<L>() > LIST_TAG) };
+        L::Flavour::into_raw(list).cast_mut().cast::<()>().map_addr(|address| address | LIST_TAG)
     }
 
     /// # Safety
@@ -69,15 +73,15 @@ impl Contents {
     unsafe fn from_word(word: *mut ()) -> Self {
         let bits = word.addr();
         if bits & ENTRY_TAG != 0 {
-            let key = RegistrationKey {
+            let key = NoticeKey {
                 cell: (bits >> ID_SHIFT) as u32 & ((1 << ID_BITS) - 1),
                 token: bits as u64 >> TOKEN_SHIFT,
             };
             // SAFETY: the word stood for the registration that was packed into it.
             Self::Entry(unsafe { Registration::from_key(key) })
         } else if bits & LIST_TAG != 0 {
-            // SAFETY: without its tag, this is the pointer from `Arc::into_raw`.
-            Self::List(unsafe { Arc::from_raw(word.map_addr(|_| bits & !LIST_TAG).cast()) })
+            // SAFETY: without its tag, this is the pointer from `into_raw`.
+            Self::List(unsafe { L::Flavour::from_raw(word.map_addr(|_| bits & !LIST_TAG).cast()) })
         } else if word.is_null() {
             Self::Empty
         } else {
@@ -87,12 +91,12 @@ impl Contents {
     }
 }
 
-pub(crate) struct Word(AtomicPtr<()>);
+pub(crate) struct Word<F, L>(Pointer<F, ()>, PhantomData<fn(L) -> L>);
 
-impl Word {
+impl<L: Overflow> Word<L::Flavour, L> {
     #[inline]
     pub(crate) const fn new() -> Self {
-        Self(AtomicPtr::new(ptr::null_mut()))
+        Self(Pointer::null(), PhantomData)
     }
 
     #[inline]
@@ -101,28 +105,37 @@ impl Word {
     }
 
     #[inline]
-    pub(crate) fn take(&mut self) -> Contents {
+    pub(crate) fn take(&mut self) -> Contents<L> {
         // SAFETY: `&mut self` rules out an edit in progress, so the word is not `BUSY`.
         unsafe { Contents::from_word(mem::replace(self.0.get_mut(), ptr::null_mut())) }
     }
 
     /// Stores an object's first entry, or hands it back.
     #[inline]
-    pub(crate) fn try_fill(&self, entry: Registration) -> Result<(), Registration> {
+    pub(crate) fn try_fill(
+        &self,
+        entry: Registration<L::Flavour>,
+    ) -> Result<(), Registration<L::Flavour>> {
         // Release pairs with the swap in `edit`, whose caller may look the entry's cell up.
-        let fill = |word| self.0.compare_exchange(ptr::null_mut(), word, Release, Relaxed);
-        match pack(entry.key()).map(fill) {
-            Some(Ok(_)) => Ok(()),
-            _ => Err(entry),
-        }
+        let fill = |word| self.0.replace_if(ptr::null_mut(), word, Release);
+        if pack(entry.key()).is_some_and(fill) { Ok(()) } else { Err(entry) }
+    }
+
+    /// Takes this entry out, if it is all that the word holds.
+    #[inline]
+    pub(crate) fn try_empty(&self, key: NoticeKey) -> Option<Registration<L::Flavour>> {
+        // Acquire pairs with `try_fill`, as the swap in `edit` does.
+        let emptied = self.0.replace_if(pack(key)?, ptr::null_mut(), Acquire);
+        // SAFETY: the word stood for this registration, and no longer does.
+        emptied.then(|| unsafe { Registration::from_key(key) })
     }
 
     /// Runs `change` with other threads shut out. It must not run the user's code.
     #[inline]
-    pub(crate) fn edit<R>(&self, change: impl FnOnce(&mut Contents) -> R) -> R {
-        struct PutBack<'a>(&'a Word, Contents);
+    pub(crate) fn edit<R>(&self, change: impl FnOnce(&mut Contents<L>) -> R) -> R {
+        struct PutBack<'a, L: Overflow>(&'a Word<L::Flavour, L>, Contents<L>);
 
-        impl Drop for PutBack<'_> {
+        impl<L: Overflow> Drop for PutBack<'_, L> {
             #[inline]
             fn drop(&mut self) {
                 // Release pairs with the next editor's swap.
@@ -151,31 +164,5 @@ impl Word {
                 }
             }
         }
-    }
-}
-
-#[cfg(all(test, not(weakref_shuttle)))]
-mod tests {
-    use std::sync::{Arc, Barrier};
-    use std::thread;
-    use std::time::Duration;
-
-    use super::{Contents, Word};
-
-    #[test]
-    fn an_editor_waits_for_the_one_before_and_gets_its_contents() {
-        let (mut word, editing) = (Word::new(), Barrier::new(2));
-        thread::scope(|scope| {
-            scope.spawn(|| {
-                word.edit(|contents| {
-                    editing.wait();
-                    thread::sleep(Duration::from_millis(20));
-                    *contents = Contents::List(Arc::default());
-                });
-            });
-            editing.wait();
-            assert!(word.edit(|contents| matches!(contents, Contents::List(_))));
-        });
-        assert!(matches!(word.take(), Contents::List(_)));
     }
 }

@@ -1,0 +1,199 @@
+//! What a slot holds once it has more than one registration.
+//!
+//! Nodes point back at their list, so a ref can cancel itself without reaching the object. The
+//! list's lock is taken after a collection's lock and the slot's word, and runs no user code.
+
+use std::any::TypeId;
+use std::collections::HashSet;
+use std::mem;
+
+use crate::flavour::Flavour;
+use crate::platform::containers::{BuildNumberHasher, is_sparse};
+use crate::raw::lock::Mutex;
+use crate::raw::node::{self, Home};
+use crate::raw::registration::Registration;
+use crate::raw::role::RefKind;
+use crate::raw::word::{self, Overflow};
+use crate::schedule::NoticeKey;
+
+pub(crate) type AnyHandle<F> = node::AnyHandle<List<F>>;
+pub(crate) type Handle<F, H> = node::Handle<List<F>, H>;
+pub(crate) type Link<F> = node::Link<List<F>>;
+pub(super) type Contents<F> = word::Contents<List<F>>;
+pub(super) type Entries<F> = HashSet<Registration<F>, BuildNumberHasher>;
+
+#[repr(align(8))]
+pub(crate) struct List<F: Flavour>(Mutex<F, Members<F>>);
+
+struct Members<F: Flavour> {
+    entries: Entries<F>,
+    /// Oldest first. A cancelled node leaves a gap, and gaps close when they are the majority.
+    nodes: Vec<Option<Link<F>>>,
+    node_count: usize,
+    /// Where the newest shared node of each kind and type is.
+    shared: Vec<usize>,
+}
+
+/// One thing that refers to an object weakly. A ref or a proxy comes with a handle.
+pub(crate) struct Listed<F: Flavour> {
+    pub(crate) kind: RefKind,
+    pub(crate) node: Option<AnyHandle<F>>,
+}
+
+impl<F: Flavour> Listed<F> {
+    pub(super) fn of_entry(entry: &Registration<F>) -> Option<Self> {
+        entry.is_open().then_some(Self { kind: RefKind::Entry, node: None })
+    }
+
+    pub(super) fn of_node(link: &Link<F>) -> Option<Self> {
+        let kind = link.role().kind;
+        match kind {
+            RefKind::Ref | RefKind::Proxy => Some(Self { kind, node: Some(link.handle()?) }),
+            _ => link.is_wanted().then_some(Self { kind, node: None }),
+        }
+    }
+
+    pub(crate) fn downcast<H: 'static>(&self, kind: RefKind) -> Option<Handle<F, H>> {
+        self.node.as_ref().filter(|_| self.kind == kind)?.clone().downcast()
+    }
+}
+
+impl<F: Flavour> Clone for Listed<F> {
+    fn clone(&self) -> Self {
+        Self { kind: self.kind, node: self.node.clone() }
+    }
+}
+
+/// What tells one shared node of a slot from another.
+pub(super) fn sharing_key<F: Flavour>(link: &Link<F>) -> Option<(RefKind, TypeId)> {
+    link.role().is_shared.then(|| (link.role().kind, link.head_type()))
+}
+
+impl<F: Flavour> List<F> {
+    pub(super) fn holding(contents: Contents<F>) -> F::Shared<Self> {
+        if let Contents::List(list) = contents {
+            return list;
+        }
+        let list = F::share(Self(Mutex::new(Members::new())));
+        match contents {
+            Contents::Entry(entry) => _ = list.add_entry(entry),
+            Contents::Node(link) => Self::add_node(&list, link),
+            Contents::Empty | Contents::List(_) => {}
+        }
+        list
+    }
+
+    /// Hands back an entry that the list has already.
+    pub(super) fn add_entry(&self, entry: Registration<F>) -> Option<Registration<F>> {
+        self.0.lock().entries.replace(entry)
+    }
+
+    /// Also tells whether the list is now empty.
+    pub(super) fn remove_entry(&self, key: NoticeKey) -> (Option<Registration<F>>, bool) {
+        let Members { entries, node_count, .. } = &mut *self.0.lock();
+        let removed = entries.take(&key);
+        if is_sparse(entries.len(), entries.capacity()) {
+            entries.shrink_to(entries.len() * 2);
+        }
+        (removed, entries.is_empty() && *node_count == 0)
+    }
+
+    pub(super) fn add_node(list: &F::Shared<Self>, mut link: Link<F>) {
+        let members = &mut *list.0.lock();
+        if !link.join(list) {
+            return;
+        }
+        let position = members.nodes.len();
+        link.set_position(position);
+        if let key @ Some(_) = sharing_key(&link) {
+            let nodes = &members.nodes;
+            members.shared.retain(|&other| nodes[other].as_ref().and_then(sharing_key) != key);
+            members.shared.push(position);
+        }
+        members.nodes.push(Some(link));
+        members.node_count += 1;
+    }
+
+    pub(super) fn find_shared(
+        &self,
+        reuse: impl Fn(&Link<F>) -> Option<AnyHandle<F>>,
+    ) -> Option<AnyHandle<F>> {
+        let members = self.0.lock();
+        members
+            .shared
+            .iter()
+            .filter_map(|&position| members.nodes[position].as_ref())
+            .find_map(reuse)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        let members = self.0.lock();
+        members.node_count + members.entries.iter().filter(|entry| entry.is_open()).count()
+    }
+
+    /// Shared refs, shared proxies, other nodes newest first, and then entries.
+    pub(super) fn describe(&self) -> Vec<Listed<F>> {
+        let members = self.0.lock();
+        let mut links: Vec<&Link<F>> = members.nodes.iter().rev().flatten().collect();
+        links.sort_by_key(|link| {
+            let role = link.role();
+            (!role.is_shared, role.is_shared && role.kind == RefKind::Proxy)
+        });
+        let entries = members.entries.iter().filter_map(Listed::of_entry);
+        links.into_iter().filter_map(Listed::of_node).chain(entries).collect()
+    }
+
+    /// Takes everything out. The nodes come newest first.
+    pub(super) fn drain(&self) -> (Entries<F>, impl Iterator<Item = Link<F>> + use<F>) {
+        let Members { entries, nodes, .. } = mem::replace(&mut *self.0.lock(), Members::new());
+        (entries, nodes.into_iter().rev().flatten())
+    }
+}
+
+impl<F: Flavour> Home for List<F> {
+    type Flavour = F;
+
+    /// Does nothing if a death has taken the node's link.
+    fn remove_node(&self, node: &AnyHandle<F>) {
+        let members = &mut *self.0.lock();
+        let position = node.position();
+        let place = members.nodes.get_mut(position);
+        if place.and_then(|place| place.take_if(|link| link.is_for(node))).is_none() {
+            return;
+        }
+        members.node_count -= 1;
+        members.shared.retain(|&other| other != position);
+        if members.node_count * 2 < members.nodes.len() {
+            members.close_gaps();
+        }
+    }
+}
+
+impl<F: Flavour> Overflow for List<F> {
+    fn of_entry(entry: Registration<F>) -> F::Shared<Self> {
+        Self::holding(Contents::Entry(entry))
+    }
+}
+
+impl<F: Flavour> Members<F> {
+    fn new() -> Self {
+        Self { entries: Entries::default(), nodes: Vec::new(), node_count: 0, shared: Vec::new() }
+    }
+
+    fn close_gaps(&mut self) {
+        let mut kept = 0;
+        for old in 0..self.nodes.len() {
+            let Some(link) = self.nodes[old].take() else { continue };
+            link.set_position(kept);
+            if let Some(position) = self.shared.iter_mut().find(|position| **position == old) {
+                *position = kept;
+            }
+            self.nodes[kept] = Some(link);
+            kept += 1;
+        }
+        self.nodes.truncate(kept);
+        if is_sparse(kept, self.nodes.capacity()) {
+            self.nodes.shrink_to(kept * 2);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Where cells meet slots: asking for a notice, and withdrawing the request.
+
+use super::death;
+use super::slot::RawSlot;
+use crate::flavour::{Flavour, Shares};
+use crate::raw::cell::{Cell, Contents, Owner};
+use crate::raw::registration::{Registrar, Registration};
+use crate::schedule::{LockGroup, Work, run_or_queue};
+
+impl<F: Flavour> Registrar<'_, F> {
+    /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
+    #[inline]
+    pub fn register(&mut self, slot: &RawSlot<F>, token: u64) -> bool {
+        slot.add_entry(self.issue(token)).map(|duplicate| self.redeem(duplicate)).is_none()
+    }
+
+    /// Withdraws a registration. False if it was never made, or its notice is already due.
+    #[inline]
+    pub fn unregister(&mut self, slot: &RawSlot<F>, token: u64) -> bool {
+        slot.remove_entry(self.key(token)).map(|entry| self.redeem(entry)).is_some()
+    }
+
+    /// Asks for one notice with `token` when the result drops.
+    #[inline]
+    pub fn pledge(&mut self, token: u64) -> Pledge<F> {
+        Pledge(Some(self.issue(token)))
+    }
+
+    /// Withdraws a pledge, so that it gives no notice.
+    #[inline]
+    pub fn withdraw(&mut self, mut pledge: Pledge<F>) {
+        if let Some(registration) = pledge.0.take() {
+            self.redeem(registration);
+        }
+    }
+}
+
+/// A registration that no slot holds. Dropping it gives its notice at once, or, if this thread
+/// holds the cell's lock, when deaths are next allowed.
+pub struct Pledge<F: Flavour>(Option<Registration<F>>);
+
+impl<F: Flavour> Drop for Pledge<F> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[cold]
+        fn give_notice<F: Flavour>(registration: Registration<F>) {
+            if registration.group().is_held() {
+                run_or_queue(registration)
+            } else {
+                registration.run()
+            }
+        }
+
+        if let Some(registration) = self.0.take() {
+            give_notice(registration);
+        }
+    }
+}
+
+impl<F: Flavour, C: Contents<F>> Cell<F, C> {
+    /// Whether this thread is the one to give the notice for `token`, and has put it off.
+    pub fn is_notice_deferred(&self, token: u64) -> bool {
+        death::is_pending_here::<F>(self.key(token))
+    }
+}
+
+/// A cell that is made at once and never splits: what both flavours' `Watched` wrap.
+pub(crate) struct RawWatched<F, C>(Owner<F, C>);
+
+impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
+    pub(crate) fn new(contents: C, group: LockGroup) -> Self
+    where
+        F: Shares<C>,
+    {
+        let owner = Owner::new();
+        owner.init(contents, Some(group));
+        Self(owner)
+    }
+
+    #[inline]
+    pub(crate) fn cell(&self) -> &Cell<F, C> {
+        self.0.get().expect("`new` made it")
+    }
+
+    #[inline]
+    pub(crate) fn read_or_write<R>(
+        &self,
+        shortcut: impl FnOnce(&C) -> Option<R>,
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
+    ) -> R {
+        let cell = self.cell();
+        let found = cell.is_mostly_read(0).then(|| cell.read(0, shortcut));
+        found.flatten().unwrap_or_else(|| cell.write_rarely(0, write))
+    }
+}

@@ -1,0 +1,121 @@
+//! Atomics whose read-modify-writes are a plain load and store in the local flavour.
+
+use std::marker::PhantomData;
+use std::ptr;
+
+use super::Flavour;
+use crate::platform::sync::atomic::Ordering::{self, Relaxed};
+use crate::platform::sync::atomic::{AtomicPtr, AtomicUsize};
+
+pub(crate) struct Count<F>(AtomicUsize, PhantomData<F>);
+
+impl<F: Flavour> Count<F> {
+    #[inline]
+    pub(crate) fn new(value: usize) -> Self {
+        Self(AtomicUsize::new(value), PhantomData)
+    }
+
+    #[inline]
+    pub(crate) fn load(&self, order: Ordering) -> usize {
+        self.0.load(order)
+    }
+
+    /// Gives the old value.
+    #[inline]
+    fn modify(
+        &self,
+        atomically: impl FnOnce(&AtomicUsize) -> usize,
+        plainly: impl FnOnce(usize) -> usize,
+    ) -> usize {
+        if F::IS_THREADED {
+            return atomically(&self.0);
+        }
+        let old = self.0.load(Relaxed);
+        self.0.store(plainly(old), Relaxed);
+        old
+    }
+
+    #[inline]
+    pub(crate) fn fetch_add(&self, value: usize, order: Ordering) -> usize {
+        self.modify(|count| count.fetch_add(value, order), |old| old.wrapping_add(value))
+    }
+
+    #[inline]
+    pub(crate) fn fetch_sub(&self, value: usize, order: Ordering) -> usize {
+        self.modify(|count| count.fetch_sub(value, order), |old| old.wrapping_sub(value))
+    }
+
+    #[inline]
+    pub(crate) fn fetch_and(&self, bits: usize, order: Ordering) -> usize {
+        self.modify(|count| count.fetch_and(bits, order), |old| old & bits)
+    }
+
+    #[inline]
+    pub(crate) fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
+        self.modify(|count| count.fetch_or(bits, order), |old| old | bits)
+    }
+
+    /// Gives the old value, unless `change` declines.
+    #[inline]
+    pub(crate) fn fetch_update(
+        &self,
+        order: Ordering,
+        change: impl Fn(usize) -> Option<usize>,
+    ) -> Option<usize> {
+        if F::IS_THREADED {
+            return self.0.fetch_update(order, Relaxed, change).ok();
+        }
+        let old = self.0.load(Relaxed);
+        self.0.store(change(old)?, Relaxed);
+        Some(old)
+    }
+}
+
+pub(crate) struct Pointer<F, T>(AtomicPtr<T>, PhantomData<F>);
+
+impl<F, T> Pointer<F, T> {
+    #[inline]
+    pub(crate) const fn null() -> Self {
+        Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
+    }
+
+    #[inline]
+    pub(crate) fn get_mut(&mut self) -> &mut *mut T {
+        self.0.get_mut()
+    }
+}
+
+impl<F: Flavour, T> Pointer<F, T> {
+    #[inline]
+    pub(crate) fn load(&self, order: Ordering) -> *mut T {
+        self.0.load(if F::IS_THREADED { order } else { Relaxed })
+    }
+
+    #[inline]
+    pub(crate) fn store(&self, new: *mut T, order: Ordering) {
+        self.0.store(new, if F::IS_THREADED { order } else { Relaxed });
+    }
+
+    #[inline]
+    pub(crate) fn swap(&self, new: *mut T, order: Ordering) -> *mut T {
+        if F::IS_THREADED {
+            return self.0.swap(new, order);
+        }
+        let old = self.0.load(Relaxed);
+        self.0.store(new, Relaxed);
+        old
+    }
+
+    /// Stores `new` if the value is `expected`, and tells whether it did.
+    #[inline]
+    pub(crate) fn replace_if(&self, expected: *mut T, new: *mut T, order: Ordering) -> bool {
+        if F::IS_THREADED {
+            return self.0.compare_exchange(expected, new, order, Relaxed).is_ok();
+        }
+        let is_expected = self.0.load(Relaxed) == expected;
+        if is_expected {
+            self.0.store(new, Relaxed);
+        }
+        is_expected
+    }
+}

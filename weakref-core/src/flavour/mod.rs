@@ -1,0 +1,102 @@
+//! All that differs between the `Arc` flavour and the `Rc` one. The logic above is generic over it.
+
+mod atomic;
+mod pointer;
+
+use std::any::Any;
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(crate) use atomic::{Count, Pointer};
+pub use pointer::WeakPointer;
+
+/// The flavour of `Arc`.
+#[derive(Debug)]
+pub struct Threaded;
+
+/// The flavour of `Rc`. A type that holds this stays on its thread.
+#[derive(Debug)]
+pub struct Local(PhantomData<Rc<()>>);
+
+/// [`Threaded`] or [`Local`].
+///
+/// # Safety
+/// A flavour that is not threaded is neither `Send` nor `Sync`, and `Shared` is `Arc` or `Rc`.
+pub unsafe trait Flavour: Moves<()> + Sized + Unpin + 'static {
+    /// False lets a load and a store stand in for each atomic read-modify-write.
+    const IS_THREADED: bool;
+
+    /// The counted pointer.
+    type Shared<T: ?Sized>: Clone + Deref<Target = T>;
+    /// Its weak form.
+    type Weak<T>: WeakPointer<Flavour = Self, Target = T, Strong = Self::Shared<T>>;
+    /// `dyn Any`, with the bounds that sharing it needs.
+    type Any: ?Sized + 'static;
+
+    /// Makes a counted pointer.
+    fn share<T>(value: T) -> Self::Shared<T>;
+
+    /// Turns a count into a raw pointer.
+    fn into_raw<T>(shared: Self::Shared<T>) -> *const T;
+
+    /// Undoes [`into_raw`](Self::into_raw).
+    ///
+    /// # Safety
+    /// `raw` came from there, and is used once.
+    unsafe fn from_raw<T>(raw: *const T) -> Self::Shared<T>;
+}
+
+/// The flavour may hand a `T` to any thread that can reach its objects.
+///
+/// # Safety
+/// `T` is `Send`, or the flavour is not threaded.
+pub unsafe trait Moves<T> {}
+
+/// The flavour may also let those threads use a `T` at once.
+///
+/// # Safety
+/// `T` is `Send + Sync`, or the flavour is not threaded.
+pub unsafe trait Shares<T> {}
+
+// SAFETY: by the bound.
+unsafe impl<T: Send> Moves<T> for Threaded {}
+// SAFETY: by the bounds.
+unsafe impl<T: Send + Sync> Shares<T> for Threaded {}
+// SAFETY: it is not threaded.
+unsafe impl<T> Moves<T> for Local {}
+// SAFETY: it is not threaded.
+unsafe impl<T> Shares<T> for Local {}
+
+macro_rules! flavour {
+    ($flavour:ident: $module:ident::$shared:ident<$any:ty>, threaded: $is_threaded:literal) => {
+        // SAFETY: `Local` holds an `Rc`, and the functions are the pointer's own.
+        unsafe impl Flavour for $flavour {
+            const IS_THREADED: bool = $is_threaded;
+
+            type Shared<T: ?Sized> = $shared<T>;
+            type Weak<T> = std::$module::Weak<T>;
+            type Any = $any;
+
+            #[inline]
+            fn share<T>(value: T) -> $shared<T> {
+                $shared::new(value)
+            }
+
+            #[inline]
+            fn into_raw<T>(shared: $shared<T>) -> *const T {
+                $shared::into_raw(shared)
+            }
+
+            #[inline]
+            unsafe fn from_raw<T>(raw: *const T) -> $shared<T> {
+                // SAFETY: the caller's promise.
+                unsafe { $shared::from_raw(raw) }
+            }
+        }
+    };
+}
+
+flavour!(Threaded: sync::Arc<dyn Any + Send + Sync>, threaded: true);
+flavour!(Local: rc::Rc<dyn Any>, threaded: false);

@@ -1,0 +1,114 @@
+//! The pass that runs live finalizers when the process exits or, for local ones, their thread ends.
+
+use std::mem;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::registry::{self, Registry};
+use crate::flavour::{Flavour, Local, Threaded};
+use crate::platform::process;
+use crate::platform::sync::thread_local;
+use crate::schedule::give_up_the_stack;
+
+static HANDLERS_INSTALLED: AtomicBool = AtomicBool::new(false);
+static EXIT_IS_OVER: AtomicBool = AtomicBool::new(false);
+
+struct ThreadEnd;
+
+thread_local! {
+    static THREAD_END: ThreadEnd = const { ThreadEnd };
+}
+
+impl Drop for ThreadEnd {
+    fn drop(&mut self) {
+        // Some platforms get here from `process::exit`, with the caller still on the stack.
+        give_up_the_stack();
+        run_pass::<Local>();
+        registry::end_thread();
+    }
+}
+
+/// Sees to it that the flavour's pass will run.
+#[inline]
+pub(super) fn arrange<F: Flavour>() {
+    // No `Once`, which a fork could leave locked. A race installs a harmless second copy.
+    if !HANDLERS_INSTALLED.load(Relaxed) {
+        process::install(at_exit, in_forked_child);
+        HANDLERS_INSTALLED.store(true, Relaxed);
+    }
+    if !F::IS_THREADED && THREAD_END.try_with(|_| ()).is_err() {
+        registry::end_thread();
+    }
+}
+
+/// Whether the process's own exit pass has ended. No finalizer's function starts after that.
+#[inline]
+pub(super) fn is_over() -> bool {
+    EXIT_IS_OVER.load(Relaxed)
+}
+
+extern "C" fn at_exit() {
+    give_up_the_stack();
+    // Not every platform runs the exiting thread's destructors.
+    run_pass::<Local>();
+    run_pass::<Threaded>();
+    EXIT_IS_OVER.store(true, Relaxed);
+}
+
+extern "C" fn in_forked_child() {
+    Threaded::abandon();
+    Local::abandon();
+}
+
+/// Runs, newest first, every live finalizer that is set to run at exit.
+///
+/// This happens by itself when `main` returns or panics and on [`std::process::exit`], and leaves
+/// the exit status alone. It does not happen on an abort or a fatal signal. Call it yourself:
+///
+/// - from a Ctrl-C handler that runs on an ordinary thread, before exiting. It is not safe inside
+///   a raw signal handler.
+/// - at the end of `main`, if finalizers need thread-locals, which may be gone by exit.
+///
+/// Finalizers that those functions make are run too, but not ones that other threads make
+/// meanwhile, so the pass always ends. A forked child skips those that it inherited. Panics go to
+/// the [unraisable hook](crate::set_unraisable_hook). A finalizer that runs at exit must not call
+/// `process::exit` again, which may abort.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Slotted, finalize, run_exit_finalizers};
+///
+/// let journal = Arc::new(Slotted::new("journal"));
+/// let flush = finalize(&journal, || println!("flushed"));
+/// run_exit_finalizers();
+/// assert!(!flush.is_alive());
+/// ```
+#[doc(alias = "atexit")]
+pub fn run_exit_finalizers() {
+    run_pass::<Threaded>();
+}
+
+pub(crate) fn run_pass<F: Registry>() {
+    if is_over() {
+        return;
+    }
+    let restart_record = || F::made_in_pass(|made| made.replace(Vec::new()));
+    let outer_pass = restart_record();
+    let mut oldest_first = F::all();
+    oldest_first.sort_unstable_by_key(|listing| listing.serial);
+    // A finalizer may turn `atexit` on for one that was passed over, so go round until none runs.
+    let mut ran_any = true;
+    while mem::take(&mut ran_any) {
+        let mut passed_over = Vec::new();
+        while let Some(listing) = oldest_first.pop() {
+            if (listing.run)(&listing.node) {
+                ran_any = true;
+                oldest_first.extend(restart_record().into_iter().flatten());
+            } else {
+                passed_over.push(listing);
+            }
+        }
+        oldest_first.extend(passed_over.into_iter().rev());
+    }
+    F::made_in_pass(|made| mem::replace(made, outer_pass));
+}

@@ -1,0 +1,192 @@
+//! The live finalizers: the process's for the thread-safe flavour, and each thread's for the local.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::mem::{self, ManuallyDrop};
+use std::ptr;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::engine::list::AnyHandle;
+use crate::flavour::{Flavour, Local, Threaded};
+use crate::platform::containers::{BuildNumberHasher, is_sparse};
+use crate::platform::process::PerProcess;
+use crate::platform::sync::{global, thread_local};
+use crate::platform::threads::{Padded, thread_number};
+use crate::raw::lock::Mutex;
+
+pub(crate) struct Listing<F: Flavour> {
+    /// Rises with each finalizer made.
+    pub(super) serial: u64,
+    pub(super) node: AnyHandle<F>,
+    /// Runs the finalizer if it is alive and wants to run at exit, and tells whether it did.
+    pub(super) run: fn(&AnyHandle<F>) -> bool,
+}
+
+impl<F: Flavour> Clone for Listing<F> {
+    fn clone(&self) -> Self {
+        Self { node: self.node.clone(), ..*self }
+    }
+}
+
+type Listings<F> = HashMap<u64, Listing<F>, BuildNumberHasher>;
+
+/// While this thread runs an exit pass, the finalizers that it has made since the last step.
+type MadeInPass<F> = Option<Vec<Listing<F>>>;
+
+/// A flavour's record of its live finalizers.
+pub(crate) trait Registry: Flavour {
+    /// Where in the record a finalizer is.
+    type Place: Copy;
+
+    /// Also gives the next serial number.
+    fn choose_place() -> (Self::Place, u64);
+    /// Does nothing to listings that a forked child inherited.
+    fn edit(place: Self::Place, change: impl FnOnce(&mut Listings<Self>));
+    fn all() -> Vec<Listing<Self>>;
+    fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R;
+    /// Safe to call in a fork handler.
+    fn abandon();
+
+    #[inline]
+    fn list(place: Self::Place, listing: Listing<Self>) {
+        Self::made_in_pass(|made| made.iter_mut().for_each(|made| made.push(listing.clone())));
+        Self::edit(place, |listings| _ = listings.insert(listing.serial, listing));
+    }
+
+    /// The caller has a handle of its own, so no destructor runs here.
+    #[inline]
+    fn unlist(place: Self::Place, serial: u64) {
+        Self::edit(place, |listings| {
+            listings.remove(&serial);
+            if is_sparse(listings.len(), listings.capacity()) {
+                listings.shrink_to(listings.len() * 2);
+            }
+        });
+    }
+}
+
+const STRIPES: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
+
+/// Each thread lists its finalizers in a stripe of its own, until there are more threads than that.
+pub(crate) struct OfProcess {
+    stripes: [Padded<Mutex<Threaded, Listings<Threaded>>>; STRIPES],
+    next_serial: AtomicU64,
+}
+
+struct OfThread {
+    listings: Listings<Local>,
+    next_serial: u64,
+    made_in_pass: MadeInPass<Local>,
+    has_ended: bool,
+}
+
+global! { static OF_PROCESS: PerProcess<OfProcess> = PerProcess::new(); }
+
+// Neither has a destructor, because finalizers run during and after those.
+thread_local! {
+    static MADE_IN_PASS: ManuallyDrop<RefCell<MadeInPass<Threaded>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
+    static OF_THREAD: ManuallyDrop<RefCell<OfThread>> = const {
+        ManuallyDrop::new(RefCell::new(OfThread {
+            listings: Listings::with_hasher(BuildNumberHasher::new()),
+            next_serial: 0,
+            made_in_pass: None,
+            has_ended: false,
+        }))
+    };
+}
+
+impl Registry for Threaded {
+    type Place = (&'static OfProcess, usize);
+
+    #[inline]
+    fn choose_place() -> (Self::Place, u64) {
+        let registry = OF_PROCESS.get_or_init(|| OfProcess {
+            stripes: std::array::from_fn(|_| Padded::default()),
+            next_serial: AtomicU64::new(0),
+        });
+        ((registry, thread_number() % STRIPES), registry.next_serial.fetch_add(1, Relaxed))
+    }
+
+    #[inline]
+    fn edit((registry, stripe): Self::Place, change: impl FnOnce(&mut Listings<Self>)) {
+        // In a forked child the parent's registry may be locked for good.
+        if OF_PROCESS.get().is_some_and(|current| ptr::eq(current, registry)) {
+            change(&mut registry.stripes[stripe].0.lock());
+        }
+    }
+
+    fn all() -> Vec<Listing<Self>> {
+        let mut all = Vec::new();
+        for stripe in OF_PROCESS.get().into_iter().flat_map(|registry| &registry.stripes) {
+            all.extend(stripe.0.lock().values().cloned());
+        }
+        all
+    }
+
+    #[inline]
+    fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R {
+        MADE_IN_PASS.with(|made| change(&mut made.borrow_mut()))
+    }
+
+    fn abandon() {
+        OF_PROCESS.abandon();
+    }
+}
+
+fn of_thread<R>(change: impl FnOnce(&mut OfThread) -> R) -> R {
+    OF_THREAD.with(|registry| change(&mut registry.borrow_mut()))
+}
+
+/// From now on this thread's record keeps no memory while it is empty, since nothing will free it.
+pub(super) fn end_thread() {
+    of_thread(|registry| registry.has_ended = true);
+    Local::edit((), |_| ());
+}
+
+impl Registry for Local {
+    type Place = ();
+
+    fn choose_place() -> ((), u64) {
+        of_thread(|registry| {
+            registry.next_serial += 1;
+            ((), registry.next_serial)
+        })
+    }
+
+    fn edit((): (), change: impl FnOnce(&mut Listings<Self>)) {
+        of_thread(|registry| {
+            change(&mut registry.listings);
+            if registry.has_ended && registry.listings.is_empty() {
+                registry.listings.shrink_to_fit();
+            }
+        });
+    }
+
+    fn all() -> Vec<Listing<Self>> {
+        of_thread(|registry| registry.listings.values().cloned().collect())
+    }
+
+    fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R {
+        of_thread(|registry| change(&mut registry.made_in_pass))
+    }
+
+    fn abandon() {
+        of_thread(|registry| mem::forget(mem::take(&mut registry.listings)));
+    }
+}
+
+#[cfg(all(test, not(any(weakref_shuttle, target_family = "wasm"))))]
+mod tests {
+    use std::thread;
+
+    use super::{Registry, Threaded};
+
+    #[test]
+    fn threads_list_their_finalizers_under_different_locks() {
+        let stripe = || Threaded::choose_place().0.1;
+        let [first, second] = [(); 2].map(|()| thread::spawn(stripe).join().unwrap());
+        assert_ne!(first, second);
+    }
+}

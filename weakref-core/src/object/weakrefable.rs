@@ -1,0 +1,129 @@
+//! The trait that marks a type as having a slot, and the functions that inspect or clear one.
+
+use std::sync::{Arc, Weak};
+
+use super::slot::Slot;
+use crate::engine::death::Callbacks;
+use crate::engine::slot::{RawSlot, Watchable};
+use crate::flavour::Threaded;
+
+/// A type with a [`Slot`]. `T: Weakrefable + ?Sized` is the only bound that generic code needs.
+///
+/// The macros implement it. By hand, return the same slot each time, and one that the object owns.
+/// Breaking that rule makes callbacks and removals come at the wrong time, but is memory-safe.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Ref, Slot, Weakrefable};
+///
+/// trait Shape: Weakrefable {
+///     fn area(&self) -> f64;
+/// }
+///
+/// struct Square(f64, Slot);
+///
+/// impl Weakrefable for Square {
+///     fn weakref_slot(&self) -> &Slot {
+///         &self.1
+///     }
+/// }
+///
+/// impl Shape for Square {
+///     fn area(&self) -> f64 {
+///         self.0 * self.0
+///     }
+/// }
+///
+/// let shape: Arc<dyn Shape> = Arc::new(Square(3.0, Slot::new()));
+/// assert_eq!(Ref::new(&shape).upgrade().unwrap().area(), 9.0);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be weakly referenced",
+    label = "this type has no `__weakref__` slot",
+    note = "for a struct of your own, put `#[weakrefable]` above it",
+    note = "for an enum, a closure, a `Mutex` or another crate's type, wrap the value: `Arc::new(Slotted::new(value))`",
+    note = "a type that opted in with `local` is for `Rc`, and works with the types in the `local` modules"
+)]
+pub trait Weakrefable: Send + Sync + 'static {
+    /// The slot whose drop marks this object's death.
+    fn weakref_slot(&self) -> &Slot;
+}
+
+impl<T: Weakrefable + ?Sized> Watchable for Weak<T> {
+    #[inline]
+    fn slot_of(object: &T) -> &RawSlot<Threaded> {
+        &object.weakref_slot().0
+    }
+}
+
+/// Counts the refs, proxies, live finalizers and collection entries of an object.
+///
+/// A ref and its clones count one. A value that has moved to a new `Arc` still counts the refs and
+/// entries from its old one, since their callbacks and removals are yet to come.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Proxy, Ref, Slotted, weakref_count};
+///
+/// let object = Arc::new(Slotted::new(5));
+/// let _held = (Ref::new(&object), Ref::new(&object), Proxy::new(&object));
+/// assert_eq!(weakref_count(&object), 2);
+/// ```
+#[doc(alias = "getweakrefcount")]
+#[must_use]
+pub fn weakref_count<T: Weakrefable + ?Sized>(object: &Arc<T>) -> usize {
+    object.weakref_slot().0.count()
+}
+
+/// Removes an object's collection entries and runs its callbacks and finalizers now, for a `Drop`
+/// that wants them done before its own work.
+///
+/// ```
+/// use std::sync::mpsc::{self, Sender};
+/// use weakref_core::{clear_weakrefs, finalize, weakrefable};
+///
+/// #[weakrefable]
+/// struct Connection {
+///     log: Sender<&'static str>,
+/// }
+///
+/// impl Drop for Connection {
+///     fn drop(&mut self) {
+///         clear_weakrefs(self);
+///         self.log.send("closed").unwrap();
+///     }
+/// }
+///
+/// let (log, events) = mpsc::channel();
+/// let connection = weakref_core::new!(Connection { log: log.clone() });
+/// finalize(&connection, move || log.send("finalized").unwrap());
+/// drop(connection);
+/// assert!(events.iter().eq(["finalized", "closed"]));
+/// ```
+#[doc(alias = "PyObject_ClearWeakRefs")]
+pub fn clear_weakrefs<T: Weakrefable + ?Sized>(object: &mut T) {
+    object.weakref_slot().0.clear(Callbacks::Call);
+}
+
+/// Like [`clear_weakrefs`], but drops the callbacks uncalled.
+///
+/// Collection entries are still removed, and a [`Dropped`](crate::Dropped) still completes.
+/// Finalizers stay alive, and run when they are called or at exit.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_core::{Ref, Slotted, clear_weakrefs_without_callbacks};
+///
+/// let (sender, deaths) = std::sync::mpsc::channel();
+/// let object = Arc::new(Slotted::new(5));
+/// let _weak = Ref::with_callback(&object, move |_| sender.send(()).unwrap());
+///
+/// let mut value = Arc::into_inner(object).unwrap();
+/// clear_weakrefs_without_callbacks(&mut value);
+/// drop(value);
+/// assert!(deaths.recv().is_err());
+/// ```
+#[doc(alias = "PyUnstable_Object_ClearWeakRefsNoCallbacks")]
+pub fn clear_weakrefs_without_callbacks<T: Weakrefable + ?Sized>(object: &mut T) {
+    object.weakref_slot().0.clear(Callbacks::Discard);
+}

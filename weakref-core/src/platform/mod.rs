@@ -1,0 +1,7 @@
+//! What the standard library and the operating system provide, in the form that the rest needs.
+
+pub(crate) mod containers;
+#[allow(unsafe_code)]
+pub(crate) mod process;
+pub mod sync;
+pub(crate) mod threads;

@@ -1,0 +1,35 @@
+//! Formatting through a proxy, which never fails.
+
+use std::fmt::{self, Alignment, Write};
+
+macro_rules! proxy_formats {
+    ($proxy:ident) => {
+        proxy_formats!($proxy: Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
+    };
+    ($proxy:ident: $($format:ident)*) => {$(
+        impl<T: std::fmt::$format + ?Sized> std::fmt::$format for $proxy<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let printed = self.with(|object| object.fmt(f));
+                printed.unwrap_or_else(|_| crate::proxy::formats::pad_dead(f))
+            }
+        }
+    )*};
+}
+pub(crate) use proxy_formats;
+
+/// Like `Formatter::pad`, but a precision was meant for the object's digits and must not cut the
+/// word short. With one, the default is a number's alignment.
+pub(crate) fn pad_dead(f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    const WORD: &str = "<dead>";
+
+    let padding = f.width().unwrap_or(0).saturating_sub(WORD.len());
+    let before = match (f.align(), f.precision()) {
+        (Some(Alignment::Left), _) | (None, None) => 0,
+        (Some(Alignment::Center), _) => padding / 2,
+        (Some(Alignment::Right), _) | (None, Some(_)) => padding,
+    };
+    let fill = f.fill();
+    (0..before).try_for_each(|_| f.write_char(fill))?;
+    f.write_str(WORD)?;
+    (before..padding).try_for_each(|_| f.write_char(fill))
+}

@@ -1,0 +1,133 @@
+//! A counted claim on a cell, which is small enough to pack into a slot's word.
+
+use std::borrow::Borrow;
+use std::marker::PhantomData;
+use std::ptr::NonNull;
+
+use super::directory;
+use crate::platform::sync::atomic::AtomicBool;
+use crate::platform::sync::atomic::Ordering::Relaxed;
+use crate::schedule::{LockGroup, NoticeKey, Work, contain};
+
+/// The start of every cell, whatever it holds.
+pub(super) struct Header {
+    /// Takes over one count.
+    pub(super) notify: unsafe fn(NonNull<Header>, u64),
+    /// Takes over the owner's share.
+    pub(super) close: unsafe fn(NonNull<Header>),
+    pub(super) group: LockGroup,
+    pub(super) id: u32,
+    /// A hint for `weakref_count`.
+    pub(super) closed: AtomicBool,
+}
+
+/// One count on a cell. Dropping it leaks the cell, so each is notified or redeemed.
+pub(crate) struct Registration<F>(NoticeKey, PhantomData<F>);
+
+impl<F> Registration<F> {
+    /// # Safety
+    /// The caller has one count on this cell, whose flavour is `F`, and gives it up.
+    #[inline]
+    pub(super) unsafe fn from_key(key: NoticeKey) -> Self {
+        Self(key, PhantomData)
+    }
+
+    #[inline]
+    pub(crate) fn key(&self) -> NoticeKey {
+        self.0
+    }
+
+    #[inline]
+    fn header_pointer(&self) -> NonNull<Header> {
+        // SAFETY: our count keeps the id published. A cell starts with its header.
+        unsafe { NonNull::new_unchecked(directory::look_up(self.0.cell).cast()) }
+    }
+
+    fn header(&self) -> &Header {
+        // SAFETY: our count keeps the cell allocated.
+        unsafe { self.header_pointer().as_ref() }
+    }
+
+    /// Whether the cell's owner still exists.
+    pub(crate) fn is_open(&self) -> bool {
+        !self.header().closed.load(Relaxed)
+    }
+
+    pub(crate) fn group(&self) -> LockGroup {
+        self.header().group
+    }
+}
+
+impl<F: 'static> Work for Registration<F> {
+    #[inline]
+    fn run(self) {
+        let header = self.header_pointer();
+        // SAFETY: our count keeps the cell allocated, and passes to the cell's own function.
+        contain(|| unsafe { (header.as_ref().notify)(header, self.0.token) });
+    }
+
+    fn will_notify(&self, key: NoticeKey) -> bool {
+        self.0 == key
+    }
+}
+
+impl<F> PartialEq for Registration<F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<F> Eq for Registration<F> {}
+
+impl<F> std::hash::Hash for Registration<F> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
+impl<F> Borrow<NoticeKey> for Registration<F> {
+    fn borrow(&self) -> &NoticeKey {
+        &self.0
+    }
+}
+
+/// Counts a cell's registrations, while one of its locks is held or its owner is closing it.
+#[derive(Debug)]
+pub struct Registrar<'a, F> {
+    cell: u32,
+    /// Only the sum over a cell's locks has a meaning, so each may wrap.
+    count: &'a mut u64,
+    flavour: PhantomData<F>,
+}
+
+impl<'a, F> Registrar<'a, F> {
+    /// # Safety
+    /// `count` will be added to the count of this cell, whose flavour is `F`, before it is freed.
+    #[inline]
+    pub(super) unsafe fn new(cell: u32, count: &'a mut u64) -> Self {
+        Self { cell, count, flavour: PhantomData }
+    }
+
+    #[inline]
+    pub(crate) fn reborrow(&mut self) -> Registrar<'_, F> {
+        Registrar { cell: self.cell, count: self.count, flavour: PhantomData }
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, token: u64) -> NoticeKey {
+        NoticeKey { cell: self.cell, token }
+    }
+
+    #[inline]
+    pub(crate) fn issue(&mut self, token: u64) -> Registration<F> {
+        *self.count = self.count.wrapping_add(1);
+        Registration(self.key(token), PhantomData)
+    }
+
+    /// Ends a registration without its notice.
+    #[inline]
+    pub(crate) fn redeem(&mut self, registration: Registration<F>) {
+        assert!(registration.0.cell == self.cell, "a registration goes back to its own cell");
+        *self.count = self.count.wrapping_sub(1);
+    }
+}
