@@ -1,11 +1,12 @@
 //! What `weakref-collections` shares with this crate beyond the hook. It may change in any release,
 //! so that crate pins this one's version.
 
-pub use crate::engine::slot::Watchable;
+pub use crate::engine::slot::{RawSlot, Watchable};
 pub use crate::engine::watch::Pledge;
 pub use crate::flavour::{Flavour, Local, Moves, Shares, Threaded, WeakPointer};
 pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};
 pub use crate::platform::sync;
+pub use crate::platform::threads::{Padded, thread_number};
 pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
 pub use crate::raw::lock::Mutex;
 pub use crate::raw::registration::Registrar;

@@ -72,9 +72,7 @@ impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
     where
         F: Shares<C>,
     {
-        let owner = Owner::new();
-        owner.init(contents, Some(group));
-        Self(owner)
+        Self(Owner::of(contents, group))
     }
 
     #[inline]

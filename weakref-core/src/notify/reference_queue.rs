@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
-use std::fmt;
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
+use std::{fmt, iter};
 
 use crate::object::weakrefable::Weakrefable;
 use crate::platform::containers::is_sparse;
@@ -11,7 +11,8 @@ use crate::refs::reference::Ref;
 /// Delivers deaths to a thread of your choice, like Java's `ReferenceQueue`.
 ///
 /// The dropping thread only enqueues a message, so the work that follows may take any lock or
-/// block. Clones share one queue, and each message goes to one receiver.
+/// block. Clones share one queue, and each message goes to one receiver. To let a receiving thread
+/// end, have it [iterate](Self::iter), and [`close`](Self::close) the queue.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -27,18 +28,38 @@ use crate::refs::reference::Ref;
 pub struct ReferenceQueue<M>(Arc<Channel<M>>);
 
 struct Channel<M> {
-    messages: Mutex<VecDeque<M>>,
-    arrived: Condvar,
+    state: Mutex<State<M>>,
+    changed: Condvar,
+}
+
+struct State<M> {
+    messages: VecDeque<M>,
+    is_closed: bool,
+}
+
+impl<M> State<M> {
+    fn keeps_receivers_waiting(&mut self) -> bool {
+        self.messages.is_empty() && !self.is_closed
+    }
+
+    fn take_oldest(&mut self) -> Option<M> {
+        if is_sparse(self.messages.len(), self.messages.capacity()) {
+            self.messages.shrink_to(self.messages.len() * 2);
+        }
+        self.messages.pop_front()
+    }
 }
 
 impl<M> ReferenceQueue<M> {
     /// Makes an empty queue.
     #[must_use]
     pub fn new() -> Self {
-        Self(Arc::new(Channel { messages: Mutex::new(VecDeque::new()), arrived: Condvar::new() }))
+        let state = Mutex::new(State { messages: VecDeque::new(), is_closed: false });
+        Self(Arc::new(Channel { state, changed: Condvar::new() }))
     }
 
-    /// Enqueues `message` when `object` dies, if the returned ref and the queue still exist then.
+    /// Enqueues `message` when `object` dies, if the returned ref still exists then and the queue
+    /// is open.
     #[must_use = "dropping the ref cancels the registration"]
     pub fn register<T: Weakrefable + ?Sized>(&self, object: &Arc<T>, message: M) -> Ref<T>
     where
@@ -46,9 +67,11 @@ impl<M> ReferenceQueue<M> {
     {
         let channel = Arc::downgrade(&self.0);
         Ref::with_callback(object, move |_| {
-            if let Some(channel) = channel.upgrade() {
-                lock(&channel.messages).push_back(message);
-                channel.arrived.notify_one();
+            let Some(channel) = channel.upgrade() else { return };
+            let mut state = lock(&channel.state);
+            if !state.is_closed {
+                state.messages.push_back(message);
+                channel.changed.notify_one();
             }
         })
     }
@@ -56,29 +79,69 @@ impl<M> ReferenceQueue<M> {
     /// Takes the oldest message, if there is one.
     #[doc(alias = "poll")]
     pub fn try_recv(&self) -> Option<M> {
-        take_oldest(&mut lock(&self.0.messages))
+        lock(&self.0.state).take_oldest()
     }
 
     /// Blocks until there is a message.
+    ///
+    /// # Panics
+    ///
+    /// If the queue is closed and empty. Use [`iter`](Self::iter) on a queue that may be closed.
     #[doc(alias = "remove")]
     pub fn recv(&self) -> M {
-        let waited =
-            self.0.arrived.wait_while(lock(&self.0.messages), |messages| messages.is_empty());
-        take_oldest(&mut waited.unwrap_or_else(PoisonError::into_inner)).expect("waited for one")
+        self.iter().next().expect("weakref: `recv` would wait for ever on a closed queue")
     }
 
-    /// Blocks until there is a message, for at most `timeout`.
+    /// Blocks until there is a message or the queue is closed, for at most `timeout`.
     pub fn recv_timeout(&self, timeout: Duration) -> Option<M> {
-        let messages = lock(&self.0.messages);
+        let state = lock(&self.0.state);
         let waited =
-            self.0.arrived.wait_timeout_while(messages, timeout, |messages| messages.is_empty());
-        take_oldest(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
+            self.0.changed.wait_timeout_while(state, timeout, State::keeps_receivers_waiting);
+        waited.unwrap_or_else(PoisonError::into_inner).0.take_oldest()
+    }
+
+    /// Blocks for each message in turn, and ends when the queue is closed and empty.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use weakref_core::{ReferenceQueue, Slotted};
+    ///
+    /// let queue = ReferenceQueue::new();
+    /// let receiver = queue.clone();
+    /// let cleaner = std::thread::spawn(move || receiver.iter().collect::<Vec<u32>>());
+    ///
+    /// let texture = Arc::new(Slotted::new("texture"));
+    /// let _watching = queue.register(&texture, 17);
+    /// drop(texture);
+    /// queue.close();
+    /// assert_eq!(cleaner.join().unwrap(), [17]);
+    /// ```
+    pub fn iter(&self) -> impl Iterator<Item = M> {
+        iter::from_fn(|| {
+            let waited =
+                self.0.changed.wait_while(lock(&self.0.state), State::keeps_receivers_waiting);
+            waited.unwrap_or_else(PoisonError::into_inner).take_oldest()
+        })
+    }
+
+    /// Closes the queue for all of its clones, and wakes the threads that wait on it.
+    ///
+    /// Messages that it has already can still be received. Later deaths drop theirs.
+    pub fn close(&self) {
+        lock(&self.0.state).is_closed = true;
+        self.0.changed.notify_all();
+    }
+
+    /// Whether [`close`](Self::close) has been called.
+    #[must_use]
+    pub fn is_closed(&self) -> bool {
+        lock(&self.0.state).is_closed
     }
 
     /// How many messages are waiting.
     #[must_use]
     pub fn len(&self) -> usize {
-        lock(&self.0.messages).len()
+        lock(&self.0.state).messages.len()
     }
 
     /// Whether no message is waiting.
@@ -86,13 +149,6 @@ impl<M> ReferenceQueue<M> {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
-}
-
-fn take_oldest<M>(messages: &mut VecDeque<M>) -> Option<M> {
-    if is_sparse(messages.len(), messages.capacity()) {
-        messages.shrink_to(messages.len() * 2);
-    }
-    messages.pop_front()
 }
 
 impl<M> Default for ReferenceQueue<M> {

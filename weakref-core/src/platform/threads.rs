@@ -7,9 +7,9 @@ use super::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use super::sync::{global, thread, thread_local};
 
 /// Keeps a value off the cache lines of its neighbours, which processors fetch in pairs.
-#[derive(Default)]
+#[derive(Debug, Default)]
 #[repr(align(128))]
-pub(crate) struct Padded<T>(pub(crate) T);
+pub struct Padded<T>(pub T);
 
 global! { static THREADS_NUMBERED: AtomicUsize = AtomicUsize::new(0); }
 
@@ -19,7 +19,7 @@ thread_local! {
 
 /// A number from 1 up that spreads threads over striped data.
 #[inline]
-pub(crate) fn thread_number() -> usize {
+pub fn thread_number() -> usize {
     #[cold]
     fn assign() -> usize {
         // SeqCst: a thread that uses its stripe is covered by a later `highest_thread_number`.

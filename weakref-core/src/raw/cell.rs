@@ -113,7 +113,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Runs `read` with writers shut out.
     #[inline]
     pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let _scope = Scope::enter(self.header.group);
+        let _scope = Scope::enter_to_read(self.header.group);
         let mut guard = self.lock_for(token).read();
         if guard.contents.is_none() {
             drop(guard);
@@ -125,6 +125,16 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[cold]
     fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
         self.lock_for(token).read()
+    }
+
+    /// Like `read`, but `read` may read this cell again, and no other reader waits for it.
+    pub fn read_pinned<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
+        let _scope = Scope::enter_to_pin(self.header.group);
+        let mut pin = self.lock_for(token).pin();
+        if pin.contents.is_none() {
+            pin = self.lock_for(token).pin();
+        }
+        read(pin.contents.as_ref().expect(OPEN))
     }
 
     /// Whether writes have been rare of late, so that reading first is likely to pay.
@@ -252,7 +262,7 @@ unsafe fn add_to_count<F: Flavour, C>(cell: NonNull<Cell<F, C>>, change: u64) {
 /// The cell is closed, and nobody else has a share of it.
 #[inline]
 unsafe fn free<F, C>(cell: NonNull<Cell<F, C>>) {
-    // SAFETY: it came from a `Box` in `Owner::init`, and nothing names it now.
+    // SAFETY: it came from a `Box` in `Owner::allocate`, and nothing names it now.
     let mut cell = unsafe { Box::from_raw(cell.as_ptr()) };
     directory::release(cell.header.id);
     if let Some(parts) = NonNull::new(*cell.parts.get_mut()) {
@@ -313,7 +323,7 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
 
 /// The owner's share of a cell, which is made on first use.
 ///
-/// It is `Send` and `Sync` whenever its flavour is, because `init` demands contents that are, and
+/// It is `Send` and `Sync` whenever its flavour is, because `allocate` demands contents that are, and
 /// the atomic pointer makes `C` invariant, so it never becomes another type.
 pub struct Owner<F, C>(Pointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
 
@@ -339,8 +349,19 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
         unsafe { self.0.load(Acquire).as_ref() }
     }
 
-    /// Makes the cell, unless another thread has. Without a `group` it has one of its own.
-    pub fn init(&self, contents: C, group: Option<LockGroup>) -> &Cell<F, C>
+    /// Makes one whose cell exists from the start.
+    pub(crate) fn of(contents: C, group: LockGroup) -> Self
+    where
+        F: Shares<C>,
+    {
+        let mut owner = Self::new();
+        *owner.0.get_mut() = Self::allocate(contents, Some(group));
+        owner
+    }
+
+    /// Without a `group` the cell has one of its own.
+    #[inline]
+    fn allocate(contents: C, group: Option<LockGroup>) -> *mut Cell<F, C>
     where
         F: Shares<C>,
     {
@@ -357,6 +378,15 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
             whole: Lock::new(Guarded { contents: Some(contents), registrations: OWNERS_SHARE }),
         }));
         directory::publish(id, cell.cast());
+        cell
+    }
+
+    /// Makes the cell, unless another thread has.
+    pub fn init(&self, contents: C) -> &Cell<F, C>
+    where
+        F: Shares<C>,
+    {
+        let cell = Self::allocate(contents, None);
         if !self.0.replace_if(ptr::null_mut(), cell, Release) {
             // SAFETY: the cell was never shared, so we have the owner's share.
             unsafe { close::<F, C>(NonNull::new_unchecked(cell).cast()) }

@@ -8,6 +8,9 @@
 //! A reader announces and then checks the bias; a writer ends the bias and then checks the
 //! announcements. All four steps are `SeqCst`, so at least one side sees the other.
 //!
+//! A pin is a read that may last long and may read again. It is counted in the lock and keeps it
+//! biased. A writer waits for pins without holding the mutex, so readers never wait behind one.
+//!
 //! A waiter spins, then yields, then sleeps until an unlock wakes it. While one sleeps, newcomers
 //! get in line behind it. In the local flavour the lock is only a flag, as in a `RefCell`.
 
@@ -19,9 +22,9 @@ use std::sync::atomic::AtomicU8 as PlainU8;
 use std::sync::{Arc, OnceLock};
 
 use super::sleepers::Sleepers;
-use crate::flavour::Flavour;
+use crate::flavour::{Flavour, Threaded};
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use crate::platform::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize};
+use crate::platform::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize};
 use crate::platform::sync::global;
 use crate::platform::threads::{self, Backoff, Padded};
 
@@ -44,6 +47,8 @@ struct State {
     sleepers: OnceLock<Arc<Sleepers>>,
     /// As wide as a word of `READERS`, so that either is released by the same store.
     locked: AtomicUsize,
+    /// Rises only under the mutex.
+    pins: AtomicU32,
     biased: AtomicBool,
     /// At most two: the first in line, and a writer that waits for readers.
     asleep: AtomicU8,
@@ -69,6 +74,7 @@ impl<F: Flavour, T> Lock<F, T> {
         let state = State {
             sleepers: OnceLock::new(),
             locked: AtomicUsize::new(0),
+            pins: AtomicU32::new(0),
             biased: AtomicBool::new(false),
             asleep: AtomicU8::new(0),
             streak: PlainU8::new(0),
@@ -106,10 +112,21 @@ impl<F: Flavour, T> Lock<F, T> {
         ReadGuard { lock: self, word: &self.state.locked }
     }
 
+    pub(super) fn pin(&self) -> Pin<'_, F, T> {
+        self.state.lock::<F>();
+        self.state.pins.fetch_add(1, Relaxed);
+        // Release pairs with the `SeqCst` load in `read`.
+        self.state.biased.store(true, Release);
+        self.state.release::<F>(&self.state.locked);
+        Pin(self)
+    }
+
     #[inline]
     pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
         self.state.lock::<F>();
-        if self.is_biased() {
+        if !F::IS_THREADED {
+            assert!(self.state.pins.load(Relaxed) == 0, "weakref: a lock was re-entered");
+        } else if self.is_biased() {
             self.state.end_bias();
         }
         WriteGuard { lock: self, on_this_thread: PhantomData }
@@ -184,6 +201,13 @@ impl State {
 
     #[cold]
     fn end_bias(&self) {
+        let mut backoff = Backoff::default();
+        // Acquire pairs with `Pin::drop`: the read is over before we write.
+        while self.pins.load(Acquire) != 0 {
+            self.release::<Threaded>(&self.locked);
+            backoff.wait();
+            self.lock::<Threaded>();
+        }
         self.biased.store(false, SeqCst);
         let words_in_use = threads::highest_thread_number().saturating_add(1);
         for word in READERS.iter().take(words_in_use) {
@@ -234,6 +258,23 @@ impl<F: Flavour, T> Drop for ReadGuard<'_, F, T> {
     #[inline]
     fn drop(&mut self) {
         self.lock.state.release::<F>(self.word);
+    }
+}
+
+pub(super) struct Pin<'a, F, T>(&'a Lock<F, T>);
+
+impl<F, T> Deref for Pin<'_, F, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        // SAFETY: the pin was counted under the mutex, and no writer starts while one is.
+        unsafe { &*self.0.data.get() }
+    }
+}
+
+impl<F, T> Drop for Pin<'_, F, T> {
+    fn drop(&mut self) {
+        self.0.state.pins.fetch_sub(1, Release);
     }
 }
 

@@ -60,11 +60,20 @@ impl LockGroup {
         drop(Scope::enter(self));
     }
 
-    /// Whether this thread holds one of the group's locks.
+    /// What stands for the group while one of its locks is pinned.
+    fn pinned(self) -> Self {
+        Self(self.0 | 1 << 63)
+    }
+
+    /// Whether this thread holds or pins one of the group's locks.
     #[inline]
     pub(crate) fn is_held(self) -> bool {
-        let innermost = queue::scope();
-        innermost != NO_SCOPE && (innermost == self.0 || is_outer_lock(self.0))
+        queue::scope() != NO_SCOPE && (self.is_entered() || self.pinned().is_entered())
+    }
+
+    #[cold]
+    fn is_entered(self) -> bool {
+        queue::scope() == self.0 || OUTER_LOCKS.with(|locks| locks.borrow().contains(&self.0))
     }
 }
 
@@ -72,11 +81,6 @@ impl Default for LockGroup {
     fn default() -> Self {
         Self::new()
     }
-}
-
-#[cold]
-fn is_outer_lock(group: u64) -> bool {
-    OUTER_LOCKS.with(|locks| locks.borrow().contains(&group))
 }
 
 fn is_lock(scope: u64) -> bool {
@@ -98,9 +102,27 @@ impl Scope {
 
     #[inline]
     pub(crate) fn try_enter(group: LockGroup) -> Option<Self> {
+        Self::enter_unless(group, || group != LockGroup::USER && group.is_held())
+    }
+
+    /// Like `enter`, but a pin of this thread's is no obstacle.
+    #[inline]
+    pub(crate) fn enter_to_read(group: LockGroup) -> Self {
+        Self::enter_unless(group, || group.is_entered()).unwrap_or_else(|| re_entered())
+    }
+
+    pub(crate) fn enter_to_pin(group: LockGroup) -> Self {
+        Self::enter_unless(group.pinned(), || group.is_entered()).unwrap_or_else(|| re_entered())
+    }
+
+    #[inline]
+    fn enter_unless(group: LockGroup, is_barred: impl FnOnce() -> bool) -> Option<Self> {
         let outer = queue::scope();
-        if outer != NO_SCOPE && !nest(outer, group) {
-            return None;
+        if outer != NO_SCOPE {
+            if is_barred() {
+                return None;
+            }
+            remember(outer);
         }
         queue::set_scope(group.0);
         Some(Self { outer, on_this_thread: PhantomData })
@@ -116,12 +138,10 @@ fn re_entered() -> ! {
 }
 
 #[cold]
-fn nest(outer: u64, inner: LockGroup) -> bool {
-    let is_free = inner == LockGroup::USER || !inner.is_held();
-    if is_free && is_lock(outer) {
+fn remember(outer: u64) {
+    if is_lock(outer) {
         OUTER_LOCKS.with(|locks| locks.borrow_mut().push(outer));
     }
-    is_free
 }
 
 #[cold]
@@ -154,7 +174,7 @@ impl Drop for Scope {
 pub(crate) fn give_up_the_stack() {
     let innermost = queue::scope();
     if innermost != NO_SCOPE {
-        nest(innermost, LockGroup::USER);
+        remember(innermost);
         queue::set_scope(EXITING);
     }
     queue::restart();
