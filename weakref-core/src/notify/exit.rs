@@ -25,6 +25,7 @@ impl Drop for ThreadEnd {
         give_up_the_stack();
         run_pass::<Local>();
         registry::end_thread();
+        registry::release_orphans();
     }
 }
 
@@ -51,7 +52,8 @@ extern "C" fn at_exit() {
     give_up_the_stack();
     // Not every platform runs the exiting thread's destructors.
     run_pass::<Local>();
-    run_pass::<Threaded>();
+    // Finalizers of either flavour may make ones of the other.
+    run_pass_with::<Threaded>(run_pass::<Local>);
     EXIT_IS_OVER.store(true, Relaxed);
 }
 
@@ -89,6 +91,11 @@ pub fn run_exit_finalizers() {
 }
 
 pub(crate) fn run_pass<F: Registry>() {
+    run_pass_with::<F>(|| ());
+}
+
+/// Finalizers that `after_round` makes are part of the pass too.
+fn run_pass_with<F: Registry>(after_round: fn()) {
     if is_over() {
         return;
     }
@@ -108,7 +115,10 @@ pub(crate) fn run_pass<F: Registry>() {
                 passed_over.push(listing);
             }
         }
-        oldest_first.extend(passed_over.into_iter().rev());
+        after_round();
+        let made = restart_record().unwrap_or_default();
+        ran_any |= !made.is_empty();
+        oldest_first.extend(passed_over.into_iter().rev().chain(made));
     }
     F::made_in_pass(|made| mem::replace(made, outer_pass));
 }

@@ -14,6 +14,7 @@ use crate::platform::process::PerProcess;
 use crate::platform::sync::{global, thread_local};
 use crate::platform::threads::{Padded, thread_number};
 use crate::raw::lock::Mutex;
+use crate::schedule::contain;
 
 pub(crate) struct Listing<F: Flavour> {
     /// Rises with each finalizer made.
@@ -143,6 +144,14 @@ fn of_thread<R>(change: impl FnOnce(&mut OfThread) -> R) -> R {
 pub(super) fn end_thread() {
     of_thread(|registry| registry.has_ended = true);
     Local::edit((), |_| ());
+}
+
+/// Lets go of this thread's finalizers that a silent clear has left with no death to wait for.
+pub(super) fn release_orphans() {
+    for listing in Local::all().into_iter().filter(|listing| !listing.node.is_linked()) {
+        Local::unlist((), listing.serial);
+        contain(|| drop(listing));
+    }
 }
 
 impl Registry for Local {
