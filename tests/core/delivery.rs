@@ -1,31 +1,17 @@
 //! Hearing of a death on another thread or task: `ReferenceQueue` and `dropped`.
 
-use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{Context, Poll, Wake, Waker};
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use tokio::runtime::Builder;
 use tokio::sync::oneshot;
-use weakref_core::{ReferenceQueue, dropped, finalize, weakref_count};
+use weakref_core::{ReferenceQueue, dropped, weakref_count};
 
 use crate::slotted;
-use crate::support::{Counter, Log, race, within_time_limit};
+use crate::support::{Counter, OnDrop, panic_message, race, within_time_limit};
 
 const ROUNDS: usize = if cfg!(miri) { 5 } else { 300 };
-
-struct CountingWaker(Counter);
-
-impl Wake for CountingWaker {
-    fn wake(self: Arc<Self>) {
-        self.0.bump();
-    }
-}
-
-fn poll(future: &mut (impl Future<Output = ()> + Unpin), waker: &Arc<CountingWaker>) -> Poll<()> {
-    Pin::new(future).poll(&mut Context::from_waker(&Waker::from(Arc::clone(waker))))
-}
 
 #[test]
 fn a_queue_delivers_in_order_of_death() {
@@ -79,19 +65,83 @@ fn blocked_receivers_get_each_message_once() {
 }
 
 #[test]
-fn dropped_completes_in_its_turn_among_the_callbacks() {
-    let (object, log) = (slotted(()), Log::new());
-    let waiting = Arc::new(std::sync::OnceLock::<weakref_core::Dropped>::new());
-    let check = || {
-        let (waiting, log) = (Arc::clone(&waiting), log.clone());
-        move || log.push(waiting.get().unwrap().is_dropped())
-    };
-    finalize(&object, check());
-    waiting.set(dropped(&object)).unwrap();
-    finalize(&object, check());
+fn a_closed_queue_gives_what_it_has_and_then_never_blocks() {
+    within_time_limit(|| {
+        let (queue, objects) = (ReferenceQueue::new(), [1, 2, 3, 4].map(slotted));
+        let _refs = objects.each_ref().map(|object| queue.register(object, ***object));
+        drop(objects);
+        assert!(!queue.is_closed());
+        queue.clone().close();
+        queue.close();
+        assert!(queue.is_closed());
 
-    drop(object);
-    assert_eq!(log.take(), [false, true]);
+        assert_eq!((queue.recv(), queue.recv_timeout(Duration::MAX)), (1, Some(2)));
+        assert_eq!(Vec::from_iter(queue.iter()), [3, 4]);
+        assert_eq!((queue.iter().next(), queue.recv_timeout(Duration::MAX)), (None, None));
+        assert!(panic_message(|| queue.recv()).contains("closed queue"));
+        assert_eq!(queue.try_recv(), None);
+    });
+}
+
+#[test]
+fn a_death_after_the_close_drops_its_message_outside_the_lock() {
+    within_time_limit(|| {
+        let (queue, object, freed) = (ReferenceQueue::new(), slotted(()), Counter::new());
+        let message = || {
+            let (queue, freed) = (queue.clone(), freed.clone());
+            OnDrop::new(move || queue.is_closed().then(|| freed.bump()).unwrap())
+        };
+        let _before = queue.register(&object, message());
+        queue.close();
+        let _after = queue.register(&object, message());
+
+        drop(object);
+        assert_eq!((queue.len(), freed.get()), (0, 2));
+    });
+}
+
+#[test]
+fn closing_wakes_every_receiver() {
+    type Receive = fn(&ReferenceQueue<()>) -> Option<()>;
+
+    within_time_limit(|| {
+        for _ in 0..ROUNDS / 5 {
+            let (queue, (starting, started)) = (ReferenceQueue::<()>::new(), mpsc::channel());
+            let ways: [Receive; 2] =
+                [|queue| queue.iter().next(), |queue| queue.recv_timeout(Duration::MAX)];
+            let receivers = ways.map(|receive| {
+                let (queue, starting) = (queue.clone(), starting.clone());
+                thread::spawn(move || starting.send(()).ok().and_then(|()| receive(&queue)))
+            });
+            started.iter().take(2).for_each(drop);
+            queue.close();
+            assert_eq!(receivers.map(|receiver| receiver.join().unwrap()), [None; 2]);
+        }
+    });
+}
+
+#[test]
+fn an_iterator_waits_for_each_death_until_the_close() {
+    within_time_limit(|| {
+        let (queue, (echo, echoes)) = (ReferenceQueue::new(), mpsc::channel());
+        let receiver = queue.clone();
+        thread::spawn(move || receiver.iter().try_for_each(|number| echo.send(number)));
+        for number in 0..ROUNDS {
+            let _watching = queue.register(&slotted(()), number);
+            assert_eq!(echoes.recv(), Ok(number));
+        }
+        queue.close();
+        assert!(echoes.recv().is_err());
+    });
+}
+
+#[test]
+fn get_mut_works_again_once_a_registration_is_gone() {
+    let mut object = slotted(1);
+    let watching = ReferenceQueue::new().register(&object, ());
+    assert!(Arc::get_mut(&mut object).is_none());
+    drop(watching);
+    assert!(Arc::get_mut(&mut object).is_some());
 }
 
 #[test]
@@ -105,30 +155,6 @@ fn a_blocking_wait_never_misses_the_death() {
             assert!(waiting.wait_timeout(Duration::ZERO));
         }
     });
-}
-
-#[test]
-fn only_the_latest_waker_is_kept_and_woken() {
-    let [old, new] = [(); 2].map(|()| Arc::new(CountingWaker(Counter::new())));
-    let object = slotted(());
-    let mut waiting = dropped(&object);
-    assert!(poll(&mut waiting, &old).is_pending() && poll(&mut waiting, &new).is_pending());
-    assert_eq!(Arc::strong_count(&old), 1);
-
-    drop(object);
-    assert_eq!((old.0.get(), new.0.get()), (0, 1));
-    assert!(poll(&mut waiting, &new).is_ready());
-}
-
-#[test]
-fn cancelling_frees_the_registration_and_the_waker() {
-    let (object, waker) = (slotted(()), Arc::new(CountingWaker(Counter::new())));
-    let mut waiting = dropped(&object);
-    assert!(poll(&mut waiting, &waker).is_pending());
-    assert_eq!((weakref_count(&object), Arc::strong_count(&waker)), (1, 2));
-
-    drop(waiting);
-    assert_eq!((weakref_count(&object), Arc::strong_count(&waker)), (0, 1));
 }
 
 #[test]

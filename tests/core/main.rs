@@ -3,28 +3,25 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-mod clearing;
-mod death_order;
-mod deferral;
+macro_rules! opted_in {
+    ($($item:tt)*) => { #[weakref_core::weakrefable] $($item)* };
+}
+
+mod cases;
 mod delivery;
-mod finalizers;
-mod hook;
-mod inference;
-mod moved_values;
-mod nesting;
-mod panics;
-mod proxies;
 mod ref_swap;
-mod refs;
-mod roster;
-mod slotted;
-mod weak_method;
+mod threads;
 
-use std::sync::Arc;
+use std::sync::{Arc as Strong, Weak};
 
-use weakref_core::Slotted;
+use weakref_core as api;
+
+/// What this flavour asks of objects and closures.
+pub trait Portable: Send + Sync + 'static {}
+
+impl<T: Send + Sync + 'static> Portable for T {}
 
 /// An object that holds `value`.
-fn slotted<T>(value: T) -> Arc<Slotted<T>> {
-    Arc::new(Slotted::new(value))
+fn slotted<T>(value: T) -> Strong<api::Slotted<T>> {
+    Strong::new(api::Slotted::new(value))
 }

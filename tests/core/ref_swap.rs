@@ -57,3 +57,12 @@ fn a_reader_sees_stores_in_their_order() {
     assert!(seen.is_sorted());
     assert_eq!(LATEST.take().as_ref(), objects.last());
 }
+
+#[test]
+fn get_mut_works_again_once_it_is_gone() {
+    let mut object = slotted(1);
+    let swap = RefSwap::new(&object);
+    assert!(Arc::get_mut(&mut object).is_none());
+    drop(swap);
+    assert!(Arc::get_mut(&mut object).is_some());
+}

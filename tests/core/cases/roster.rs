@@ -1,37 +1,40 @@
 //! The smallest collection on the `hook` module, so that these tests can give an object an entry.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use weakref_core::Weakrefable;
-use weakref_core::hook::{Registrar, Watched, Watcher};
-
-use crate::support::OnDrop;
+use crate::api::Weakrefable;
+use crate::api::hook::{Registrar, Watched, Watcher};
+use crate::{Portable, Strong};
 
 #[derive(Default)]
-pub struct Entries(pub BTreeMap<u64, OnDrop>);
+pub struct Entries(pub BTreeMap<u64, Box<dyn Portable>>);
 
 impl Watcher for Entries {
-    type Removed = Option<OnDrop>;
+    type Removed = Option<Box<dyn Portable>>;
 
-    fn on_death(&mut self, token: u64, _: &mut Registrar<'_>) -> Option<OnDrop> {
+    fn on_death(&mut self, token: u64, _: &mut Registrar<'_>) -> Option<Box<dyn Portable>> {
         self.0.remove(&token)
     }
 }
 
 /// Keeps a payload for as long as an object lives. Clones share the entries.
 #[derive(Clone)]
-pub struct Roster(pub Arc<Watched<Entries>>);
+pub struct Roster(pub Strong<Watched<Entries>>);
 
 impl Roster {
     pub fn new() -> Self {
-        Self(Arc::new(Watched::new(Entries::default())))
+        Self(Strong::new(Watched::new(Entries::default())))
     }
 
     #[track_caller]
-    pub fn add(&self, object: &Arc<impl Weakrefable + ?Sized>, token: u64, payload: OnDrop) {
+    pub fn add(
+        &self,
+        object: &Strong<impl Weakrefable + ?Sized>,
+        token: u64,
+        payload: impl Portable,
+    ) {
         assert!(self.0.write(|entries, registrar| {
-            entries.0.insert(token, payload);
+            entries.0.insert(token, Box::new(payload));
             registrar.register(object.weakref_slot(), token)
         }));
     }

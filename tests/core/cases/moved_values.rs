@@ -1,25 +1,20 @@
-//! Values that leave their `Arc`, and the `Arc` methods that need an object to have no weak refs.
+//! Values that leave their `Arc` or `Rc`, and its methods that need an object to have no weak refs.
 
 use std::any::Any;
-use std::sync::Arc;
 
-use weakref_core::{
-    KeyedRef, Proxy, Ref, RefSwap, ReferenceQueue, Slotted, WeakMethod, finalize, weakref_count,
-    weakrefs,
-};
-
-use crate::roster::Roster;
-use crate::slotted;
+use super::roster::Roster;
+use crate::api::{KeyedRef, Proxy, Ref, Slotted, WeakMethod, finalize, weakref_count, weakrefs};
 use crate::support::{Counter, Log};
+use crate::{Strong, slotted};
 
 type Number = Slotted<u32>;
 
 #[test]
 fn an_unwrapped_value_has_dead_refs_and_dies_when_it_is_dropped() {
-    let ways: [fn(Arc<Number>) -> Number; 3] = [
-        |object| Arc::try_unwrap(object).unwrap(),
-        |object| Arc::into_inner(object).unwrap(),
-        Arc::unwrap_or_clone,
+    let ways: [fn(Strong<Number>) -> Number; 3] = [
+        |object| Strong::try_unwrap(object).unwrap(),
+        |object| Strong::into_inner(object).unwrap(),
+        Strong::unwrap_or_clone,
     ];
     for unwrap in ways {
         let (object, log, roster) = (slotted(1), Log::new(), Roster::new());
@@ -41,7 +36,7 @@ fn make_mut_on_a_sole_owner_kills_old_refs_and_the_value_takes_new_ones() {
     let (old_ref, old_proxy) = (Ref::new(&object), Proxy::new(&object));
     let _old = Ref::with_callback(&object, log.callback("old"));
 
-    **Arc::make_mut(&mut object) = 2;
+    **Strong::make_mut(&mut object) = 2;
     assert!(old_ref.upgrade().is_none() && old_proxy.upgrade().is_err());
     let (new_ref, new_proxy) = (Ref::new(&object), Proxy::new(&object));
     assert_eq!(**new_ref.upgrade().unwrap(), 2);
@@ -61,23 +56,23 @@ fn make_mut_on_a_sole_owner_kills_old_refs_and_the_value_takes_new_ones() {
 fn make_mut_on_a_shared_object_leaves_its_refs_with_the_original() {
     let (original, calls) = (slotted(1), Counter::new());
     let weak = Ref::with_callback(&original, calls.callback());
-    let mut copy = Arc::clone(&original);
+    let mut copy = Strong::clone(&original);
 
-    **Arc::make_mut(&mut copy) = 2;
+    **Strong::make_mut(&mut copy) = 2;
     assert_eq!(weakref_count(&copy), 0);
     drop(copy);
     assert_eq!((**weak.upgrade().unwrap(), calls.get()), (1, 0));
 }
 
 #[test]
-fn a_value_moved_from_arc_to_arc_always_gets_a_live_shared_ref() {
+fn a_value_moved_from_pointer_to_pointer_always_gets_a_live_shared_ref() {
     let mut object = slotted(0);
     let mut previous = Ref::new(&object);
     for _ in 0..50 {
-        let value = Arc::into_inner(object).unwrap();
+        let value = Strong::into_inner(object).unwrap();
         // Frees the old allocation, so that the next may have its address.
         drop(previous);
-        object = Arc::new(value);
+        object = Strong::new(value);
         previous = Ref::new(&object);
         assert!(previous.is_alive());
         assert_eq!(weakref_count(&object), 1);
@@ -86,24 +81,22 @@ fn a_value_moved_from_arc_to_arc_always_gets_a_live_shared_ref() {
 
 #[test]
 fn get_mut_works_again_once_each_kind_of_weak_ref_is_gone() {
-    type Make = fn(&Arc<Number>) -> Box<dyn Any>;
+    type Make = fn(&Strong<Number>) -> Box<dyn Any>;
 
-    let kinds: [Make; 8] = [
+    let kinds: [Make; 6] = [
         |object| Box::new(Ref::new(object)),
         |object| Box::new(Ref::with_callback(object, |_| ())),
         |object| Box::new(Proxy::new(object)),
         |object| Box::new(KeyedRef::with_callback(object, (), |_| ())),
         |object| Box::new(WeakMethod::with_callback(object, |_: &Number| (), |_| ())),
-        |object| Box::new(RefSwap::new(object)),
-        |object| Box::new(ReferenceQueue::new().register(object, ())),
         |object| Box::new((Ref::new(object), Proxy::new(object), weakrefs(object))),
     ];
     for (index, make) in kinds.into_iter().enumerate() {
         let mut object = slotted(1);
         let weak = make(&object);
-        assert!(Arc::get_mut(&mut object).is_none(), "kind {index}");
+        assert!(Strong::get_mut(&mut object).is_none(), "kind {index}");
         drop(weak);
-        assert!(Arc::get_mut(&mut object).is_some(), "kind {index}");
+        assert!(Strong::get_mut(&mut object).is_some(), "kind {index}");
     }
 }
 
@@ -112,7 +105,7 @@ fn get_mut_works_again_after_a_finalizer_ends_though_its_handle_remains() {
     let mut object = slotted(1);
     let [called, detached] = [(); 2].map(|()| finalize(&object, || ()));
     called.call();
-    assert!(Arc::get_mut(&mut object).is_none());
+    assert!(Strong::get_mut(&mut object).is_none());
     let _function = detached.detach();
-    assert!(Arc::get_mut(&mut object).is_some());
+    assert!(Strong::get_mut(&mut object).is_some());
 }

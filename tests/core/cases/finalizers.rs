@@ -1,20 +1,17 @@
 //! Finalizers short of exit, which `tests/exit` covers.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use weakref_core::{Finalizer, Slot, Slotted, Weakrefable, finalize, weakref_count};
-
-use crate::slotted;
-use crate::support::{Counter, Log, race, within_time_limit};
-
-const ROUNDS: usize = if cfg!(miri) { 5 } else { 500 };
+use crate::api::{Finalizer, Slot, Slotted, Weakrefable, finalize, weakref_count};
+use crate::support::{Counter, Log, within_time_limit};
+use crate::{Strong, slotted};
 
 #[test]
 fn it_is_dead_before_its_function_starts() {
     within_time_limit(|| {
         let (object, own) =
-            (slotted(()), Arc::new(OnceLock::<Finalizer<Slotted<()>, bool>>::new()));
-        let seen = Arc::clone(&own);
+            (slotted(()), Strong::new(OnceLock::<Finalizer<Slotted<()>, bool>>::new()));
+        let seen = Strong::clone(&own);
         let finalizer = own.get_or_init(|| {
             finalize(&object, move || {
                 let this = seen.get().unwrap();
@@ -69,15 +66,20 @@ fn only_live_finalizers_are_counted() {
 }
 
 #[test]
-fn one_made_in_a_constructor_follows_the_slot_into_its_arc() {
-    #[derive(Weakrefable)]
+fn one_made_in_a_constructor_follows_the_slot_into_its_pointer() {
     struct Lease {
         release: Finalizer,
-        __weakref__: Slot,
+        slot: Slot,
+    }
+
+    impl Weakrefable for Lease {
+        fn weakref_slot(&self) -> &Slot {
+            &self.slot
+        }
     }
 
     let (slot, runs) = (Slot::new(), Counter::new());
-    let lease = Arc::new(Lease { release: slot.finalize(runs.action()), __weakref__: slot });
+    let lease = Strong::new(Lease { release: slot.finalize(runs.action()), slot });
     assert!(lease.release.is_alive() && lease.release.peek().is_none());
     assert_eq!(weakref_count(&lease), 1);
 
@@ -87,29 +89,9 @@ fn one_made_in_a_constructor_follows_the_slot_into_its_arc() {
 
 #[test]
 fn debug_names_the_objects_type_until_the_end() {
-    let object = weakref_core::Slotted::new_str("text");
+    let object = Slotted::new_str("text");
     let finalizer = finalize(&object, || ());
     assert!(format!("{finalizer:?}").ends_with("Slotted<str>)"));
     drop(object);
     assert_eq!(format!("{finalizer:?}"), "Finalizer(dead)");
-}
-
-#[test]
-fn a_call_racing_with_the_death_runs_it_once() {
-    for _ in 0..ROUNDS {
-        let (object, runs) = (slotted(()), Counter::new());
-        let finalizer = finalize(&object, runs.action());
-        race(|| finalizer.call(), || drop(object));
-        assert_eq!(runs.get(), 1);
-    }
-}
-
-#[test]
-fn a_detach_racing_with_the_death_either_wins_or_lets_it_run() {
-    for _ in 0..ROUNDS {
-        let (object, runs) = (slotted(()), Counter::new());
-        let finalizer = finalize(&object, runs.action());
-        let (detached, ()) = race(|| finalizer.detach(), || drop(object));
-        assert_eq!(runs.get(), usize::from(detached.is_none()));
-    }
 }

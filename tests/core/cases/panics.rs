@@ -2,9 +2,8 @@
 
 use std::panic::panic_any;
 
-use weakref_core::{Proxy, Ref, Slotted, WeakMethod, finalize};
-
-use crate::roster::Roster;
+use super::roster::Roster;
+use crate::api::{Proxy, Ref, Slotted, WeakMethod, finalize, new};
 use crate::slotted;
 use crate::support::{Counter, Log, OnDrop, panic_message, unraisable_during};
 
@@ -67,8 +66,9 @@ fn a_payload_whose_own_drop_panics_is_contained() {
 
 #[test]
 fn a_panic_in_the_types_own_drop_propagates_after_the_callbacks() {
-    #[weakref_core::weakrefable]
-    struct Faulty;
+    opted_in! {
+        struct Faulty;
+    }
 
     impl Drop for Faulty {
         fn drop(&mut self) {
@@ -76,7 +76,7 @@ fn a_panic_in_the_types_own_drop_propagates_after_the_callbacks() {
         }
     }
 
-    let (object, runs) = (weakref_core::new!(Faulty {}), Counter::new());
+    let (object, runs) = (new!(Faulty {}), Counter::new());
     finalize(&object, runs.action());
     assert_eq!(panic_message(|| drop(object)), "own drop");
     assert_eq!(runs.get(), 1);

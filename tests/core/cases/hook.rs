@@ -1,18 +1,16 @@
 //! The contract of the `hook` module, as a collection's author relies on it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use weakref_core::hook::{LockGroup, Registrar, Watched, Watcher};
-use weakref_core::{Slot, Slotted, Weakrefable, defer_deaths, finalize, weakref_count, weakrefs};
-
-use crate::roster::Roster;
-use crate::slotted;
-use crate::support::{
-    Counter, Log, OnDrop, panic_message, race, unraisable_during, within_time_limit,
-};
+use super::on_drop;
+use super::roster::Roster;
+use crate::api::hook::{LockGroup, Registrar, Watched, Watcher};
+use crate::api::{Slot, Slotted, Weakrefable, defer_deaths, finalize, weakref_count, weakrefs};
+use crate::support::{Counter, Log, panic_message, unraisable_during, within_time_limit};
+use crate::{Strong, slotted};
 
 /// The tokens that it has heard of.
-struct Notices(Vec<u64>);
+pub struct Notices(pub Vec<u64>);
 
 const PANICS: u64 = 13;
 
@@ -116,7 +114,7 @@ fn an_object_that_dies_under_the_lock_is_noticed_after_it() {
 fn what_a_death_removes_is_dropped_outside_the_lock() {
     let (roster, log, [dying, staying]) = (Roster::new(), Log::new(), [(); 2].map(slotted));
     let (same, report) = (roster.clone(), log.clone());
-    roster.add(&dying, 1, OnDrop::new(move || report.push(same.tokens())));
+    roster.add(&dying, 1, on_drop(move || report.push(same.tokens())));
     roster.add(&staying, 2, Counter::new().on_drop());
 
     drop(dying);
@@ -130,7 +128,7 @@ fn a_notice_may_drop_its_own_watcher() {
             (Roster::new(), Counter::new(), [(); 2].map(slotted));
         roster.add(&staying, 2, freed.on_drop());
         let last_owner = roster.clone();
-        roster.add(&dying, 1, OnDrop::new(move || drop(last_owner)));
+        roster.add(&dying, 1, on_drop(move || drop(last_owner)));
         drop(roster);
 
         drop(dying);
@@ -141,7 +139,7 @@ fn a_notice_may_drop_its_own_watcher() {
 #[test]
 fn on_death_may_register_and_unregister() {
     /// Watches only the first of the objects in line.
-    struct Line(Arc<OnceLock<[Arc<Slotted<()>>; 2]>>);
+    struct Line(Strong<OnceLock<[Strong<Slotted<()>>; 2]>>);
 
     impl Watcher for Line {
         type Removed = ();
@@ -153,7 +151,7 @@ fn on_death_may_register_and_unregister() {
         }
     }
 
-    let ([first, next, forgotten], rest) = ([(); 3].map(slotted), Arc::new(OnceLock::new()));
+    let ([first, next, forgotten], rest) = ([(); 3].map(slotted), Strong::new(OnceLock::new()));
     rest.set([next.clone(), forgotten.clone()]).unwrap();
     let watched = Watched::new(Line(rest));
     watched.write(|_, registrar| {
@@ -166,7 +164,7 @@ fn on_death_may_register_and_unregister() {
 }
 
 #[test]
-fn a_held_back_notice_is_known_only_to_its_own_thread() {
+fn a_notice_is_known_as_deferred_only_while_it_is_held_back() {
     let (watched, alone, crowded) = (notices(), Slot::new(), Slot::new());
     register(&watched, &alone, 1);
     register(&watched, &crowded, 2);
@@ -176,7 +174,7 @@ fn a_held_back_notice_is_known_only_to_its_own_thread() {
     defer_deaths(|| {
         assert_eq!(held_back(), [false; 4]);
         drop((alone, crowded));
-        assert_eq!(race(held_back, held_back), ([true, true, true, false], [false; 4]));
+        assert_eq!(held_back(), [true, true, true, false]);
     });
     assert_eq!(held_back(), [false; 4]);
 }
@@ -226,25 +224,4 @@ fn read_or_write_gives_one_answer_by_either_route() {
     assert!((0..200).all(|_| first(true) == 7));
     assert!(shortcuts.get() > 0, "a long run of reads should turn the shortcut on");
     assert_eq!(first(false), 7);
-}
-
-#[test]
-fn readers_never_see_half_a_write() {
-    const WRITES: u64 = if cfg!(miri) { 3 } else { 2_000 };
-    within_time_limit(|| {
-        let watched = Watched::new(Notices(vec![0, 0]));
-        let work = || {
-            for _ in 0..WRITES {
-                watched.write(|notices, _| {
-                    notices.0[0] += 1;
-                    std::thread::yield_now();
-                    notices.0[1] += 1;
-                });
-                // Enough reads in a row for readers to stop taking turns.
-                assert!((0..50).all(|_| watched.read(|notices| notices.0[0] == notices.0[1])));
-            }
-        };
-        race(work, work);
-        assert_eq!(heard(&watched), [2 * WRITES; 2]);
-    });
 }

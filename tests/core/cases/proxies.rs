@@ -4,15 +4,12 @@ use std::cmp::Ordering::{Greater, Less};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use weakref_core::{
-    Callable, CallableProxy, Proxy, ReferenceError, Slotted, weakref_count, weakrefable,
-};
+use crate::api::{Callable, CallableProxy, Proxy, ReferenceError, Slotted, new, weakref_count};
+use crate::{Portable, Strong, slotted};
 
-use crate::slotted;
-
-fn dead<T: Send + Sync + 'static>(value: T) -> Proxy<Slotted<T>> {
+fn dead<T: Portable>(value: T) -> Proxy<Slotted<T>> {
     Proxy::new(&slotted(value))
 }
 
@@ -88,11 +85,12 @@ fn formatting_a_dead_proxy_keeps_the_layout_and_the_whole_word() {
 
 #[test]
 fn a_struct_with_a_proxy_to_itself_can_derive_debug() {
-    #[weakrefable]
-    #[derive(Debug)]
-    struct Loop(Mutex<Option<Proxy<Self>>>);
+    opted_in! {
+        #[derive(Debug)]
+        struct Loop(Mutex<Option<Proxy<Self>>>);
+    }
 
-    let object = weakref_core::new!(Loop(Mutex::default()));
+    let object = new!(Loop(Mutex::default()));
     *object.0.lock().unwrap() = Some(Proxy::new(&object));
     assert_eq!(format!("{object:?}").matches("Proxy(").count(), 1);
 }
@@ -148,10 +146,11 @@ fn io_reaches_a_file_until_the_death() -> io::Result<()> {
 
 #[test]
 fn a_death_cannot_cut_write_all_short() {
-    /// Takes a byte at a time, and lets go of itself at the first.
-    #[weakrefable]
-    struct Trickle {
-        last_owner: Mutex<Option<Arc<Self>>>,
+    // Takes a byte at a time, and lets go of itself at the first.
+    opted_in! {
+        struct Trickle {
+            last_owner: Mutex<Option<Strong<Self>>>,
+        }
     }
 
     impl Write for &Trickle {
@@ -165,9 +164,9 @@ fn a_death_cannot_cut_write_all_short() {
         }
     }
 
-    let sink = weakref_core::new!(Trickle { last_owner: Mutex::default() });
+    let sink = new!(Trickle { last_owner: Mutex::default() });
     let mut proxy = Proxy::new(&sink);
-    *sink.last_owner.lock().unwrap() = Some(Arc::clone(&sink));
+    *sink.last_owner.lock().unwrap() = Some(Strong::clone(&sink));
     drop(sink);
 
     assert!(proxy.write_all(b"several bytes").is_ok());
@@ -178,7 +177,7 @@ fn a_death_cannot_cut_write_all_short() {
 fn a_callable_proxy_wraps_the_shared_proxy_and_calls_erased_closures() {
     type Measure = dyn Fn(&str) -> usize + Send + Sync;
 
-    let closure: Arc<Slotted<Measure>> = slotted(str::len);
+    let closure: Strong<Slotted<Measure>> = slotted(str::len);
     let proxy = CallableProxy::new(&closure);
     assert!(proxy.ptr_eq(&Proxy::new(&closure)));
     assert_eq!(weakref_count(&closure), 1);
@@ -187,8 +186,9 @@ fn a_callable_proxy_wraps_the_shared_proxy_and_calls_erased_closures() {
 
 #[test]
 fn a_struct_may_be_callable_with_several_signatures() {
-    #[weakrefable]
-    struct Offset(i32);
+    opted_in! {
+        struct Offset(i32);
+    }
 
     impl Callable<()> for Offset {
         type Output = i32;
@@ -206,14 +206,14 @@ fn a_struct_may_be_callable_with_several_signatures() {
         }
     }
 
-    let offset = weakref_core::new!(Offset(3));
+    let offset = new!(Offset(3));
     let proxy = CallableProxy::from(Proxy::new(&offset));
     assert_eq!((proxy.call(()), proxy.call((10,))), (Ok(3), Ok(13)));
 }
 
 #[test]
 fn a_callable_proxy_prints_as_its_object() {
-    let text = Arc::new(Slotted::new("text"));
+    let text = Strong::new(Slotted::new("text"));
     let proxy = CallableProxy::new(&text);
     assert_eq!(format!("{proxy:>5}"), " text");
     drop(text);

@@ -1,14 +1,12 @@
 //! Deaths that cause deaths use bounded stack, and are all over when the first `drop` returns.
 
-use std::sync::Arc;
+use super::on_drop;
+use super::roster::Roster;
+use crate::api::{KeyedRef, Ref, Slotted, WeakMethod, defer_deaths, finalize};
+use crate::support::{Counter, Log, on_small_stack, unraisable_during};
+use crate::{Portable, Strong, slotted};
 
-use weakref_core::{KeyedRef, Ref, Slotted, WeakMethod, defer_deaths, finalize};
-
-use crate::roster::Roster;
-use crate::slotted;
-use crate::support::{Counter, Log, OnDrop, on_small_stack, unraisable_during};
-
-type Link = Arc<Slotted<()>>;
+type Link = Strong<Slotted<()>>;
 
 const LONG: usize = if cfg!(miri) { 50 } else { 30_000 };
 
@@ -21,7 +19,7 @@ fn chain(links: usize, mut join: impl FnMut(&Link, Link)) -> Link {
     })
 }
 
-fn release(next: Link, released: &Counter) -> impl FnOnce() + Send + Sync + use<> {
+fn release(next: Link, released: &Counter) -> impl FnOnce() + Portable + use<> {
     let released = released.clone();
     move || {
         drop(next);
@@ -69,7 +67,7 @@ fn a_chain_through_entries() {
     on_small_stack(|| {
         let (released, roster, mut tokens) = (Counter::new(), Roster::new(), 0..);
         drop(chain(LONG, |link, next| {
-            roster.add(link, tokens.next().unwrap(), OnDrop::new(release(next, &released)));
+            roster.add(link, tokens.next().unwrap(), on_drop(release(next, &released)));
         }));
         assert_eq!((released.get(), roster.tokens()), (LONG, vec![]));
     });
@@ -90,10 +88,10 @@ fn a_chain_whose_callbacks_each_defer_the_next_death() {
 
 #[test]
 fn a_chain_of_cancelled_callbacks_that_each_own_the_next_ref() {
-    type Wrap = fn(&Link, OnDrop) -> OnDrop;
+    type Wrap = fn(&Link, Box<dyn Portable>) -> Box<dyn Portable>;
 
-    fn owning(weak: impl Send + Sync + 'static) -> OnDrop {
-        OnDrop::new(move || drop(weak))
+    fn owning(value: impl Portable) -> Box<dyn Portable> {
+        Box::new(value)
     }
 
     let kinds: [Wrap; 3] = [
@@ -106,7 +104,7 @@ fn a_chain_of_cancelled_callbacks_that_each_own_the_next_ref() {
     for wrap in kinds {
         on_small_stack(move || {
             let (object, freed) = (slotted(()), Counter::new());
-            drop((0..LONG).fold(freed.on_drop(), |next, _| wrap(&object, next)));
+            drop((0..LONG).fold(owning(freed.on_drop()), |next, _| wrap(&object, next)));
             assert_eq!(freed.get(), 1);
         });
     }

@@ -1,19 +1,19 @@
 //! What makes two weak methods the same, and what they hold. Worth running with `--release` too,
 //! where functions with one body may share an address.
 
+use std::any::type_name;
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use weakref_core::{
-    Ref, ReferenceError, Slotted, WeakMethod, Weakrefable, defer_deaths, weakref_count, weakrefable,
+use crate::api::{
+    Ref, ReferenceError, Slotted, WeakMethod, Weakrefable, defer_deaths, new, weakref_count,
 };
+use crate::support::{Counter, Log};
+use crate::{Strong, slotted};
 
-use crate::slotted;
-use crate::support::{Counter, Log, race};
-
-#[weakrefable]
-#[derive(PartialEq, Eq, Hash)]
-struct Square(u32);
+opted_in! {
+    #[derive(PartialEq, Eq, Hash)]
+    struct Square(u32);
+}
 
 impl Square {
     fn width(&self) -> u32 {
@@ -25,8 +25,8 @@ impl Square {
     }
 }
 
-fn square(side: u32) -> Arc<Square> {
-    weakref_core::new!(Square(side))
+fn square(side: u32) -> Strong<Square> {
+    new!(Square(side))
 }
 
 #[test]
@@ -70,7 +70,9 @@ fn function_objects_are_the_same_only_if_they_are_one_object() {
 fn after_only_the_function_died_it_still_hashes_and_counts() {
     let (square, function) = (square(2), slotted(Square::width));
     let method = WeakMethod::from_function(&square, &function);
-    assert!(format!("{method:?}").starts_with("WeakMethod(core::weak_method::Square at 0x"));
+    assert!(
+        format!("{method:?}").starts_with(&format!("WeakMethod({} at 0x", type_name::<Square>()))
+    );
 
     drop(function);
     assert_eq!(weakref_count(&square), 1);
@@ -113,16 +115,6 @@ fn like_a_ref_it_still_fires_if_it_is_dropped_after_the_death() {
 }
 
 #[test]
-fn two_deaths_at_once_fire_one_callback() {
-    for _ in 0..if cfg!(miri) { 5 } else { 500 } {
-        let (square, function, calls) = (square(2), slotted(Square::width), Counter::new());
-        let _method = WeakMethod::from_function_with_callback(&square, &function, calls.callback());
-        race(|| drop(square), || drop(function));
-        assert_eq!(calls.get(), 1);
-    }
-}
-
-#[test]
 fn it_binds_a_trait_method_on_an_erased_receiver() {
     trait Scale: Weakrefable {
         fn scale(&self, by: u32, plus: u32) -> u32;
@@ -134,6 +126,6 @@ fn it_binds_a_trait_method_on_an_erased_receiver() {
         }
     }
 
-    let receiver: Arc<dyn Scale> = slotted(4);
+    let receiver: Strong<dyn Scale> = slotted(4);
     assert_eq!(WeakMethod::new(&receiver, Scale::scale).call((10, 2)), Ok(42));
 }

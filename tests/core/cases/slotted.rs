@@ -3,16 +3,14 @@
 use std::collections::HashSet;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
 
-use weakref_core::{Ref, Slot, Slotted, finalize, weakref_count};
-
-use crate::slotted;
+use crate::api::{Ref, Slot, Slotted, finalize, weakref_count};
 use crate::support::{Counter, Log, hash_of};
+use crate::{Portable, Strong, slotted};
 
 #[test]
 fn a_slot_is_one_word_and_costs_no_auto_trait() {
-    fn size<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() -> usize {
+    fn size<T: Portable + Unpin + UnwindSafe + RefUnwindSafe>() -> usize {
         size_of::<T>()
     }
 
@@ -72,7 +70,7 @@ fn refs_made_before_and_after_unsizing_share_one_death() {
     let log = Log::new();
     let sized = slotted(log.on_drop("value"));
     let _before = Ref::with_callback(&sized, log.callback("before"));
-    let erased: Arc<Slotted<dyn Debug + Send + Sync>> = sized;
+    let erased: Strong<Slotted<dyn Debug + Send + Sync>> = sized;
     let _after = Ref::with_callback(&erased, log.callback("after"));
     assert_eq!(weakref_count(&erased), 2);
 
@@ -84,7 +82,7 @@ fn refs_made_before_and_after_unsizing_share_one_death() {
 fn unwrapping_the_value_is_the_death() {
     let (object, runs) = (slotted(5), Counter::new());
     finalize(&object, runs.action());
-    assert_eq!(Slotted::into_inner(Arc::into_inner(object).unwrap()), 5);
+    assert_eq!(Slotted::into_inner(Strong::into_inner(object).unwrap()), 5);
     assert_eq!(runs.get(), 1);
 }
 

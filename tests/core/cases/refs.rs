@@ -2,50 +2,27 @@
 
 use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
-use weakref_core::{
+use super::roster::Roster;
+use crate::api::{
     AnyRef, KeyedRef, Proxy, Ref, RefKind, ReferenceError, Slotted, Weakrefable, dropped, finalize,
-    weakref_count, weakrefable, weakrefs,
+    new, weakref_count, weakrefs,
 };
-
-use crate::roster::Roster;
-use crate::slotted;
-use crate::support::{Counter, Log, hash_of, race, scaled, within_time_limit};
+use crate::support::{Counter, Log, hash_of, within_time_limit};
+use crate::{Strong, slotted};
 
 #[test]
 fn each_type_that_an_object_is_seen_as_has_its_own_shared_ref_and_proxy() {
     let concrete = slotted(1_u8);
-    let erased: Arc<dyn Weakrefable> = concrete.clone();
+    let erased: Strong<dyn Weakrefable> = concrete.clone();
     let refs = (Ref::new(&concrete), Ref::new(&erased));
     let proxies = (Proxy::new(&concrete), Proxy::new(&erased));
 
     assert!(refs.0.ptr_eq(&Ref::new(&concrete)) && refs.1.ptr_eq(&Ref::new(&erased)));
     assert!(proxies.0.ptr_eq(&Proxy::new(&concrete)) && proxies.1.ptr_eq(&Proxy::new(&erased)));
     assert_eq!((weakref_count(&concrete), weakref_count(&erased)), (4, 4));
-}
-
-#[test]
-fn threads_that_contend_for_one_slot_lose_no_callback() {
-    within_time_limit(|| {
-        let (object, calls, each) = (slotted(()), Counter::new(), scaled(50_000));
-        let watch = || -> Vec<_> {
-            (0..each).map(|_| Ref::with_callback(&object, calls.callback())).collect()
-        };
-        let _refs = race(watch, watch);
-        drop(object);
-        assert_eq!(calls.get(), 2 * each);
-    });
-}
-
-#[test]
-fn threads_that_ask_at_once_get_one_shared_ref() {
-    for _ in 0..if cfg!(miri) { 5 } else { 500 } {
-        let object = slotted(());
-        let (left, right) = race(|| Ref::new(&object), || Ref::new(&object));
-        assert!(left.ptr_eq(&right));
-    }
 }
 
 #[test]
@@ -117,7 +94,7 @@ fn cancelling_a_callback_that_is_the_last_owner_kills_the_object() {
     within_time_limit(|| {
         let (object, log) = (slotted(()), Log::new());
         finalize(&object, log.action("died"));
-        let (owner, call) = (Arc::clone(&object), log.action("called"));
+        let (owner, call) = (Strong::clone(&object), log.action("called"));
         let weak = Ref::with_callback(&object, move |_| {
             call();
             drop(owner);
@@ -141,8 +118,9 @@ fn a_live_ref_to_an_object_unequal_to_itself_is_unequal_to_itself() {
 
 #[test]
 fn the_first_hash_survives_a_change_to_the_object() {
-    #[weakrefable]
-    struct Mutable(AtomicU32);
+    opted_in! {
+        struct Mutable(AtomicU32);
+    }
 
     impl Hash for Mutable {
         fn hash<H: Hasher>(&self, state: &mut H) {
@@ -150,7 +128,7 @@ fn the_first_hash_survives_a_change_to_the_object() {
         }
     }
 
-    let object = weakref_core::new!(Mutable(AtomicU32::new(1)));
+    let object = new!(Mutable(AtomicU32::new(1)));
     let weak = Ref::new(&object);
     let before = weak.try_hash();
     object.0.store(2, SeqCst);
@@ -182,14 +160,14 @@ fn a_keyed_ref_compares_and_hashes_as_a_plain_one() {
 
 #[test]
 fn a_keyed_refs_callback_gets_that_ref_and_the_key_lasts_as_long_as_it_does() {
-    let (object, log, freed) = (slotted(()), Log::new(), Counter::new());
+    let (object, log, freed) = (slotted(()), Strong::new(Mutex::new(Vec::new())), Counter::new());
     let keyed = KeyedRef::with_callback(&object, (7, freed.on_drop()), {
         let log = log.clone();
-        move |this| log.push(this.clone())
+        move |this| log.lock().unwrap().push(this.clone())
     });
 
     drop(object);
-    let [given] = log.take().try_into().unwrap();
+    let given = log.lock().unwrap().pop().unwrap();
     assert!(given.ptr_eq(&keyed));
     assert_eq!(format!("{given:?}"), "KeyedRef(Ref(dead), (7, OnDrop))");
     drop(keyed);

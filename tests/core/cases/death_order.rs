@@ -1,23 +1,24 @@
 //! What happens at a death, and in which order.
 
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 
-use weakref_core::{
-    CallableProxy, KeyedRef, Proxy, Ref, Slotted, WeakMethod, finalize, weakrefable,
+use super::roster::Roster;
+use crate::api::{
+    CallableProxy, KeyedRef, Proxy, Ref, Slotted, WeakMethod, defer_deaths, finalize, new,
+    weakref_count,
 };
-
-use crate::roster::Roster;
-use crate::slotted;
 use crate::support::{Counter, Log, OnDrop};
+use crate::{Strong, slotted};
 
 #[test]
 fn own_drop_then_entries_then_callbacks_then_fields() {
-    #[weakrefable]
-    struct Noisy {
-        log: Log,
-        _field: OnDrop,
+    opted_in! {
+        struct Noisy {
+            log: Log,
+            _field: OnDrop,
+        }
     }
 
     impl Drop for Noisy {
@@ -27,7 +28,7 @@ fn own_drop_then_entries_then_callbacks_then_fields() {
     }
 
     let (log, roster) = (Log::new(), Roster::new());
-    let object = weakref_core::new!(Noisy { log: log.clone(), _field: log.on_drop("field") });
+    let object = new!(Noisy { log: log.clone(), _field: log.on_drop("field") });
     let _older = Ref::with_callback(&object, log.callback("older"));
     roster.add(&object, 1, log.on_drop("entry"));
     let _newer = Ref::with_callback(&object, log.callback("newer"));
@@ -68,7 +69,7 @@ fn the_order_survives_any_mix_of_registering_and_cancelling() {
             }
             let again = Ref::new(&object);
             assert!(shared.is_none_or(|shared| again.ptr_eq(&shared)), "seed {seed}");
-            assert_eq!(weakref_core::weakref_count(&object), held.len() + 1, "seed {seed}");
+            assert_eq!(weakref_count(&object), held.len() + 1, "seed {seed}");
             shared = (random.u8(..10) > 0).then_some(again);
         }
 
@@ -80,8 +81,9 @@ fn the_order_survives_any_mix_of_registering_and_cancelling() {
 
 #[test]
 fn refs_are_dead_before_the_types_own_drop() {
-    #[weakrefable]
-    struct Curious(OnceLock<Ref<Self>>, Log<bool>);
+    opted_in! {
+        struct Curious(OnceLock<Ref<Self>>, Log<bool>);
+    }
 
     impl Drop for Curious {
         fn drop(&mut self) {
@@ -90,7 +92,7 @@ fn refs_are_dead_before_the_types_own_drop() {
     }
 
     let log = Log::new();
-    let object = weakref_core::new!(Curious(OnceLock::new(), log.clone()));
+    let object = new!(Curious(OnceLock::new(), log.clone()));
     object.0.set(Ref::new(&object)).unwrap();
     drop(object);
     assert_eq!(log.take(), [false]);
@@ -98,13 +100,14 @@ fn refs_are_dead_before_the_types_own_drop() {
 
 #[test]
 fn a_ref_in_a_later_field_of_its_own_object_fires() {
-    #[weakrefable]
-    struct Holder {
-        own: OnceLock<Ref<Self>>,
+    opted_in! {
+        struct Holder {
+            own: OnceLock<Ref<Self>>,
+        }
     }
 
     let calls = Counter::new();
-    let object = weakref_core::new!(Holder { own: OnceLock::new() });
+    let object = new!(Holder { own: OnceLock::new() });
     object.own.set(Ref::with_callback(&object, calls.callback())).unwrap();
     drop(object);
     assert_eq!(calls.get(), 1);
@@ -112,8 +115,9 @@ fn a_ref_in_a_later_field_of_its_own_object_fires() {
 
 #[test]
 fn a_ref_dropped_by_the_types_own_drop_does_not_fire() {
-    #[weakrefable]
-    struct Canceller(OnceLock<Ref<Self>>);
+    opted_in! {
+        struct Canceller(OnceLock<Ref<Self>>);
+    }
 
     impl Drop for Canceller {
         fn drop(&mut self) {
@@ -122,7 +126,7 @@ fn a_ref_dropped_by_the_types_own_drop_does_not_fire() {
     }
 
     let calls = Counter::new();
-    let object = weakref_core::new!(Canceller(OnceLock::new()));
+    let object = new!(Canceller(OnceLock::new()));
     object.0.set(Ref::with_callback(&object, calls.callback())).unwrap();
     drop(object);
     assert_eq!(calls.get(), 0);
@@ -139,9 +143,9 @@ fn a_ref_dropped_by_an_earlier_callback_still_fires() {
 
 #[test]
 fn a_callback_may_drop_every_other_clone_of_its_ref_and_go_on_using_it() {
-    let (object, home) = (slotted(()), Arc::new(Mutex::new(None)));
+    let (object, home) = (slotted(()), Strong::new(Mutex::new(None)));
     let own = Ref::with_callback(&object, {
-        let home = Arc::clone(&home);
+        let home = Strong::clone(&home);
         move |this: &Ref<Slotted<()>>| {
             drop(home.lock().unwrap().take());
             *home.lock().unwrap() = Some(this.clone());
@@ -150,7 +154,7 @@ fn a_callback_may_drop_every_other_clone_of_its_ref_and_go_on_using_it() {
     *home.lock().unwrap() = Some(own);
 
     drop(object);
-    let revived = Arc::into_inner(home).unwrap().into_inner().unwrap().unwrap();
+    let revived = Strong::into_inner(home).unwrap().into_inner().unwrap().unwrap();
     assert!(!revived.is_alive());
 }
 
@@ -185,20 +189,6 @@ fn children_in_fields_are_alive_during_the_parents_callbacks() {
 }
 
 #[test]
-fn callbacks_run_on_the_thread_that_drops_the_last_owner() {
-    let (object, log) = (slotted(()), Log::new());
-    let _weak = Ref::with_callback(&object, {
-        let log = log.clone();
-        move |_| log.push(thread::current().id())
-    });
-
-    let dropper = thread::spawn(move || drop(object));
-    let id = dropper.thread().id();
-    dropper.join().unwrap();
-    assert_eq!(log.take(), [id]);
-}
-
-#[test]
 fn deaths_work_while_thread_locals_are_destroyed() {
     thread_local! {
         static BEFORE: RefCell<Option<OnDrop>> = const { RefCell::new(None) };
@@ -214,7 +204,7 @@ fn deaths_work_while_thread_locals_are_destroyed() {
             finalize(&owner, move || drop(chain));
             chain = owner;
         }
-        weakref_core::defer_deaths(|| drop(chain));
+        defer_deaths(|| drop(chain));
     }
 
     let count = Counter::new();

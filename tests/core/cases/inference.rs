@@ -3,9 +3,9 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::{Add, Mul, Neg, Not};
-use std::sync::Arc;
 
-use weakref_core::{Proxy, Slotted, Weakrefable};
+use crate::Strong;
+use crate::api::{Proxy, Slotted, Weakrefable};
 
 fn double<T>(value: &T) -> T
 where
@@ -71,14 +71,14 @@ fn io_bounds_on_references_infer_their_type() -> io::Result<()> {
 
 #[test]
 fn a_plain_bound_on_the_reference_unlocks_the_proxy_operator() {
-    fn plus_one<T: Weakrefable>(object: &Arc<T>) -> i32
+    fn plus_one<T: Weakrefable>(object: &Strong<T>) -> i32
     where
         for<'a> &'a T: Add<i32, Output = i32>,
     {
         (&Proxy::new(object) + 1).unwrap()
     }
 
-    assert_eq!(plus_one(&Arc::new(Slotted::new(4_i32))), 5);
+    assert_eq!(plus_one(&Strong::new(Slotted::new(4_i32))), 5);
 }
 
 #[test]

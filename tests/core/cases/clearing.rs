@@ -1,20 +1,17 @@
 //! `clear_weakrefs` and `clear_weakrefs_without_callbacks`.
 
-use std::sync::Arc;
-
-use weakref_core::{
-    Ref, clear_weakrefs, clear_weakrefs_without_callbacks, dropped, finalize, weakref_count,
-    weakrefable,
+use super::roster::Roster;
+use crate::api::{
+    Ref, clear_weakrefs, clear_weakrefs_without_callbacks, dropped, finalize, new, weakref_count,
 };
-
-use crate::roster::Roster;
-use crate::slotted;
 use crate::support::{Counter, Log};
+use crate::{Strong, slotted};
 
-#[weakrefable]
-struct Clearing {
-    clear: fn(&mut Self),
-    log: Log,
+opted_in! {
+    struct Clearing {
+        clear: fn(&mut Self),
+        log: Log,
+    }
 }
 
 impl Drop for Clearing {
@@ -24,8 +21,8 @@ impl Drop for Clearing {
     }
 }
 
-fn clearing(clear: fn(&mut Clearing), log: &Log) -> Arc<Clearing> {
-    weakref_core::new!(Clearing { clear, log: log.clone() })
+fn clearing(clear: fn(&mut Clearing), log: &Log) -> Strong<Clearing> {
+    new!(Clearing { clear, log: log.clone() })
 }
 
 #[test]
@@ -81,12 +78,12 @@ fn a_silent_clear_still_ends_a_wait_for_the_death() {
 fn a_cleared_value_starts_afresh() {
     let (object, calls) = (slotted(()), Counter::new());
     let _old = Ref::with_callback(&object, calls.callback());
-    let mut value = Arc::into_inner(object).unwrap();
+    let mut value = Strong::into_inner(object).unwrap();
     clear_weakrefs(&mut value);
     clear_weakrefs(&mut value);
     assert_eq!(calls.get(), 1);
 
-    let object = Arc::new(value);
+    let object = Strong::new(value);
     assert_eq!(weakref_count(&object), 0);
     let _new = Ref::with_callback(&object, calls.callback());
     drop(object);

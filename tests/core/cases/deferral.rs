@@ -1,14 +1,12 @@
 //! `defer_deaths` and `hook::postpone`.
 
-use std::sync::{Arc, Mutex};
-use std::thread;
+use std::sync::Mutex;
 
-use weakref_core::hook::postpone;
-use weakref_core::{Ref, defer_deaths, finalize};
-
-use crate::roster::Roster;
-use crate::slotted;
+use super::roster::Roster;
+use crate::api::hook::postpone;
+use crate::api::{Ref, defer_deaths, finalize};
 use crate::support::{Counter, Log, panic_message, unraisable_during, within_time_limit};
+use crate::{Strong, slotted};
 
 #[test]
 fn objects_are_destroyed_at_once_and_the_rest_follows_in_order() {
@@ -33,8 +31,8 @@ fn objects_are_destroyed_at_once_and_the_rest_follows_in_order() {
 #[test]
 fn a_callback_may_need_the_lock_that_was_held_at_the_death() {
     within_time_limit(|| {
-        let cache = Arc::new(Mutex::new(vec![slotted(1), slotted(2)]));
-        let same = Arc::clone(&cache);
+        let cache = Strong::new(Mutex::new(vec![slotted(1), slotted(2)]));
+        let same = Strong::clone(&cache);
         finalize(&cache.lock().unwrap()[1], move || same.lock().unwrap().push(slotted(3)));
 
         defer_deaths(|| cache.lock().unwrap().truncate(1));
@@ -68,16 +66,6 @@ fn a_panic_ends_the_scope() {
     assert_eq!((message.as_str(), runs.get()), ("in the scope", 1));
     drop(later);
     assert_eq!(runs.get(), 2);
-}
-
-#[test]
-fn other_threads_are_not_held_back() {
-    let (object, runs) = (slotted(()), Counter::new());
-    finalize(&object, runs.action());
-    defer_deaths(|| {
-        thread::spawn(move || drop(object)).join().unwrap();
-        assert_eq!(runs.get(), 1);
-    });
 }
 
 #[test]

@@ -1,0 +1,34 @@
+//! The rules that hold alike for `Arc` and for `Rc`. `tests/local` includes these files too.
+//!
+//! All that depends on the pointer comes from the crate root: `api`, `Strong`, `Weak`, `Portable`,
+//! `slotted` and `opted_in!`.
+
+mod awaiting;
+mod clearing;
+mod conversions;
+mod death_order;
+mod deferral;
+mod finalizers;
+pub mod hook;
+mod inference;
+mod moved_values;
+mod nesting;
+mod panics;
+mod proxies;
+mod refs;
+pub mod roster;
+mod slotted;
+mod weak_method;
+
+/// A value whose drop runs `action`. Unlike an `OnDrop`, it is `Send` only if `action` is.
+pub fn on_drop<F: FnOnce()>(action: F) -> impl Sized {
+    struct Guard<F: FnOnce()>(Option<F>);
+
+    impl<F: FnOnce()> Drop for Guard<F> {
+        fn drop(&mut self) {
+            self.0.take().unwrap()();
+        }
+    }
+
+    Guard(Some(action))
+}
