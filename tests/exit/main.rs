@@ -7,8 +7,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod abandoned;
 mod case;
 mod endings;
+#[cfg(unix)]
+mod forks;
+mod local;
 mod pass;
 mod runner;
 mod threads;
@@ -23,7 +27,11 @@ use weakref_core::{Slotted, Weakrefable};
 
 fn main() -> ExitCode {
     let groups = [
+        abandoned::CASES,
         endings::CASES,
+        #[cfg(unix)]
+        forks::CASES,
+        local::CASES,
         pass::CASES,
         threads::CASES,
         #[cfg(unix)]

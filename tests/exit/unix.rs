@@ -1,9 +1,9 @@
-//! Forks, signals, and the C library's other exit handlers.
+//! Signals, and the C library's other exit handlers.
 
 use std::os::unix::process::ExitStatusExt;
-use std::process::{self, ExitStatus};
+use std::process;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Barrier, Mutex};
 use std::thread;
 
 use weakref_core::{Finalizer, Ref, Slotted, finalize, run_exit_finalizers};
@@ -16,9 +16,6 @@ cases![
     a_fatal_signal_does_not_run_them,
     an_immediate_exit_does_not_run_them,
     a_thread_that_waits_for_ctrl_c_can_run_them,
-    a_forked_child_runs_only_its_own,
-    an_inherited_one_still_runs_in_the_child_by_call_or_death,
-    a_child_forked_among_busy_threads_can_use_finalizers,
     the_pass_takes_the_first_finalizers_place_among_exit_handlers,
     no_function_starts_after_the_pass_but_callbacks_still_fire,
 ];
@@ -34,24 +31,6 @@ fn raise(signal: libc::c_int) {
 fn at_exit(handler: extern "C" fn()) {
     // SAFETY: it only stores the pointer.
     assert_eq!(unsafe { libc::atexit(handler) }, 0);
-}
-
-/// Runs `work` in a forked child, which then exits, and waits for it.
-fn forked(work: impl FnOnce()) -> ExitStatus {
-    // SAFETY: no other thread holds a lock that the children use, but for the allocator's, which
-    // the C library resets.
-    let child = unsafe { libc::fork() };
-    assert!(child >= 0);
-    if child == 0 {
-        // SAFETY: it takes any number. A child that hangs must not outlive the test.
-        unsafe { libc::alarm(60) };
-        work();
-        process::exit(0);
-    }
-    let mut status = 0;
-    // SAFETY: `status` is valid to write.
-    assert_eq!(unsafe { libc::waitpid(child, &mut status, 0) }, child);
-    ExitStatus::from_raw(status)
 }
 
 fn an_abort_does_not_run_them() -> Case {
@@ -108,71 +87,6 @@ fn a_thread_that_waits_for_ctrl_c_can_run_them() -> Case {
     })
     .ends_itself_with(|status| status.signal() == Some(libc::SIGINT))
     .prints(&["finalized"])
-}
-
-fn a_forked_child_runs_only_its_own() -> Case {
-    Case::of(|| {
-        let shared = survivor();
-        finalize(&shared, say("the parent's"));
-        assert!(forked(|| println!("a child with none")).success());
-        let status = forked(|| {
-            finalize(&shared, say("the child's"));
-            assert!(forked(|| drop(finalize(&shared, say("the grandchild's")))).success());
-        });
-        assert!(status.success());
-        finalize(&shared, say("the parent's, after the fork"));
-    })
-    .prints(&[
-        "a child with none",
-        "the grandchild's",
-        "the child's",
-        "the parent's, after the fork",
-        "the parent's",
-    ])
-}
-
-fn an_inherited_one_still_runs_in_the_child_by_call_or_death() -> Case {
-    Case::of(|| {
-        let mut dying = Some(object());
-        let called = finalize(&survivor(), say("called"));
-        let at_death = finalize(dying.as_ref().unwrap(), say("died"));
-        let status = forked(|| {
-            called.call();
-            dying = None;
-        });
-        assert!(status.success());
-        println!("alive in the parent: {}", called.detach().and(at_death.detach()).is_some());
-    })
-    .prints(&["called", "died", "alive in the parent: true"])
-}
-
-fn a_child_forked_among_busy_threads_can_use_finalizers() -> Case {
-    const FORKS: usize = 20;
-    static STOP: AtomicBool = AtomicBool::new(false);
-    static BUSY: Barrier = Barrier::new(2);
-
-    Case::of(|| {
-        let worker = thread::spawn(|| {
-            finalize(&survivor(), || ());
-            BUSY.wait();
-            while !STOP.load(SeqCst) {
-                finalize(&object(), || ());
-                thread::yield_now();
-            }
-        });
-        BUSY.wait();
-        for _ in 0..FORKS {
-            forked(|| {
-                finalize(&survivor(), say("the child's"));
-                run_exit_finalizers();
-                // SAFETY: it has no precondition. A leak checker would miss the worker's stack.
-                unsafe { libc::_exit(0) }
-            });
-        }
-        STOP.store(true, SeqCst);
-        worker.join().unwrap();
-    })
-    .prints(&["the child's"; FORKS])
 }
 
 /// "Exit order"
