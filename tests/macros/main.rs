@@ -8,6 +8,7 @@ mod beside_serde;
 mod debug;
 mod derive;
 mod inject;
+mod local;
 mod new;
 mod other_derives;
 mod proxied_impl;
