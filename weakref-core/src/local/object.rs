@@ -1,3 +1,4 @@
+use std::marker::PhantomData;
 use std::rc::{Rc, Weak};
 
 use crate::engine::death::Callbacks;
@@ -24,14 +25,18 @@ use crate::refs::callable::{Callable, Method, calls_its_value};
 /// let counter = Rc::new(Counter { clicks: Cell::new(7), __weakref__: Slot::new() });
 /// assert_eq!(Ref::new(&counter).upgrade().unwrap().clicks.get(), 7);
 /// ```
-pub struct Slot(pub(super) RawSlot<Local>);
+pub struct Slot(
+    pub(super) RawSlot<Local>,
+    // The compiler's error for a missing `Send` stops here, and so names no private type.
+    PhantomData<Rc<()>>,
+);
 
 impl Slot {
     /// Makes an unused slot.
     #[inline]
     #[must_use]
     pub const fn new() -> Self {
-        Self(RawSlot::new())
+        Self(RawSlot::new(), PhantomData)
     }
 }
 

@@ -19,7 +19,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 
 use super::role::{RefKind, Role};
-use crate::flavour::{Count, Flavour, Moves, Pointer, Shares, Threaded};
+use crate::flavour::{Count, Flavour, Moves, Pointer, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::schedule::postpone;
 
@@ -135,11 +135,12 @@ impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
 /// A counted handle to a node with any head.
 pub(crate) struct AnyHandle<L: Home>(NonNull<Header<L>>);
 
-// SAFETY: in this flavour `Handle::new` demands a `Send + Sync` head, and `Send` data for the
-// callback, which is never shared. The one `Home` is a mutex around links and registrations.
-unsafe impl<L: Home<Flavour = Threaded>> Send for AnyHandle<L> {}
+// SAFETY: only the threaded flavour is `Send`. There `Handle::new` demands a `Send + Sync` head, and
+// `Send` data for the callback, which is never shared. The one `Home` is a mutex around links and
+// registrations.
+unsafe impl<L: Home<Flavour: Send>> Send for AnyHandle<L> {}
 // SAFETY: as for `Send`.
-unsafe impl<L: Home<Flavour = Threaded>> Sync for AnyHandle<L> {}
+unsafe impl<L: Home<Flavour: Sync>> Sync for AnyHandle<L> {}
 impl<L: Home> UnwindSafe for AnyHandle<L> {}
 impl<L: Home> RefUnwindSafe for AnyHandle<L> {}
 
@@ -306,7 +307,7 @@ impl<L: Home, H> Deref for Handle<L, H> {
 pub(crate) struct Link<L: Home>(NonNull<Header<L>>);
 
 // SAFETY: as for `AnyHandle`.
-unsafe impl<L: Home<Flavour = Threaded>> Send for Link<L> {}
+unsafe impl<L: Home<Flavour: Send>> Send for Link<L> {}
 
 impl<L: Home> Link<L> {
     #[inline]
