@@ -99,6 +99,41 @@ fn callbacks_need_be_neither_sync_nor_callable_twice() {
     assert!(received.try_iter().map(Cell::into_inner).eq([2, 1]));
 }
 
+/// What the cases in `local` that use a thread show for a few types, for all of them.
+#[test]
+fn no_local_type_is_send_or_sync() {
+    use weakref_core::local::{self, hook};
+
+    /// The inherent constant hides the trait's, but only for a type that meets its bound.
+    struct Probe<T: ?Sized>(std::marker::PhantomData<T>);
+    trait Otherwise {
+        const IS_SEND: bool = false;
+        const IS_SYNC: bool = false;
+    }
+    impl<T: ?Sized> Otherwise for Probe<T> {}
+    impl<T: Send + ?Sized> Probe<T> {
+        const IS_SEND: bool = true;
+    }
+    impl<T: Sync + ?Sized> Probe<T> {
+        const IS_SYNC: bool = true;
+    }
+
+    macro_rules! check {
+        ($expected:literal: $($ty:ty),*) => {$(
+            let found = [Probe::<$ty>::IS_SEND, Probe::<$ty>::IS_SYNC];
+            assert_eq!(found, [$expected; 2], stringify!($ty));
+        )*};
+    }
+    check!(true: Slotted<u8>, Ref<Slotted<u8>>);
+    // Each parameter is thread-safe, so that it is the type itself that is not.
+    check!(false:
+        local::Slot, local::Slotted<u8>, local::Slotted<str>, local::Ref<u8>,
+        local::KeyedRef<u8, u8>, local::Proxy<u8>, local::CallableProxy<u8>, local::WeakMethod<u8>,
+        local::BoundMethod<u8>, local::Finalizer<u8>, local::Dropped, local::AnyRef,
+        dyn local::Weakrefable, hook::Watched<u8>, hook::Registrar<'static>
+    );
+}
+
 /// The twin of `refs/hash_of_unhashable.rs`.
 #[test]
 fn ref_to_a_hashable_object_keys_a_set() {
