@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::mem::{self, ManuallyDrop};
+use std::mem::ManuallyDrop;
 use std::ptr;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -42,8 +42,9 @@ pub(crate) trait Registry: Flavour {
 
     /// Also gives the next serial number.
     fn choose_place() -> (Self::Place, u64);
-    /// Does nothing to listings that a forked child inherited.
+    /// May do nothing to listings that a forked child inherited.
     fn edit(place: Self::Place, change: impl FnOnce(&mut Listings<Self>));
+    /// Leaves out those that a forked child inherited.
     fn all() -> Vec<Listing<Self>>;
     fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R;
     /// Safe to call in a fork handler.
@@ -78,6 +79,8 @@ pub(crate) struct OfProcess {
 struct OfThread {
     listings: Listings<Local>,
     next_serial: u64,
+    /// In a forked child, the last serial number that the parent gave out.
+    last_inherited: u64,
     made_in_pass: MadeInPass<Local>,
     has_ended: bool,
 }
@@ -92,6 +95,7 @@ thread_local! {
         ManuallyDrop::new(RefCell::new(OfThread {
             listings: Listings::with_hasher(BuildNumberHasher::new()),
             next_serial: 0,
+            last_inherited: 0,
             made_in_pass: None,
             has_ended: false,
         }))
@@ -174,7 +178,10 @@ impl Registry for Local {
     }
 
     fn all() -> Vec<Listing<Self>> {
-        of_thread(|registry| registry.listings.values().cloned().collect())
+        of_thread(|registry| {
+            let is_own = |listing: &&Listing<Self>| listing.serial > registry.last_inherited;
+            registry.listings.values().filter(is_own).cloned().collect()
+        })
     }
 
     fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R {
@@ -182,7 +189,7 @@ impl Registry for Local {
     }
 
     fn abandon() {
-        of_thread(|registry| mem::forget(mem::take(&mut registry.listings)));
+        of_thread(|registry| registry.last_inherited = registry.next_serial);
     }
 }
 
