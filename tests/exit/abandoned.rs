@@ -173,6 +173,7 @@ fn an_object_in_the_locked_map_can_die_in_the_pass() -> Case {
         MAP.with_mut(&keep(key(1)), |_| exit());
     })
     .prints(&["callback"])
+    .satisfies(|outcome| assert!(!outcome.stderr.contains("panic"), "{}", outcome.stderr))
 }
 
 fn using_the_locked_map_in_the_pass_panics_and_does_not_hang() -> Case {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use weakref_collections::{WeakKeyMap, WeakSet, WeakValueMap};
 use weakref_core::hook::{Registrar, Watched, Watcher};
@@ -190,16 +191,44 @@ fn a_child_of_a_busy_parent_can_make_collections() -> Case {
     .ends_itself_with(|status| status.success())
 }
 
-/// Only a process's first hash sets up the key, so each round has a process of its own.
+/// Only a process's first hash sets up the key, so each round has a process of its own. The rounds
+/// start that hash at different moments of the fork.
 fn a_child_of_a_busy_parent_can_hash_refs() -> Case {
-    fn hash() {
-        let [left, right] = [object(), object()];
-        assert_eq!(Ref::new(&left).try_hash().unwrap(), Ref::new(&right).try_hash().unwrap());
+    static IS_FORKING: AtomicBool = AtomicBool::new(false);
+    static IS_READY: AtomicBool = AtomicBool::new(false);
+
+    fn round(delay: Duration) {
+        let target = object();
+        let weak = Ref::new(&target);
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                IS_READY.store(true, SeqCst);
+                spin_until(|| IS_FORKING.load(SeqCst));
+                let start = Instant::now();
+                spin_until(|| start.elapsed() >= delay);
+                weak.try_hash().unwrap();
+            });
+            spin_until(|| IS_READY.load(SeqCst));
+            IS_FORKING.store(true, SeqCst);
+            let status = forked(|| {
+                assert_eq!(weak.try_hash().unwrap(), Ref::new(&survivor()).try_hash().unwrap());
+                // SAFETY: it has no precondition. A leak checker would miss the worker's stack.
+                unsafe { libc::_exit(0) }
+            });
+            assert!(status.success(), "{status}");
+        });
+    }
+
+    /// A barrier would take longer to wake a thread than the fork lasts.
+    fn spin_until(is_done: impl Fn() -> bool) {
+        while !is_done() {
+            thread::yield_now();
+        }
     }
 
     Case::of(|| {
-        for _ in 0..scaled(200) {
-            assert!(forked(|| fork_while_busy(1, hash, hash)).success());
+        for micros in 0..scaled(200) as u64 {
+            assert!(forked(|| round(Duration::from_micros(micros))).success());
         }
     })
     .ends_itself_with(|status| status.success())
