@@ -25,8 +25,7 @@ pub fn soft_cache(policy: Policy, capacity: u64) -> SoftCache<u64, Object, Foldh
     let cache = SoftCache::with_hasher(capacity, Foldhash::default());
     match policy {
         Policy::LeastRecentlyUsed => cache,
-        // `SoftCache` has one policy, so both sets of rows measure it. Choose the other one here.
-        Policy::ScanResistant => cache,
+        Policy::ScanResistant => cache.with_scan_resistance(),
     }
 }
 

@@ -187,14 +187,13 @@ fn insert_during_a_load_wins_though_a_colliding_load_has_failed_since() {
 }
 
 #[test]
-fn insert_that_dies_during_a_load_does_not_win() {
+fn load_does_not_undo_an_insert_whose_value_has_died() {
     let map = WeakValueMap::new();
     let value = map.get_or_insert_with(1, || {
         map.insert(1, &slotted("inserted"));
         slotted("loaded")
     });
-    assert_eq!(**value, "loaded");
-    assert_eq!(map.get(&1), Some(value));
+    assert_eq!((**value, map.get(&1)), ("loaded", None));
 }
 
 #[test]

@@ -5,9 +5,7 @@ use weakref_collections::SoftCache;
 use weakref_core::{Slotted, finalize};
 
 use crate::slotted;
-use crate::support::{
-    Counter, Log, OnDrop, finish, panic_message, race, scaled, within_time_limit,
-};
+use crate::support::{Counter, Log, OnDrop, finish, race, scaled, within_time_limit};
 
 type Cache = SoftCache<u64, Slotted<u64>>;
 
@@ -92,7 +90,7 @@ fn every_way_out_lets_go_of_the_value() {
 }
 
 #[test]
-fn one_panicking_destructor_does_not_leak_the_other_values() {
+fn one_panicking_destructor_stops_neither_the_caller_nor_the_other_values() {
     let (cache, drops) = (SoftCache::new(100), Counter::new());
     for key in 0..100 {
         let drops = drops.clone();
@@ -102,7 +100,7 @@ fn one_panicking_destructor_does_not_leak_the_other_values() {
         });
         cache.insert(key, &slotted(on_drop));
     }
-    assert_eq!(panic_message(|| cache.release_all()), "first to go");
+    cache.release_all();
     assert_eq!((drops.get(), cache.len()), (100, 0));
 }
 

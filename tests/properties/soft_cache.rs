@@ -1,7 +1,7 @@
 //! The model of a `SoftCache`: a map, and a list of the values that it keeps, oldest first.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Weak};
 
 use weakref_collections::SoftCache;
@@ -36,6 +36,10 @@ struct Value {
 struct Model {
     values: BTreeMap<u32, Value>,
     kept: Vec<Value>,
+    /// The keys that have been used since their value was last let go.
+    recent: BTreeSet<u32>,
+    /// The keys that have been given a value since their load began.
+    overtaken: BTreeSet<u32>,
 }
 
 impl Model {
@@ -43,25 +47,44 @@ impl Model {
         self.kept.iter().map(|value| value.weight).sum()
     }
 
-    fn release(&mut self, value: &Value) -> Id {
-        self.kept.retain(|other| other.id != value.id);
-        value.id
+    fn release(&mut self, id: Id) {
+        self.kept.retain(|other| other.id != id);
+        self.recent.retain(|key| self.values[key].id != id);
     }
 
     fn get(&mut self, key: u32) -> Option<Id> {
         let value = self.values.get(&key)?.clone();
-        self.release(&value);
+        self.kept.retain(|other| other.id != value.id);
         if value.weight <= CAPACITY {
             self.kept.push(value.clone());
+            self.recent.insert(key);
         }
         while self.weight() > CAPACITY {
-            self.kept.remove(0);
+            self.release(self.kept[0].id);
         }
         Some(value.id)
     }
 
     fn remove(&mut self, key: u32) -> Option<Id> {
-        self.values.remove(&key).map(|value| self.release(&value))
+        self.recent.remove(&key);
+        let id = self.values.remove(&key)?.id;
+        if !self.recent.iter().any(|key| self.values[key].id == id) {
+            self.release(id);
+        }
+        Some(id)
+    }
+
+    fn insert(&mut self, key: u32, value: Value) -> Option<Id> {
+        let replaced = self.remove(key);
+        self.overtaken.insert(key);
+        self.values.insert(key, value);
+        self.get(key);
+        replaced
+    }
+
+    fn release_all(&mut self) {
+        self.kept.clear();
+        self.recent.clear();
     }
 }
 
@@ -90,9 +113,7 @@ impl CacheMachine {
                 assert_eq!(id(real.remove(&token)), expected);
             }
             1 | 2 => {
-                let expected = self.model().remove(key);
-                self.model().values.insert(key, value);
-                self.model().get(key);
+                let expected = self.model().insert(key, value);
                 assert_eq!(id(real.insert(token, object)), expected);
             }
             3 | 4 if !self.loading.borrow().contains(&key) => {
@@ -100,11 +121,14 @@ impl CacheMachine {
                 let loaded = real.get_or_insert_with(token, || {
                     assert_eq!(expected, None, "a loader ran for a key that has a value");
                     self.loading.borrow_mut().push(key);
+                    self.model().overtaken.remove(&key);
                     react();
                     trip(Site::Loader);
                     self.loading.borrow_mut().pop();
-                    self.model().values.entry(key).or_insert(value);
-                    expected = self.model().get(key);
+                    if !self.model().overtaken.contains(&key) {
+                        self.model().insert(key, value);
+                    }
+                    expected = self.model().get(key).or(Some(object.id));
                     Arc::clone(object)
                 });
                 assert_eq!(Some(loaded.id), expected);
@@ -126,11 +150,12 @@ impl Machine for CacheMachine {
     fn step(&self) {
         match roll(40) {
             0 => {
-                self.model.take();
+                self.model().release_all();
+                self.model().values.clear();
                 self.real.clear();
             }
             1 => {
-                self.model().kept.clear();
+                self.model().release_all();
                 self.real.release_all();
             }
             _ => {
@@ -145,7 +170,7 @@ impl Machine for CacheMachine {
     }
 
     fn check(&self) {
-        let Model { values, kept } = self.model().clone();
+        let Model { values, kept, .. } = self.model().clone();
         assert_eq!((self.real.len(), self.real.weight()), (values.len(), self.model().weight()));
         for (&key, value) in &values {
             assert!(self.real.contains_key(&Token::inert(0, key)));

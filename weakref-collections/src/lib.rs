@@ -26,6 +26,9 @@
 //! | track or intern objects | [`WeakSet`], or [`WeakIdentitySet`] by address |
 //! | notify objects | [`Signal`] |
 //!
+//! The [`local`] module has the same collections, but for `SoftCache`, for objects in an `Rc`. With
+//! the `serde` feature, the maps and sets serialize as their live entries.
+//!
 //! # Rules
 //!
 //! - Every method takes `&self`, and no lock guard reaches you.
@@ -38,27 +41,33 @@
 
 #![forbid(unsafe_code)]
 
-mod common;
-mod debug;
-mod iter;
-mod key_map;
-mod key_value_map;
-mod probe;
+// The layers, lowest first. Each imports only from those above it here.
 mod removal;
-mod set;
-mod signal;
-#[cfg(feature = "soft-cache")]
-mod soft_cache;
-mod sync;
-mod table;
-mod value_map;
+mod unwind;
 
-pub use iter::Iter;
-pub use key_map::{WeakIdentityMap, WeakKeyDictionary, WeakKeyMap};
-pub use key_value_map::WeakKeyValueMap;
-pub use removal::RemovalCause;
-pub use set::{WeakIdentitySet, WeakSet};
-pub use signal::{Signal, Subscription};
+mod flavour;
+
+mod shard;
+
+mod table;
+
+mod emitter;
+mod load;
+
+mod traits;
+
+mod threaded;
+
 #[cfg(feature = "soft-cache")]
-pub use soft_cache::{CacheStats, SoftCache};
-pub use value_map::{WeakValueDictionary, WeakValueMap};
+mod cache;
+
+pub mod local;
+
+#[cfg(feature = "soft-cache")]
+pub use cache::{CacheStats, SoftCache};
+pub use emitter::Subscription;
+pub use removal::RemovalCause;
+pub use threaded::{
+    IntoIter, Iter, Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyDictionary, WeakKeyMap,
+    WeakKeyValueMap, WeakSet, WeakValueDictionary, WeakValueMap,
+};

@@ -23,13 +23,7 @@ pub enum RemovalCause {
     Died,
     /// Another value was stored under its key.
     Replaced,
-    /// It was taken out alive: by `remove`, `pop`, `retain`, `clear`, or dropping the map.
+    /// It was taken out alive: by a method such as `remove`, `invalidate` or `clear`, or by dropping
+    /// the map.
     Removed,
-}
-
-/// A listener, in terms of an entry's halves.
-pub(crate) struct Listener<K, V> {
-    pub(crate) call: Box<dyn Fn(K, V, RemovalCause) + Send + Sync>,
-    /// For when the caller gets the value as well.
-    pub(crate) copy_value: fn(&V) -> V,
 }

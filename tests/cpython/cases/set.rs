@@ -75,7 +75,7 @@ fn extend_takes_lists_and_sets() {
     set.extend(&all[..3]);
     assert_eq!(numbers(&set), [0, 1, 2]);
     set.extend(HashSet::from([all[2].clone(), all[3].clone()]));
-    set.extend(&Set::from_iter(&all[3..5]));
+    set.extend(Set::from_iter(&all[3..5]));
     assert_eq!(numbers(&set), [0, 1, 2, 3, 4]);
 }
 

@@ -51,7 +51,7 @@ fn a_union_prefers_the_left_sides_objects() {
         &[
             |left, right| left.union(right),
             |left, right| left.union(plain(right)),
-            |left, right| left.union(&weak(right)),
+            |left, right| left.union(weak(right)),
             |left, right| left | &weak(right),
             |left, right| left | &plain(right),
             |left, right| changed(left, |set| *set |= &weak(right)),
@@ -67,7 +67,7 @@ fn an_intersection_holds_the_right_sides_objects() {
     check(
         &[
             |left, right| left.intersection(right),
-            |left, right| left.intersection(&weak(right)),
+            |left, right| left.intersection(weak(right)),
             |left, right| left & &weak(right),
             |left, right| left & &plain(right),
         ],

@@ -29,6 +29,8 @@ impl Item {
 pub trait Subject: 'static {
     /// The half that the listener is given, if there is a listener.
     const REPORTS: Option<fn(Row) -> Id> = None;
+    /// Whether `get_or_load` reserves its key, and so can be disowned.
+    const RESERVES: bool = false;
 
     fn new(hashing: Hashing, notices: &Notices) -> Self;
     /// The entry that `item` would make.
@@ -79,6 +81,8 @@ macro_rules! map_methods {
         fn get_or_insert(&self, $item: &Item) -> Id {
             self.get_or_insert($key, $value).id
         }
+
+        const RESERVES: bool = true;
 
         fn get_or_load(&self, $item: &Item, load: impl FnOnce()) -> Id {
             let load = || {

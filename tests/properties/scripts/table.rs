@@ -1,7 +1,7 @@
 //! The model of a map or set: a `BTreeMap` from which the dead are swept before each use.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 use super::RemovalCause::{self, Died, Removed, Replaced};
@@ -17,6 +17,8 @@ struct Model {
     rows: BTreeMap<u32, Row>,
     /// The entries that have left since the last check.
     left: Vec<(Row, RemovalCause)>,
+    /// The keys that have been given a value since their load began.
+    overtaken: BTreeSet<u32>,
 }
 
 impl Model {
@@ -31,6 +33,7 @@ impl Model {
     }
 
     fn store(&mut self, identity: u32, mut row: Row, swap_key: bool) -> Option<Id> {
+        self.overtaken.insert(identity);
         let Some(stored) = self.rows.get_mut(&identity) else {
             self.rows.insert(identity, row);
             return None;
@@ -50,7 +53,15 @@ impl Model {
     }
 
     fn get_or_insert(&mut self, identity: u32, row: Row) -> Id {
+        self.overtaken.insert(identity);
         self.rows.entry(identity).or_insert(row).1
+    }
+
+    fn finish_load(&mut self, identity: u32, row: Row) -> Id {
+        if self.overtaken.contains(&identity) {
+            return self.rows.get(&identity).unwrap_or(&row).1;
+        }
+        self.get_or_insert(identity, row)
     }
 }
 
@@ -123,11 +134,14 @@ impl<S: Subject> TableMachine<S> {
                 let loaded = real.get_or_load(item, || {
                     assert_eq!(found, None, "a loader ran for a key that has a value");
                     self.loading.borrow_mut().push(identity);
+                    self.model().overtaken.remove(&identity);
                     react();
                     react();
                     trip(Site::Loader);
                     self.loading.borrow_mut().pop();
-                    expected = Some(self.model().get_or_insert(identity, row));
+                    let finish =
+                        if S::RESERVES { Model::finish_load } else { Model::get_or_insert };
+                    expected = Some(finish(&mut self.model(), identity, row));
                 });
                 assert_eq!(Some(loaded), expected);
             }

@@ -1,262 +1,263 @@
-//! Inserting and removing, and telling the listener afterwards.
+//! Changing a table, one key at a time or all at once.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use weakref_core::hook::{Registrar, postpone};
+use weakref_core::seam::Registrar;
 
-use super::shard::{Bucket, Evicted, Shard};
-use super::token::Token;
-use super::{Half, KeyHash, Slots, Table};
-use crate::RemovalCause;
-use crate::common::after_dropping;
+use super::{Locks, Stores, Table};
+use crate::shard::half::{Copied, Half, Incoming, Owned};
+use crate::shard::probe::{NewKey, Probe};
+use crate::shard::removed::Removed;
+use crate::shard::token::Token;
+use crate::shard::{Keep, Shard};
+use crate::unwind::{after_dropping, found_or};
 
-/// Which key an entry has after its value is replaced.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Keep {
-    FirstKey,
-    NewKey,
-}
-
-/// Entries evicted along the way, which are reported when this drops.
-struct Swept<'a, K: Half, V: Half> {
-    table: &'a Table<K, V>,
-    entries: Vec<Evicted<K, V>>,
-}
-
-impl<K: Half, V: Half> Drop for Swept<'_, K, V> {
-    fn drop(&mut self) {
-        while let Some(evicted) = self.entries.pop() {
-            self.table.discard(evicted);
-        }
-    }
-}
-
-/// An insertion that has twins to compare with. It outlives the lock, and so does what it displaces.
-pub(super) struct Insertion<'a, K: Half, V: Half> {
-    hash: Token,
-    /// Until it is stored.
-    pub(super) new: Option<(K, V)>,
-    slots: Slots<'a>,
-    swept: Swept<'a, K, V>,
-}
-
-impl<K: Half, V: Half> Insertion<'_, K, V> {
-    fn find(&self, shard: &Shard<K, V>, mut same: impl FnMut(&K, &K) -> bool) -> Option<Bucket> {
-        let (key, _) = self.new.as_ref()?;
-        shard.find(self.hash, |stored| same(stored, key))
-    }
-
-    /// `dead` is the entry with an equal key, if there is one.
-    fn add(
-        &mut self,
-        shard: &mut Shard<K, V>,
-        dead: Option<Bucket>,
-        registrar: &mut Registrar<'_>,
-    ) {
-        shard.make_way(self.hash, dead, self.slots, registrar, &mut self.swept.entries);
-        if let Some(entry) = self.new.take() {
-            shard.add(self.hash, entry, self.slots, registrar);
-        }
-    }
-
+impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     /// Gives the live entry that was replaced.
-    fn store(
-        &mut self,
-        shard: &mut Shard<K, V>,
-        registrar: &mut Registrar<'_>,
+    #[inline]
+    pub(crate) fn insert<'a>(
+        &self,
+        key: impl NewKey<'a, F, K>,
+        value: Incoming<'_, F, V>,
         keep: Keep,
-        same: impl FnMut(&K, &K) -> bool,
-    ) -> Option<Evicted<K, V>> {
-        if let Some(bucket) = self.find(shard, same) {
-            let old =
-                shard.overwrite(bucket, &mut self.new, keep == Keep::NewKey, self.slots, registrar);
-            if self.new.is_none() {
-                return Some(old);
-            }
-            self.swept.entries.push(old);
-        }
-        self.add(shard, None, registrar);
-        None
+    ) -> Option<Removed<F, K, V>> {
+        self.insert_and_locate(key, value, keep).1
     }
 
-    pub(super) fn add_if_absent<R>(
-        &mut self,
-        shard: &mut Shard<K, V>,
-        registrar: &mut Registrar<'_>,
-        same: impl FnMut(&K, &K) -> bool,
+    #[inline]
+    pub(crate) fn insert_and_locate<'a>(
+        &self,
+        mut key: impl NewKey<'a, F, K>,
+        mut value: Incoming<'_, F, V>,
+        keep: Keep,
+    ) -> (Token, Option<Removed<F, K, V>>) {
+        let (slot, mut replaced) = (key.slot(), None);
+        let token = self.cell().write(key.hash().key_notice(), |shard, registrar| {
+            let bucket = shard.insert((&mut key, slot), &mut value, keep, &mut replaced, registrar);
+            shard.at(bucket).token
+        });
+        after_dropping((key, value), (token, replaced))
+    }
+
+    /// Inserts unless the key has a value in which `read` finds something, and gives that.
+    #[inline]
+    pub(crate) fn insert_if_absent<'a, R>(
+        &self,
+        key: &mut impl NewKey<'a, F, K>,
+        mut value: Incoming<'_, F, V>,
         read: impl FnOnce(&V) -> Option<R>,
     ) -> Option<R> {
-        let equal = self.find(shard, same);
-        let found = equal.and_then(|bucket| read(shard.halves(bucket).1));
-        if found.is_none() {
-            self.add(shard, equal, registrar);
-        }
-        found
-    }
-}
-
-impl<K: Half, V: Half> Table<K, V> {
-    fn swept(&self) -> Swept<'_, K, V> {
-        Swept { table: self, entries: Vec::new() }
-    }
-
-    pub(super) fn insertion<'a>(
-        &'a self,
-        hash: Token,
-        new: Option<(K, V)>,
-        slots: Slots<'a>,
-    ) -> Insertion<'a, K, V> {
-        Insertion { hash, new, slots, swept: self.swept() }
-    }
-
-    /// Adds an entry that has no twin. Otherwise it runs `among_twins`, under the same lock.
-    #[inline]
-    fn add_or<R>(
-        &self,
-        hash: KeyHash,
-        entry: (K, V),
-        slots: Slots<'_>,
-        among_twins: impl FnOnce(
-            &mut Insertion<'_, K, V>,
-            &mut Shard<K, V>,
-            &mut Registrar<'_>,
-        ) -> Option<R>,
-    ) -> Option<R> {
-        let token = hash.first_token();
-        let mut new = Some(entry);
-        let mut insertion = None;
-        let mut result = None;
-        self.shard(hash).write(|shard, registrar| {
-            if !shard.add_if_new(token, &mut new, slots, registrar) {
-                let insertion = insertion.insert(self.insertion(token, new.take(), slots));
-                result = among_twins(insertion, shard, registrar);
+        let slot = key.slot();
+        let found = self.cell().write(key.hash().key_notice(), |shard, registrar| {
+            let search = shard.search(key);
+            let found = shard.listed(search).and_then(|bucket| read(shard.at(bucket).value));
+            if found.is_none() {
+                shard.add(search, (key, slot), &mut value, registrar);
             }
+            found
         });
-        // Tested here, so that the short way does not call a destructor to learn that it has no work.
-        after_dropping(insertion?, result)
+        after_dropping(value, found)
     }
 
-    /// Gives the live value that was replaced.
+    /// The key's live value, or else `value`, which is then stored.
     #[inline]
-    pub(crate) fn insert(
+    pub(crate) fn get_or_insert<'a>(
         &self,
-        hash: KeyHash,
-        entry: (K, V),
-        slots: Slots<'_>,
-        keep: Keep,
-        same: impl FnMut(&K, &K) -> bool,
-    ) -> Option<V::Strong> {
-        let replaced = self.add_or(hash, entry, slots, |insertion, shard, registrar| {
-            insertion.store(shard, registrar, keep, same)
-        });
-        self.hand_over(replaced?, RemovalCause::Replaced)
+        mut key: impl NewKey<'a, F, K>,
+        value: V::Strong,
+    ) -> V::Strong
+    where
+        V: Copied<F>,
+    {
+        let found = self.insert_if_absent(&mut key, V::incoming(&value), V::copy);
+        after_dropping(key, found_or(found, value))
     }
 
-    /// Inserts unless there is an entry in which `read` finds something, and gives that.
     #[inline]
-    pub(crate) fn insert_if_absent<R>(
+    fn write<P: Probe<K>, R>(
         &self,
-        hash: KeyHash,
-        entry: (K, V),
-        slots: Slots<'_>,
-        same: impl FnMut(&K, &K) -> bool,
-        read: impl FnOnce(&V) -> Option<R>,
+        mut probe: P,
+        write: impl FnOnce(&mut Shard<F, K, V>, &mut P, &mut Registrar<'_, F>) -> Option<R>,
     ) -> Option<R> {
-        self.add_or(hash, entry, slots, |insertion, shard, registrar| {
-            insertion.add_if_absent(shard, registrar, same, read)
+        let token = probe.hash().key_notice();
+        let result = self
+            .existing_cell()?
+            .write(token, |shard, registrar| write(shard, &mut probe, registrar));
+        after_dropping(probe, result)
+    }
+
+    pub(crate) fn remove(&self, probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
+        self.write(probe, |shard, probe, registrar| {
+            Some(shard.evict(shard.find(probe)?, registrar))
         })
     }
 
-    pub(crate) fn remove(
-        &self,
-        hash: KeyHash,
-        is_key: impl FnMut(&K) -> bool,
-    ) -> Option<V::Strong> {
-        let evicted = self.existing_shard(hash)?.write(|shard, registrar| {
-            let bucket = shard.find(hash.first_token(), is_key)?;
-            Some(shard.evict(bucket, registrar))
-        });
-        self.hand_over(evicted?, RemovalCause::Removed)
+    pub(crate) fn invalidate(&self, probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
+        self.write(probe, |shard, probe, registrar| {
+            shard.invalidate(shard.search(probe), registrar)
+        })
     }
 
-    /// `copy_key` is called only for the listener's sake.
-    pub(crate) fn pop(&self, copy_key: impl Fn(&K) -> K) -> Option<(K::Strong, V::Strong)> {
-        for shard in self.shards_in_use() {
-            while let Some(evicted) = shard.write(|shard, registrar| {
-                shard.find_any_live().map(|bucket| shard.evict(bucket, registrar))
-            }) {
-                let Evicted {
-                    key, value, key_hold: Some(key_hold), value_hold: Some(hold), ..
-                } = evicted
-                else {
-                    self.discard(evicted);
-                    continue;
-                };
-                let (key, value) = match &self.listener {
-                    Some(listener) => {
-                        let copy =
-                            |key: &K, value: &V| (copy_key(key), (listener.copy_value)(value));
-                        let (kept, copies) = self.copy((key, value), RemovalCause::Removed, copy);
-                        self.tell_listener(copies, RemovalCause::Removed);
-                        kept
-                    }
-                    None => (key, value),
-                };
-                return Some((key.into_strong(key_hold), value.into_strong(hold)));
+    /// Removes the key's value if `test`, which gets a copy with no lock held, says so and the
+    /// value has not changed meanwhile.
+    pub(crate) fn remove_if(
+        &self,
+        probe: impl Probe<K>,
+        test: impl FnOnce(&V::Strong) -> bool,
+    ) -> Option<Removed<F, K, V>>
+    where
+        V: Copied<F>,
+    {
+        let cell = self.existing_cell()?;
+        let mut watch = None;
+        let (token, copy) = self.write(probe, |shard, probe, _| {
+            let bucket = shard.find(probe)?;
+            let copy = shard.at(bucket).value.copy()?;
+            let call = Watch::<F, K, V>::next_call();
+            let token = shard.start_test(bucket, call);
+            watch = Some(Watch { cell, token, call });
+            Some((token, copy))
+        })?;
+        let call = watch.as_ref()?.call;
+        let remove = |shard: &mut Shard<F, K, V>, registrar: &mut Registrar<'_, F>| {
+            // A weak value that was stored again is still the one that the test saw.
+            let is_unchanged = shard.end_test(call) || V::IS_WEAK;
+            let bucket = shard.find_live(token).filter(|_| is_unchanged)?;
+            shard.at(bucket).value.is_source_of(&copy).then(|| shard.evict(bucket, registrar))
+        };
+        let removed = test(&copy).then(|| cell.write(token.key_notice(), remove)).flatten();
+        after_dropping((watch, copy), removed)
+    }
+
+    pub(crate) fn pop(&self) -> Option<(K::Strong, V::Strong)>
+    where
+        K: Copied<F>,
+    {
+        let cell = self.existing_cell()?;
+        let mut popped = None;
+        super::each_shard(|token| {
+            loop {
+                let (removed, is_split) = cell.write(token, |shard, registrar| {
+                    (
+                        shard.find_any_live().map(|bucket| shard.evict(bucket, registrar)),
+                        cell.is_split(),
+                    )
+                });
+                let Some(removed) = removed else { return is_split };
+                popped = removed.into_entry();
+                if popped.is_some() {
+                    return false;
+                }
             }
-        }
-        None
+        });
+        popped
+    }
+
+    /// Removes or invalidates everything, and gives `each` the removals with no lock held.
+    pub(crate) fn empty(&self, invalidate: bool, mut each: impl FnMut(Removed<F, K, V>)) {
+        let removed = RefCell::new(Vec::new());
+        self.write_each(
+            |shard, registrar| shard.clear(invalidate, &mut removed.borrow_mut(), registrar),
+            |()| removed.take().into_iter().for_each(&mut each),
+        );
     }
 
     pub(crate) fn clear(&self) {
-        for shard in self.shards_in_use() {
-            let mut swept = self.swept();
-            shard.write(|shard, registrar| shard.evict_all(registrar, &mut swept.entries));
-        }
+        self.empty(false, drop);
     }
 
-    /// Gives the caller the value of an entry that was alive.
-    fn hand_over(&self, evicted: Evicted<K, V>, cause: RemovalCause) -> Option<V::Strong> {
-        let Evicted { key, value, key_hold: Some(key_hold), value_hold: Some(hold), .. } = evicted
-        else {
-            self.discard(evicted);
-            return None;
-        };
-        let Some(listener) = &self.listener else {
-            key.discard();
-            return after_dropping(key_hold, Some(value.into_strong(hold)));
-        };
-        let ((key, value), copy) =
-            self.copy((key, value), cause, |_, value| (listener.copy_value)(value));
-        self.tell_listener((key, copy), cause);
-        after_dropping(key_hold, Some(value.into_strong(hold)))
+    pub(crate) fn invalidate_all(&self) {
+        self.empty(true, drop);
     }
 
-    /// Copies from an entry that has left. After a panic the caller gets nothing, so the listener
-    /// can have the entry itself.
-    fn copy<R>(
+    /// Empties the table now. The iterator holds the weak halves weakly, and skips those that die.
+    pub(crate) fn drain(&self) -> impl Iterator<Item = (K::Strong, V::Strong)> + use<F, K, V>
+    where
+        K: Copied<F>,
+    {
+        let mut entries = Vec::new();
+        self.empty(false, |removed| {
+            entries.extend(
+                removed
+                    .into_entry()
+                    .map(|(key, value)| (K::from_strong(key), V::from_strong(value))),
+            );
+        });
+        entries.into_iter().filter_map(|(key, value)| {
+            let (key_hold, value_hold) = (key.hold()?, value.hold()?);
+            Some((key.into_strong(key_hold), value.into_strong(value_hold)))
+        })
+    }
+}
+
+/// Has the shard note whether an entry changes during one call of `remove_if`.
+struct Watch<'a, F: Stores<K, V>, K: Half<F>, V: Half<F>> {
+    cell: &'a Locks<F, K, V>,
+    token: Token,
+    call: u64,
+}
+
+impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Watch<'_, F, K, V> {
+    fn next_call() -> u64 {
+        static CALLS: AtomicU64 = AtomicU64::new(0);
+        CALLS.fetch_add(1, Relaxed)
+    }
+}
+
+impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Drop for Watch<'_, F, K, V> {
+    fn drop(&mut self) {
+        self.cell.write(self.token.key_notice(), |shard, _| shard.end_test(self.call));
+    }
+}
+
+impl<F: Stores<K, Owned<T>>, K: Half<F>, T: 'static> Table<F, K, Owned<T>> {
+    #[inline]
+    pub(crate) fn with<R>(&self, probe: impl Probe<K>, read: impl FnOnce(&T) -> R) -> Option<R> {
+        let mut read = Some(read);
+        let result = self.read(probe, |entry| Some(read.take()?(&entry.value.0)));
+        after_dropping(read, result)
+    }
+
+    #[inline]
+    pub(crate) fn with_mut<R>(
         &self,
-        entry: (K, V),
-        cause: RemovalCause,
-        copy: impl FnOnce(&K, &V) -> R,
-    ) -> ((K, V), R) {
-        match catch_unwind(AssertUnwindSafe(|| copy(&entry.0, &entry.1))) {
-            Ok(copied) => (entry, copied),
-            Err(panic) => {
-                self.tell_listener(entry, cause);
-                resume_unwind(panic)
-            }
-        }
+        probe: impl Probe<K>,
+        change: impl FnOnce(&mut T) -> R,
+    ) -> Option<R> {
+        let mut change = Some(change);
+        let result = self.write(probe, |shard, probe, _| {
+            let (_, value) = shard.halves_mut(shard.find(probe)?);
+            Some(change.take()?(&mut value.0))
+        });
+        after_dropping(change, result)
     }
 
-    fn tell_listener(&self, (key, value): (K, V), cause: RemovalCause) {
-        if let Some(listener) = self.listener.clone() {
-            postpone(move || (listener.call)(key, value, cause));
-        }
+    /// Tells whether it stored the value.
+    #[inline]
+    pub(crate) fn add<'a>(&self, mut key: impl NewKey<'a, F, K>, value: T) -> bool {
+        self.insert_if_absent(&mut key, Owned(value).into_incoming(), |_| Some(())).is_none()
     }
 
-    pub(super) fn discard(&self, evicted: Evicted<K, V>) {
-        let listener = self.listener.clone();
-        postpone(move || evicted.report(listener));
+    pub(crate) fn with_mut_or_insert_with<'a, R>(
+        &self,
+        mut key: impl NewKey<'a, F, K>,
+        make: impl FnOnce() -> T,
+        change: impl FnOnce(&mut T) -> R,
+    ) -> R {
+        let mut change = Some(change);
+        let mut change = |value: &mut T| change.take().expect("a value is changed once")(value);
+        if let Some(result) = self.with_mut(&mut key, &mut change) {
+            return after_dropping((key, make), result);
+        }
+        let (mut made, slot) = (Owned(make()).into_incoming(), key.slot());
+        let result = self.cell().write(key.hash().key_notice(), |shard, registrar| {
+            let search = shard.search(&mut key);
+            let found = shard.listed(search);
+            let bucket =
+                found.unwrap_or_else(|| shard.add(search, (&mut key, slot), &mut made, registrar));
+            change(&mut shard.halves_mut(bucket).1.0)
+        });
+        after_dropping((key, made), result)
     }
 }

@@ -1,132 +1,167 @@
-//! The one table under every map and set: up to 64 shards, each behind its own lock.
+//! The one table under every map and set: a cell of shards, which is made on first use.
 //!
-//! It knows keys only by hash and by the comparisons that callers pass in. Whatever may run a
-//! destructor is declared outside the locked closure, so that it also outlasts the lock in a panic.
+//! It knows keys only through probes. Whatever may run a destructor is declared outside the locked
+//! closure, so that it outlasts the lock even in a panic.
 
 mod edit;
-mod flight;
-mod half;
-mod load;
-mod running;
-mod shard;
-mod token;
-mod walk;
-mod weak_keys;
+pub(crate) mod iter;
+mod members;
+pub(crate) mod walk;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, OnceLock};
 
-use weakref_core::hook::{LockGroup, Watched};
+use weakref_core::seam::{Cell, Owner, PARTS, Registrar, Shares, token_in};
 
-pub(crate) use edit::Keep;
-pub(crate) use half::{Half, Owned, Slots};
-pub(crate) use load::Outcome;
-use shard::Shard;
-pub(crate) use token::KeyHash;
-use token::SHARDS;
-#[cfg(feature = "soft-cache")]
-pub(crate) use token::mix;
+use crate::flavour::Flavour;
+use crate::shard::half::{Copied, Half};
+use crate::shard::notices::share_of;
+use crate::shard::probe::Probe;
+use crate::shard::removed::Listener;
+use crate::shard::{Listed, Shard};
+use crate::unwind::after_dropping;
 
-use crate::removal::Listener;
+pub(crate) struct Table<F: Flavour, K, V>(Owner<F, Shard<F, K, V>>);
 
-/// Allocates nothing until its first entry, and each shard only on first use.
-pub(crate) struct Table<K, V> {
-    shards: OnceLock<Box<Shards<K, V>>>,
-    listener: Option<Arc<Listener<K, V>>>,
-    /// Whether a load waits for a dead entry as it does for a reservation.
-    pub(crate) loads_exclusively: bool,
-}
+pub(crate) type Locks<F, K, V> = Cell<F, Shard<F, K, V>>;
 
-struct Shards<K, V> {
-    each: [OnceLock<Watched<Shard<K, V>>>; SHARDS],
-    group: LockGroup,
-    /// Lets `Drop` do without bounds, which users' structs would have to repeat.
-    clear: fn(&Table<K, V>),
-}
+/// The flavour can have a table of these halves. For the thread-safe one they are `Send + Sync`.
+pub(crate) trait Stores<K, V>: Flavour + Shares<Shard<Self, K, V>> {}
 
-impl<K, V> Table<K, V> {
+impl<F: Flavour + Shares<Shard<F, K, V>>, K, V> Stores<K, V> for F {}
+
+impl<F: Flavour, K, V> Table<F, K, V> {
     pub(crate) const fn new() -> Self {
-        Self { shards: OnceLock::new(), listener: None, loads_exclusively: false }
+        Self(Owner::new())
     }
 }
 
-impl<K: Half, V: Half> Table<K, V> {
-    pub(crate) fn set_listener(&mut self, listener: Listener<K, V>) {
-        let listener = Arc::new(listener);
-        for shard in self.shards_in_use() {
-            shard.write(|shard, _| shard.set_listener(Arc::clone(&listener)));
-        }
-        self.listener = Some(listener);
-    }
+/// Calls `visit` with a token of each of the cell's shards, until it says that the cell has not
+/// split. That it must find out under the lock, since the cell may split at any other moment.
+#[inline]
+fn each_shard(mut visit: impl FnMut(u64) -> bool) {
+    let _ = (0..PARTS).map(token_in).all(&mut visit);
+}
 
-    fn shards_in_use(&self) -> impl Iterator<Item = &Watched<Shard<K, V>>> {
-        self.shards.get().into_iter().flat_map(|shards| &shards.each).filter_map(OnceLock::get)
+impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
+    #[inline]
+    pub(crate) fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
+        self.0.get()
     }
 
     #[inline]
-    fn existing_shard(&self, hash: KeyHash) -> Option<&Watched<Shard<K, V>>> {
-        let shards = self.shards.get()?;
-        let shard = shards.each[hash.shard()].get();
-        if shard.is_none() {
-            // Otherwise a re-entry would panic for some keys and not for others.
-            shards.group.assert_not_held();
-        }
-        shard
+    pub(crate) fn cell(&self) -> &Locks<F, K, V> {
+        self.0.get().unwrap_or_else(|| self.make_cell())
     }
 
-    #[inline]
-    fn shard(&self, hash: KeyHash) -> &Watched<Shard<K, V>> {
-        let shards = self.shards.get_or_init(|| {
-            let each = [const { OnceLock::new() }; SHARDS];
-            Box::new(Shards { each, group: LockGroup::new(), clear: Self::clear })
+    #[inline(never)]
+    fn make_cell(&self) -> &Locks<F, K, V> {
+        self.0.init(Shard::new())
+    }
+
+    /// Runs `write` on each shard in turn, and `after` on its result once the lock is released.
+    fn write_each<R>(
+        &self,
+        mut write: impl FnMut(&mut Shard<F, K, V>, &mut Registrar<'_, F>) -> R,
+        mut after: impl FnMut(R),
+    ) {
+        let Some(cell) = self.existing_cell() else { return };
+        each_shard(|token| {
+            let (result, is_split) =
+                cell.write(token, |shard, registrar| (write(shard, registrar), cell.is_split()));
+            after(result);
+            is_split
         });
-        shards.each[hash.shard()]
-            .get_or_init(|| Watched::in_group(Shard::new(self.listener.clone()), shards.group))
     }
 
+    pub(crate) fn set_listener(
+        &mut self,
+        call: F::Listener<K, V>,
+        copy_value: Option<fn(&V) -> V>,
+    ) {
+        let listener = F::share(Listener { call, copy_value });
+        self.cell();
+        self.write_each(|shard, _| shard.listener.replace(listener.clone()), drop);
+    }
+
+    pub(crate) fn load_exclusively(&mut self) {
+        self.cell();
+        self.write_each(|shard, _| shard.loads_exclusively = true, drop);
+    }
+
+    pub(crate) fn loads_exclusively(&self) -> bool {
+        self.existing_cell().is_some_and(|cell| cell.read(0, |shard| shard.loads_exclusively))
+    }
+
+    pub(crate) fn reserve(&self, additional: usize) {
+        if additional == 0 {
+            return;
+        }
+        let cell = self.cell();
+        let reserve = |shard: &mut Shard<F, K, V>, _: &mut Registrar<'_, F>| match cell.is_split() {
+            true => shard.reserve(share_of(additional), true),
+            false => shard.reserve(additional, false),
+        };
+        self.write_each(reserve, drop);
+        // A shard that is to be large has left it to the split, which the next write makes.
+        cell.write(0, |_, _| ());
+    }
+
+    pub(crate) fn shrink_to_fit(&self) {
+        self.write_each(|shard, _| shard.shrink_to_fit(), drop);
+    }
+
+    #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.shards_in_use().map(|shard| shard.read(Shard::len)).sum()
+        let Some(cell) = self.existing_cell() else { return 0 };
+        let mut len = 0;
+        each_shard(|token| {
+            cell.read(token, |shard| {
+                len += shard.len();
+                cell.is_split()
+            })
+        });
+        len
     }
 
+    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.shards_in_use().all(|shard| shard.read(Shard::len) == 0)
+        let Some(cell) = self.existing_cell() else { return true };
+        let mut is_empty = true;
+        each_shard(|token| {
+            cell.read(token, |shard| {
+                is_empty = shard.len() == 0;
+                is_empty && cell.is_split()
+            })
+        });
+        is_empty
     }
 
-    /// Runs `read` on the entry with this key. A weak value may be dead.
+    /// Runs `read` on the entry for a key. A weak value may be dead.
     #[inline]
     pub(crate) fn read<R>(
         &self,
-        hash: KeyHash,
-        is_key: impl FnMut(&K) -> bool,
-        read: impl FnOnce(&K, &V) -> Option<R>,
+        mut probe: impl Probe<K>,
+        read: impl FnOnce(Listed<'_, K, V>) -> Option<R>,
     ) -> Option<R> {
-        self.existing_shard(hash)?.read(|shard| {
-            let (key, value) = shard.get(hash.first_token(), is_key)?;
-            read(key, value)
-        })
+        let token = probe.hash().key_notice();
+        let found = self.existing_cell()?.read(token, |shard| read(shard.get(&mut probe)?));
+        after_dropping(probe, found)
     }
 
-    pub(crate) fn write<R>(
-        &self,
-        hash: KeyHash,
-        is_key: impl FnMut(&K) -> bool,
-        write: impl FnOnce(&mut V) -> R,
-    ) -> Option<R> {
-        self.existing_shard(hash)?.write(|shard, _| {
-            let bucket = shard.find(hash.first_token(), is_key)?;
-            Some(write(shard.halves_mut(bucket).1))
-        })
+    #[inline]
+    pub(crate) fn get(&self, probe: impl Probe<K>) -> Option<V::Strong>
+    where
+        V: Copied<F>,
+    {
+        self.read(probe, |entry| entry.value.copy())
     }
-}
 
-impl<K, V> Drop for Table<K, V> {
-    fn drop(&mut self) {
-        if let Some(shards) = self.shards.get() {
-            (shards.clear)(self);
-        }
+    #[inline]
+    pub(crate) fn contains(&self, probe: impl Probe<K>) -> bool {
+        self.read(probe, |entry| entry.value.is_alive().then_some(())).is_some()
     }
 }
 
 // The user's code runs only while the table is whole.
-impl<K, V> UnwindSafe for Table<K, V> {}
-impl<K, V> RefUnwindSafe for Table<K, V> {}
+impl<F: Flavour, K, V> UnwindSafe for Table<F, K, V> {}
+impl<F: Flavour, K, V> RefUnwindSafe for Table<F, K, V> {}

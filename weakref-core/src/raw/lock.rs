@@ -338,17 +338,19 @@ impl<F: Flavour, T> Mutex<F, T> {
         Self(Lock::new(data))
     }
 
+    /// For one that is never dropped. It allocates now what a first long wait would, so that a
+    /// leak check does not blame whichever code happens to wait.
+    pub(crate) fn lasting(data: T) -> Self {
+        let mutex = Self::new(data);
+        mutex.0.state.sleepers();
+        mutex
+    }
+
     /// Waits for the data. It has no readers, so it is never biased.
     #[inline]
     pub fn lock(&self) -> WriteGuard<'_, F, T> {
         self.0.state.lock::<F>();
         WriteGuard { lock: &self.0, on_this_thread: PhantomData }
-    }
-}
-
-impl<F: Flavour, T: Default> Default for Mutex<F, T> {
-    fn default() -> Self {
-        Self::new(T::default())
     }
 }
 

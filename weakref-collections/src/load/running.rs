@@ -1,0 +1,73 @@
+//! Which loaders this thread is inside, so that one which asks for its own key panics, not hangs.
+
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+
+/// A cell's address and the token of a reservation in it.
+pub(super) type LoadId = (usize, u64);
+
+/// It has no destructor, so loads work during thread teardown and exit.
+struct Loads {
+    depth: Cell<usize>,
+    outermost: Cell<LoadId>,
+    nested: ManuallyDrop<RefCell<Vec<LoadId>>>,
+}
+
+weakref_core::seam::sync::thread_local! {
+    static LOADS: Loads = const {
+        Loads {
+            depth: Cell::new(0),
+            outermost: Cell::new((0, 0)),
+            nested: ManuallyDrop::new(RefCell::new(Vec::new())),
+        }
+    };
+}
+
+/// These end in the reverse of their order, on the thread that made them.
+pub(super) struct Running(PhantomData<*const ()>);
+
+impl Running {
+    #[inline]
+    pub(super) fn enter(load: LoadId) -> Self {
+        LOADS.with(|loads| match loads.depth.replace(loads.depth.get() + 1) {
+            0 => loads.outermost.set(load),
+            _ => loads.push_nested(load),
+        });
+        Self(PhantomData)
+    }
+
+    pub(super) fn includes(load: LoadId) -> bool {
+        LOADS.with(|loads| {
+            loads.depth.get() > 0
+                && (loads.outermost.get() == load || loads.nested.borrow().contains(&load))
+        })
+    }
+}
+
+impl Drop for Running {
+    #[inline]
+    fn drop(&mut self) {
+        LOADS.with(|loads| {
+            if loads.depth.replace(loads.depth.get() - 1) > 1 {
+                loads.pop_nested();
+            }
+        });
+    }
+}
+
+impl Loads {
+    #[cold]
+    fn push_nested(&self, load: LoadId) {
+        self.nested.borrow_mut().push(load);
+    }
+
+    #[cold]
+    fn pop_nested(&self) {
+        let mut nested = self.nested.borrow_mut();
+        nested.pop();
+        if nested.is_empty() {
+            *nested = Vec::new();
+        }
+    }
+}

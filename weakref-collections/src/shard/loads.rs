@@ -1,0 +1,156 @@
+//! Reserving a key for a load, waiting for one, and ending one.
+
+use weakref_core::seam::{Pledge, RawSlot, Registrar};
+
+use super::half::{Copied, Half, Incoming};
+use super::line::{Caller, Line, Waiter};
+use super::probe::{NewKey, Probe};
+use super::removed::Removed;
+use super::token::{Label, Status, Token};
+use super::{Entry, Search, Shard};
+use crate::flavour::Flavour;
+
+const RESERVED: &str = "only its loader ends a reservation";
+
+/// The duty to load a key. Dropping it, as a panic, an error or a cancellation does, is a notice
+/// that frees the key and has a waiter take over.
+pub(crate) struct Reservation<F: Flavour> {
+    pub(crate) token: Token,
+    had_twins: bool,
+    pledge: Pledge<F>,
+}
+
+/// What the end of a load leaves to be done once the lock is released, in this order.
+pub(crate) struct Aftermath<F: Flavour, K: Half<F>, V: Half<F>> {
+    pub(crate) line: Line<F>,
+    pub(crate) swept: Vec<Removed<F, K, V>>,
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+    /// The entry that a load of this key must wait for. It skips those whose notice
+    /// `is_deferred`, since only this thread could give that.
+    #[cold]
+    pub(crate) fn find_blocker(
+        &self,
+        search: Search,
+        probe: &mut impl Probe<K>,
+        is_deferred: impl Fn(u64) -> bool,
+    ) -> Option<Token> {
+        let blocks = |entry: &Entry<K, V>| match (&entry.value, entry.label.token()) {
+            (None, token) => !is_deferred(token.load_notice()),
+            (Some(_), token) => self.loads_exclusively && !is_deferred(token.value_notice()),
+        };
+        let hidden = || {
+            self.twin_where(probe.hash(), |entry| {
+                entry.label.status() != Status::Visible
+                    && probe.matches(&entry.key)
+                    && blocks(entry)
+            })
+        };
+        let visible = search.visible.filter(|&bucket| blocks(self.entry(bucket)));
+        let blocker = visible.or_else(|| self.loads_exclusively.then(hidden).flatten())?;
+        Some(self.entry(blocker).label.token())
+    }
+
+    /// Puts those `behind` the caller in the entry's line.
+    #[cold]
+    pub(crate) fn queue(&mut self, token: Token, behind: &mut Line<F>) {
+        self.extras.line(token).merge(behind);
+    }
+
+    pub(crate) fn wait_for(&mut self, token: Token, caller: Caller) -> F::Shared<Waiter<F>> {
+        self.extras.line(token).join(caller)
+    }
+
+    #[inline]
+    pub(crate) fn start_load<'a>(
+        &mut self,
+        search: Search,
+        key: &mut impl NewKey<'a, F, K>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Reservation<F> {
+        // It evicts nothing, since a listener that loaded this key would wait for this thread.
+        search.visible.inspect(|&bucket| self.displace(bucket, Status::Disowned));
+        let token = self.new_token(search, key.hash());
+        let entry =
+            Entry { label: Label::new(token, Status::Visible), key: key.supply(), value: None };
+        self.entries.insert_unique(token.table_hash(), entry, Entry::table_hash);
+        self.unlisted += 1;
+        Reservation {
+            token,
+            had_twins: search.has_twins,
+            pledge: registrar.pledge(token.load_notice()),
+        }
+    }
+
+    /// Stores a loaded value. If the load was disowned, it gives instead any live value that has
+    /// overtaken it.
+    #[inline]
+    pub(crate) fn finish_load<'a>(
+        &mut self,
+        reservation: Reservation<F>,
+        (key, key_slot): (&mut impl NewKey<'a, F, K>, Option<&RawSlot<F>>),
+        value: &mut Incoming<'_, F, V>,
+        after: &mut Aftermath<F, K, V>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<(Token, V::Strong)>
+    where
+        V: Copied<F>,
+    {
+        let token = reservation.token;
+        if reservation.had_twins {
+            self.sweep(token, registrar, |removed| after.swept.push(removed));
+        }
+        let Some(entry) =
+            self.entries.find_mut(token.table_hash(), |entry| entry.label.is_visible_as(token))
+        else {
+            return self.finish_disowned_load(reservation, key, value, registrar);
+        };
+        entry.value = value.take();
+        self.unlisted -= 1;
+        registrar.withdraw(reservation.pledge);
+        self.register(token, key_slot, value.slot, registrar);
+        if !self.extras.is_empty() {
+            after.line = self.extras.take_line(token);
+        }
+        None
+    }
+
+    #[cold]
+    fn finish_disowned_load<'a>(
+        &mut self,
+        reservation: Reservation<F>,
+        key: &mut impl NewKey<'a, F, K>,
+        value: &mut Incoming<'_, F, V>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<(Token, V::Strong)>
+    where
+        V: Copied<F>,
+    {
+        let token = reservation.token;
+        let bucket = self.twin_where(token, |entry| entry.label.token() == token).expect(RESERVED);
+        let own = self.entry(bucket);
+        let mut is_winner = |entry: &Entry<K, V>| {
+            entry.listed().is_some_and(|(stored, _)| key.still_matches(&own.key, stored))
+        };
+        let winner = (own.label.status() == Status::Overtaken)
+            .then(|| self.twin_where(token, &mut is_winner));
+        let winner = winner.flatten().map(|winner| self.at(winner));
+        let winner = winner.and_then(|winner| Some((winner.token, winner.value.copy()?)));
+        registrar.withdraw(reservation.pledge);
+        if self.loads_exclusively {
+            // Such a map's keys are not weak. Later loads wait for this value to be destroyed.
+            self.entry_mut(bucket).value = value.take();
+            self.register(token, None, value.slot, registrar);
+        } else {
+            drop(self.evict(bucket, registrar));
+        }
+        winner
+    }
+
+    /// The line of a load that has failed, unless the load was disowned before they came.
+    pub(crate) fn take_line_of_failed_load(&mut self, token: Token) -> Line<F> {
+        let visible = self.twin_where(token, |entry| entry.label.is_visible_as(token));
+        visible.map(|_| self.extras.take_line(token)).unwrap_or_default()
+    }
+}
