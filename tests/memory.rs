@@ -56,6 +56,7 @@ fn new_collection_allocates_nothing_even_when_it_is_searched() {
 }
 
 #[test]
+#[cfg_attr(not(target_pointer_width = "64"), ignore = "the entry does not fit in the slot's word")]
 fn objects_first_entry_allocates_nothing_beyond_the_table() {
     let _turn = settled();
     let (by_value, by_key) = (WeakValueMap::new(), WeakKeyMap::new());
@@ -99,6 +100,8 @@ fn ref_with_a_callback_is_one_allocation() {
 fn assert_compact<C>(name: &str, fill: impl FnOnce(&[Object]) -> C) {
     // Not scaled, since a table's fixed part would outweigh fewer entries.
     const ENTRIES: usize = 100_000;
+    // An entry that does not fit in the slot's word needs a list on its object.
+    const MOST_BYTES: f64 = if usize::BITS == 64 { 64.0 } else { 176.0 };
 
     let _turn = settled();
     let (objects, of_objects) = heap_use(|| objects(ENTRIES));
@@ -109,7 +112,7 @@ fn assert_compact<C>(name: &str, fill: impl FnOnce(&[Object]) -> C) {
     let each_live = filling.bytes as f64 / ENTRIES as f64 + size_of::<Slot>() as f64;
     let each_left = left as f64 / ENTRIES as f64;
     println!("{name}: {each_live:.1} bytes a live entry, {each_left:.2} left");
-    assert!(each_live <= 64.0 && each_left <= 1.0);
+    assert!(each_live <= MOST_BYTES && each_left <= 1.0);
     assert_eq!(left + heap_use(|| drop(collection)).1.bytes, 0);
 }
 

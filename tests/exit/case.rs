@@ -14,6 +14,14 @@ macro_rules! cases {
 }
 pub(crate) use cases;
 
+/// `process::exit`, as the manual says to call it: on Windows it would skip the pass.
+pub fn exit(code: i32) -> ! {
+    if cfg!(windows) {
+        weakref_core::run_exit_finalizers();
+    }
+    process::exit(code)
+}
+
 /// What `main` does after a case's program.
 #[derive(Clone, Copy, Debug)]
 pub enum Ending {
@@ -28,7 +36,7 @@ impl Ending {
     pub fn happen(self) -> ExitCode {
         match self {
             Self::Return(code) => code.into(),
-            Self::Exit(code) => process::exit(code.into()),
+            Self::Exit(code) => exit(code.into()),
             Self::Panic => panic!("main ends in a panic"),
         }
     }

@@ -1,12 +1,12 @@
 //! The ways for a process to end, and the state that its threads may be in.
 
 use std::cell::RefCell;
-use std::{process, thread};
+use std::thread;
 
 use weakref_collections::{WeakKeyMap, WeakValueMap};
 use weakref_core::{Ref, defer_deaths, finalize, run_exit_finalizers};
 
-use crate::case::{Case, cases};
+use crate::case::{Case, cases, exit};
 use crate::support::OnDrop;
 use crate::{Object, object, say, survivor};
 
@@ -31,7 +31,7 @@ fn every_ordinary_ending_runs_finalizers_and_keeps_its_status() -> Case {
 fn an_exit_on_another_thread_runs_them() -> Case {
     Case::of(|| {
         finalize(&survivor(), say("finalized"));
-        thread::spawn(|| process::exit(5)).join().unwrap();
+        thread::spawn(|| exit(5)).join().unwrap();
     })
     .ends_itself_with(|status| status.code() == Some(5))
     .prints(&["finalized"])
@@ -44,7 +44,7 @@ fn an_exit_from_a_finalizer_at_a_death_runs_the_others() -> Case {
         finalize(&dying, say("waiting its turn"));
         finalize(&dying, || {
             println!("exiting");
-            process::exit(5)
+            exit(5)
         });
     })
     .ends_itself_with(|status| status.code() == Some(5))
@@ -66,7 +66,7 @@ fn an_exit_deep_in_nested_deaths_leaves_deaths_working() -> Case {
     Case::of(|| {
         let long = chain(100, || println!("died in the pass"));
         finalize(&survivor(), move || drop(long));
-        drop(chain(10, || process::exit(5)));
+        drop(chain(10, || exit(5)));
     })
     .ends_itself_with(|status| status.code() == Some(5))
     .prints(&["died in the pass"])
@@ -77,7 +77,7 @@ fn an_exit_while_deaths_are_deferred_runs_the_waiting_finalizers() -> Case {
         defer_deaths(|| {
             finalize(&object(), say("deferred"));
             println!("exiting");
-            process::exit(5)
+            exit(5)
         })
     })
     .ends_itself_with(|status| status.code() == Some(5))

@@ -19,6 +19,8 @@ mod threads;
 #[cfg(unix)]
 mod unix;
 mod unraisable;
+#[cfg(windows)]
+mod windows;
 
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
@@ -37,6 +39,8 @@ fn main() -> ExitCode {
         #[cfg(unix)]
         unix::CASES,
         unraisable::CASES,
+        #[cfg(windows)]
+        windows::CASES,
     ];
     runner::main(&groups.concat())
 }
