@@ -6,6 +6,7 @@
 mod chart;
 mod counts;
 mod interning;
+mod local;
 mod maps;
 mod objects;
 mod outcome;
@@ -30,6 +31,7 @@ fn tables() -> Vec<(&'static str, Vec<Row>)> {
         ("speed-signal", signal::rows()),
         ("speed-interning", interning::rows()),
         ("speed-soft-cache", soft_cache::rows()),
+        ("speed-local", local::rows()),
     ]
 }
 

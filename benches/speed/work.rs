@@ -80,3 +80,28 @@ pub fn churn<T: Send + 'static>(
         *oldest = if *oldest + 1 == share { 0 } else { *oldest + 1 };
     })
 }
+
+/// [`random_visits`] for what cannot leave this thread.
+pub fn local_random_visits<T: 'static>(
+    items: Vec<T>,
+    keep: impl Sized + 'static,
+    visit: impl Fn(&T) + 'static,
+) -> Work {
+    assert!(items.len().is_power_of_two());
+    let mut rng = Rng::with_seed(0);
+    repeat(move || {
+        let _ = &keep;
+        visit(&items[rng.usize(..) & (items.len() - 1)]);
+    })
+}
+
+/// [`churn`] for what cannot leave this thread.
+pub fn local_churn<T: 'static>(live: usize, make: impl Fn(u64) -> T + 'static) -> Work {
+    let mut values: Vec<T> = (0..live as u64).map(&make).collect();
+    let (mut oldest, mut number) = (0, live as u64);
+    repeat(move || {
+        values[oldest] = make(number);
+        number += 1;
+        oldest = if oldest + 1 == live { 0 } else { oldest + 1 };
+    })
+}
