@@ -1,0 +1,118 @@
+//! `remove_if` removes only the value that its test saw.
+
+use std::cell::Cell;
+use std::thread;
+
+use weakref_collections::{WeakIdentityMap, WeakKeyMap};
+
+use crate::maps::{on_every_map, on_threaded_maps};
+use crate::object;
+use crate::support::{Gate, panic_message, race, scaled};
+
+#[test]
+fn test_runs_once_and_decides() {
+    on_every_map!(|map| {
+        assert_eq!(map.remove_if(0, &|_| unreachable!()), None);
+        let (stored, calls) = (map.load(0, &|| map.value(1)), Cell::new(0));
+        let remove = |number| {
+            map.remove_if(0, &|value| {
+                calls.set(calls.get() + 1);
+                ***value == number
+            })
+        };
+        assert_eq!((remove(2), map.len(), calls.get()), (None, 1, 1));
+        assert_eq!((remove(1), map.len(), calls.get()), (Some(stored), 0, 2));
+        assert_eq!((remove(1), calls.get()), (None, 2));
+    });
+}
+
+#[test]
+fn equal_value_stored_during_the_test_stays() {
+    on_every_map!(|map| {
+        for removes_first in [false, true] {
+            let (_broken, repaired) = (map.load(0, &|| map.value(1)), map.value(1));
+            let removed = map.remove_if(0, &|_| {
+                assert!(!removes_first || map.remove(0).is_some());
+                map.insert(0, &repaired);
+                true
+            });
+            assert_eq!((removed, map.remove(0)), (None, Some(repaired)));
+        }
+    });
+}
+
+#[test]
+fn value_removed_during_the_test_is_not_given_twice() {
+    on_every_map!(|map| {
+        let _stored = map.load(0, &|| map.value(1));
+        let removed = map.remove_if(0, &|_| map.remove_if(0, &|_| true).is_some());
+        assert_eq!((removed, map.len()), (None, 0));
+    });
+}
+
+#[test]
+fn reads_and_changes_to_other_keys_do_not_stop_the_removal() {
+    on_every_map!(|map| {
+        let stored = map.load(0, &|| map.value(1));
+        let removed = map.remove_if(0, &|seen| {
+            map.insert(1, seen);
+            map.insert(1, seen);
+            map.remove(1);
+            map.get(0).is_some() && map.remove_if(0, &|_| false).is_none()
+        });
+        assert_eq!((removed, map.len()), (Some(stored), 0));
+    });
+}
+
+#[test]
+fn value_changed_in_place_during_the_test_stays() {
+    let (key, by_key, by_identity) = (object(0), WeakKeyMap::new(), WeakIdentityMap::new());
+    by_key.insert(&key, 1);
+    by_identity.insert(&key, 1);
+    assert_eq!(by_key.remove_if(&key, |_| by_key.with_mut(&key, |n| *n += 1).is_some()), None);
+    let change = |_: &_| by_identity.with_mut(&key, |n| *n += 1).is_some();
+    assert_eq!(by_identity.remove_if(&key, change), None);
+    assert_eq!((by_key.get(&key), by_identity.get(&key)), (Some(2), Some(2)));
+}
+
+#[test]
+fn panic_in_the_test_removes_nothing() {
+    on_every_map!(|map| {
+        let stored = map.load(0, &|| map.value(1));
+        assert_eq!(panic_message(|| map.remove_if(0, &|_| panic!("undecided"))), "undecided");
+        assert_eq!(map.remove_if(0, &|_| true), Some(stored));
+    });
+}
+
+#[test]
+fn another_thread_may_repair_the_entry_while_the_test_runs() {
+    on_threaded_maps(|map| {
+        let (_broken, repaired, gate) = (map.load(0, &|| object(1)), object(2), Gate::new());
+        let test = |_: &_| {
+            gate.pause();
+            true
+        };
+        thread::scope(|scope| {
+            let removing = scope.spawn(|| map.remove_if(0, &test));
+            gate.while_paused(|| map.insert(0, &repaired));
+            assert_eq!(removing.join().unwrap(), None);
+        });
+        assert_eq!(map.get(0), Some(repaired));
+    });
+}
+
+#[test]
+fn racing_writer_never_loses_a_value_that_the_test_would_refuse() {
+    on_threaded_maps(|map| {
+        let (broken, sound) = (object(1), object(2));
+        let write = || {
+            for _ in 0..scaled(2_000) {
+                map.insert(0, &broken);
+                map.insert(0, &sound);
+                assert_eq!(map.get(0).as_ref(), Some(&sound));
+            }
+        };
+        let remove = || (0..scaled(2_000)).for_each(|_| _ = map.remove_if(0, &|v| *v == broken));
+        race(write, remove);
+    });
+}
