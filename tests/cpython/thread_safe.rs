@@ -45,6 +45,10 @@ impl Shelf {
         self.items.lock().unwrap().remove(index)
     }
 
+    fn pop(&self) -> Option<u8> {
+        self.items.lock().unwrap().pop()
+    }
+
     fn is_empty(&self) -> bool {
         self.items.lock().unwrap().is_empty()
     }

@@ -205,7 +205,7 @@ impl Iterator for &Shelf {
     type Item = u8;
 
     fn next(&mut self) -> Option<u8> {
-        self.items.lock().unwrap().pop()
+        self.pop()
     }
 }
 
