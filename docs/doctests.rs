@@ -18,6 +18,8 @@ pages! {
     from_python: "from-python.md",
     from_weak_table: "from-weak-table.md",
     guarantees: "guarantees.md",
+    hook: "hook.md",
     opting_in: "opting-in.md",
     patterns: "patterns.md",
+    upgrading: "upgrading.md",
 }

@@ -26,15 +26,10 @@
 //!
 //! # What happens at a death
 //!
-//! 1. The last `Arc` goes, and every weak reference is dead.
-//! 2. The type's own `Drop` runs.
-//! 3. The slot drops: collection entries are removed, then callbacks and finalizers run, newest
-//!    first.
-//! 4. The fields after the slot drop.
-//!
-//! All of it is done on the dropping thread by the time the outermost `drop` returns. A panic in
-//! step 3 goes to the [unraisable hook](set_unraisable_hook), and [`defer_deaths`] postpones that
-//! step while you hold a lock.
+//! Dropping the slot is what reports an object's death. It removes the object from collections and
+//! runs its callbacks and finalizers, on the thread that dropped the last `Arc`. Their panics go to
+//! the [unraisable hook](set_unraisable_hook), and [`defer_deaths`] puts them off while you hold a
+//! lock. The manual's page `docs/guarantees.md` gives the exact order.
 //!
 //! # Features
 //!
