@@ -237,49 +237,52 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
     /// The future holds `load` twice: as it came, and where it is polled. Wrapping it in another
     /// `async` would add a copy. `T` and `Output` are parameters so that the compiler can tell that
     /// the future is `Send` without proving the halves' bounds again.
-    pub(crate) async fn get_or_load_async<'k, E, L, T, Output>(
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` keeps a third copy of `load`")]
+    pub(crate) fn get_or_load_async<'k, E, L, T, Output>(
         &self,
         key: impl NewKey<'k, F, K>,
         observer: impl Observer<F, V>,
         _errors: E,
         load: impl IntoFuture<Output = L>,
-    ) -> Output
+    ) -> impl Future<Output = Output>
     where
         V: Half<F, Strong = T>,
         E: Errors<F, T, L, Output = Output>,
     {
-        let caller = Caller { blocks: false, shared_error: E::shared_type() };
-        let mut call = Call { cell: self.cell(), key, observer };
-        let mut turn: Turn<F, T> = {
-            let mut running = None;
-            call.first_turn(caller, &mut running)
-        };
-        let reservation = loop {
-            match turn {
-                Turn::Found(token, value) => {
-                    return after_dropping(load, call.succeed::<E, L>(token, value));
+        async move {
+            let caller = Caller { blocks: false, shared_error: E::shared_type() };
+            let mut call = Call { cell: self.cell(), key, observer };
+            let mut turn: Turn<F, T> = {
+                let mut running = None;
+                call.first_turn(caller, &mut running)
+            };
+            let reservation = loop {
+                match turn {
+                    Turn::Found(token, value) => {
+                        return after_dropping(load, call.succeed::<E, L>(token, value));
+                    }
+                    Turn::Failed(error) => return after_dropping(load, call.fail::<E, L>(error)),
+                    Turn::Wait(waiter) => {
+                        poll_fn(|context| waiter.poll(context)).await;
+                        turn = call.next_turn(caller, waiter, &mut None);
+                    }
+                    Turn::Load(reservation) => break reservation,
                 }
-                Turn::Failed(error) => return after_dropping(load, call.fail::<E, L>(error)),
-                Turn::Wait(waiter) => {
-                    poll_fn(|context| waiter.poll(context)).await;
-                    turn = call.next_turn(caller, waiter, &mut None);
-                }
-                Turn::Load(reservation) => break reservation,
-            }
-        };
-        call.observer.missed();
-        let id = call.load_id(reservation.token);
-        let loaded = {
-            let mut load = pin!({
-                let _running = Running::enter(id);
-                load.into_future()
-            });
-            poll_fn(|context| {
-                let _running = Running::enter(id);
-                load.as_mut().poll(context)
-            })
-            .await
-        };
-        call.conclude::<E, L>(reservation, loaded)
+            };
+            call.observer.missed();
+            let id = call.load_id(reservation.token);
+            let loaded = {
+                let mut load = pin!({
+                    let _running = Running::enter(id);
+                    load.into_future()
+                });
+                poll_fn(|context| {
+                    let _running = Running::enter(id);
+                    load.as_mut().poll(context)
+                })
+                .await
+            };
+            call.conclude::<E, L>(reservation, loaded)
+        }
     }
 }
