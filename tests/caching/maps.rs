@@ -1,20 +1,17 @@
 //! Every collection that loads, behind one trait, so that a rule is written once.
 
 use std::pin::Pin;
-use std::rc::Rc;
-use std::sync::Arc;
 
 use weakref_collections::{
     SoftCache, WeakIdentityMap, WeakKeyMap, WeakKeyValueMap, WeakValueMap, local,
 };
 use weakref_core::Slotted;
 
-use crate::Object;
 use crate::support::{Hashing, within_time_limit};
+use crate::{LocalObject, Object, local_object, object};
 
 pub const KEYS: usize = 4;
 
-pub type LocalObject = Rc<weakref_core::local::Slotted<u64>>;
 pub type Load<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 /// A collection of `V`s. A key is a number below [`KEYS`], which stands for a key that stays alive.
@@ -55,13 +52,13 @@ trait Numbered {
 
 impl Numbered for Object {
     fn numbered(number: u64) -> Self {
-        Arc::new(Slotted::new(number))
+        object(number)
     }
 }
 
 impl Numbered for LocalObject {
     fn numbered(number: u64) -> Self {
-        Rc::new(weakref_core::local::Slotted::new(number))
+        local_object(number)
     }
 }
 
@@ -227,4 +224,25 @@ macro_rules! on_exclusive_maps {
     };
 }
 
-pub(crate) use {on_every_map, on_exclusive_maps, on_value_maps};
+/// For what the traits leave out: compiles `$test` for each type of [`ValueMap`], with a function
+/// that makes its values.
+macro_rules! on_each_type {
+    (|$map:ident, $value:ident| $test:block) => {{
+        use weakref_collections::{SoftCache, WeakValueMap, local};
+        use $crate::{local_object, object};
+
+        on_each_type!(WeakValueMap::new(), object, $map, $value, $test);
+        on_each_type!(SoftCache::new(10), object, $map, $value, $test);
+        on_each_type!(SoftCache::new(10).with_scan_resistance(), object, $map, $value, $test);
+        on_each_type!(local::WeakValueMap::new(), local_object, $map, $value, $test);
+    }};
+    ($new:expr, $make:expr, $map:ident, $value:ident, $test:block) => {
+        $crate::support::within_time_limit(|| {
+            println!("{}", stringify!($new));
+            let ($map, $value) = ($new, $make);
+            $test
+        })
+    };
+}
+
+pub(crate) use {on_each_type, on_every_map, on_exclusive_maps, on_value_maps};

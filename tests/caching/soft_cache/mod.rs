@@ -1,0 +1,56 @@
+//! `SoftCache`, under both of its policies.
+
+mod eviction;
+mod holding;
+mod races;
+mod releasing;
+
+use weakref_collections::SoftCache;
+use weakref_core::Slotted;
+
+use crate::support::within_time_limit;
+use crate::{Object, object};
+
+type Cache<V = u64> = SoftCache<u64, Slotted<V>>;
+
+#[derive(Clone, Copy, Debug)]
+enum Policy {
+    LeastRecent,
+    ScanResistant,
+}
+
+impl Policy {
+    fn cache<V>(self, capacity: u64) -> Cache<V> {
+        match self {
+            Self::LeastRecent => Cache::new(capacity),
+            Self::ScanResistant => Cache::new(capacity).with_scan_resistance(),
+        }
+    }
+}
+
+fn under_both_policies(test: fn(Policy)) {
+    for policy in [Policy::LeastRecent, Policy::ScanResistant] {
+        println!("{policy:?}");
+        within_time_limit(move || test(policy));
+    }
+}
+
+fn load(cache: &Cache, key: u64) -> Object {
+    cache.get_or_insert_with(key, || object(key))
+}
+
+/// Loads each key, and leaves its value to the cache.
+fn fill(cache: &Cache, keys: impl IntoIterator<Item = u64>) {
+    keys.into_iter().for_each(|key| drop(load(cache, key)));
+}
+
+fn keys<V: Send + Sync + 'static>(cache: &Cache<V>) -> Vec<u64> {
+    let mut keys: Vec<_> = cache.iter().map(|(key, _)| key).collect();
+    keys.sort_unstable();
+    keys
+}
+
+/// Whether anything but this handle keeps the value alive.
+fn is_held(value: &Object) -> bool {
+    Object::strong_count(value) > 1
+}
