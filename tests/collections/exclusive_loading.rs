@@ -4,10 +4,9 @@ use std::pin::pin;
 use std::sync::Arc;
 
 use tempfile::NamedTempFile;
-use weakref_collections::{WeakIdentityMap, WeakValueMap};
-use weakref_core::{Slotted, defer_deaths, finalize, weakrefable};
+use weakref_collections::WeakValueMap;
+use weakref_core::weakrefable;
 
-use crate::slotted;
 use crate::support::{
     Counter, Gate, Hashing, OnDrop, finish, poll_once, race, scaled, within_time_limit,
 };
@@ -97,68 +96,5 @@ fn load_of_a_colliding_key_does_not_end_the_wait() {
             assert!(poll_once(reopen.as_mut()).is_pending());
         });
         assert!(finish(reopen).is_ok());
-    });
-}
-
-#[test]
-fn value_that_left_its_arc_is_waited_for() {
-    let map = WeakValueMap::new().with_exclusive_loading();
-    let moved = Arc::into_inner(map.get_or_insert_with(1, || slotted("old")));
-    let mut reload = pin!(map.get_or_insert_async(1, async { slotted("new") }));
-    assert!(poll_once(reload.as_mut()).is_pending());
-    drop(moved);
-    assert_eq!(**finish(reload), "new");
-}
-
-#[test]
-fn load_does_not_wait_for_a_death_that_its_own_thread_has_deferred() {
-    within_time_limit(|| {
-        let map = WeakValueMap::new().with_exclusive_loading();
-        let new = defer_deaths(|| {
-            map.get_or_insert_with(1, || slotted("old"));
-            map.get_or_insert_with(1, || slotted("new"))
-        });
-        assert_eq!((**new, map.len()), ("new", 1));
-    });
-}
-
-/// An exclusive map, its value for key 1, and a function that reloads that key and counts.
-fn reloadable(reloads: &Counter) -> (Arc<Slotted<()>>, impl Fn() + Clone + Send + Sync + use<>) {
-    let (map, reloads) = (Arc::new(WeakValueMap::new().with_exclusive_loading()), reloads.clone());
-    let value = map.get_or_insert_with(1, || slotted(()));
-    let reload = move || {
-        map.get_or_insert_with(1, || {
-            reloads.bump();
-            slotted(())
-        });
-    };
-    (value, reload)
-}
-
-#[test]
-fn old_values_callback_may_reload_its_key() {
-    within_time_limit(|| {
-        let reloads = Counter::new();
-        let (value, reload) = reloadable(&reloads);
-        finalize(&value, reload);
-        drop(value);
-        assert_eq!(reloads.get(), 1);
-    });
-}
-
-#[test]
-fn old_values_entry_in_another_map_may_reload_its_key() {
-    within_time_limit(|| {
-        // An object's entries go in no set order, so only some of these come before the reloaded one.
-        for _ in 0..8 {
-            let reloads = Counter::new();
-            let (value, reload) = reloadable(&reloads);
-            let others = [(); 8].map(|()| WeakIdentityMap::new());
-            for other in &others {
-                other.insert(&value, OnDrop::new(reload.clone()));
-            }
-            drop(value);
-            assert_eq!(reloads.get(), others.len());
-        }
     });
 }

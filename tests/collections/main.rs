@@ -3,24 +3,29 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+macro_rules! opted_in {
+    ($($item:tt)*) => { #[weakref_core::weakrefable] $($item)* };
+}
+
 mod async_loading;
+mod cases;
 mod exclusive_loading;
-mod identity;
-mod interning;
-mod key_value_map;
-mod listeners;
 mod loading;
-mod moved_values;
-mod reentry;
-mod signal;
+mod races;
+mod sharing;
 mod soft_cache;
-mod types;
 
-use std::sync::Arc;
+use std::sync::{Arc as Strong, Weak};
 
-use weakref_core::Slotted;
+use weakref_collections as collections;
+use weakref_core as api;
+
+/// What this flavour asks of keys, values and closures.
+pub trait Portable: Send + Sync + 'static {}
+
+impl<T: Send + Sync + 'static> Portable for T {}
 
 /// An object that holds `value`.
-fn slotted<T>(value: T) -> Arc<Slotted<T>> {
-    Arc::new(Slotted::new(value))
+fn slotted<T>(value: T) -> Strong<api::Slotted<T>> {
+    Strong::new(api::Slotted::new(value))
 }

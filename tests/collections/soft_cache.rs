@@ -4,6 +4,7 @@ use std::sync::{Arc, Weak};
 use weakref_collections::SoftCache;
 use weakref_core::{Slotted, finalize};
 
+use crate::cases::moved_values::assert_get_mut_returns;
 use crate::slotted;
 use crate::support::{Counter, Log, OnDrop, finish, race, scaled, within_time_limit};
 
@@ -139,4 +140,17 @@ fn threads_keep_the_limit_and_the_counts() {
         assert_eq!((stats.hits + stats.misses, stats.loads), (2 * rounds, loads.get() as u64));
         assert_eq!(cache.len() as u64, cache.weight());
     });
+}
+
+#[test]
+fn get_mut_works_again_once_the_cache_lets_go() {
+    assert_get_mut_returns(
+        |object| {
+            let cache = SoftCache::new(1);
+            cache.insert(1, object);
+            cache
+        },
+        |cache, _| cache.remove(&1),
+        SoftCache::clear,
+    );
 }

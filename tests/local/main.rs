@@ -1,4 +1,5 @@
-//! `weakref_core::local`: the cases of `tests/core` on `Rc`, and the rules that only it has.
+//! The `local` flavour: the cases of `tests/core` and `tests/collections` on `Rc`, and the rules
+//! that only it has.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -10,11 +11,14 @@ macro_rules! opted_in {
 mod both_flavours;
 #[path = "../core/cases/mod.rs"]
 mod cases;
+#[path = "../collections/cases/mod.rs"]
+mod collection_cases;
 mod one_thread;
 mod thread_end;
 
 use std::rc::{Rc as Strong, Weak};
 
+use weakref_collections::local as collections;
 use weakref_core::local as api;
 
 /// What this flavour asks of objects and closures.

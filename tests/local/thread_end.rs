@@ -10,9 +10,8 @@ use weakref_core::local::{
     Ref, Slotted, clear_weakrefs_without_callbacks, finalize, run_exit_finalizers,
 };
 
-use crate::cases::on_drop;
 use crate::slotted;
-use crate::support::Log;
+use crate::support::{Log, on_drop};
 
 type Object = Rc<Slotted<()>>;
 

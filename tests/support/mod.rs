@@ -17,6 +17,6 @@ pub use futures::{finish, poll_once};
 pub use gate::Gate;
 pub use hashers::Hashing;
 pub use panics::{panic_message, unraisable_during};
-pub use probes::{Counter, Log, OnDrop, hash_of};
+pub use probes::{Counter, Log, OnDrop, hash_of, on_drop};
 pub use scale::scaled;
 pub use threads::{on_small_stack, race, within_time_limit};

@@ -28,6 +28,19 @@ impl fmt::Debug for OnDrop {
     }
 }
 
+/// A value whose drop runs `action`. Unlike an `OnDrop`, it is `Send` only if `action` is.
+pub fn on_drop<F: FnOnce()>(action: F) -> impl Sized {
+    struct Guard<F: FnOnce()>(Option<F>);
+
+    impl<F: FnOnce()> Drop for Guard<F> {
+        fn drop(&mut self) {
+            self.0.take().unwrap()();
+        }
+    }
+
+    Guard(Some(action))
+}
+
 /// Counts calls or drops. Clones share the count.
 #[derive(Clone, Debug, Default)]
 pub struct Counter(Arc<AtomicUsize>);

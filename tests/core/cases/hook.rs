@@ -2,11 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::on_drop;
 use super::roster::Roster;
 use crate::api::hook::{LockGroup, Registrar, Watched, Watcher};
 use crate::api::{Slot, Slotted, Weakrefable, defer_deaths, finalize, weakref_count, weakrefs};
-use crate::support::{Counter, Log, panic_message, unraisable_during, within_time_limit};
+use crate::support::{Counter, Log, on_drop, panic_message, unraisable_during, within_time_limit};
 use crate::{Strong, slotted};
 
 /// The tokens that it has heard of.

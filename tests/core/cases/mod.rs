@@ -19,16 +19,3 @@ mod refs;
 pub mod roster;
 mod slotted;
 mod weak_method;
-
-/// A value whose drop runs `action`. Unlike an `OnDrop`, it is `Send` only if `action` is.
-pub fn on_drop<F: FnOnce()>(action: F) -> impl Sized {
-    struct Guard<F: FnOnce()>(Option<F>);
-
-    impl<F: FnOnce()> Drop for Guard<F> {
-        fn drop(&mut self) {
-            self.0.take().unwrap()();
-        }
-    }
-
-    Guard(Some(action))
-}

@@ -1,9 +1,8 @@
 //! Deaths that cause deaths use bounded stack, and are all over when the first `drop` returns.
 
-use super::on_drop;
 use super::roster::Roster;
 use crate::api::{KeyedRef, Ref, Slotted, WeakMethod, defer_deaths, finalize};
-use crate::support::{Counter, Log, on_small_stack, unraisable_during};
+use crate::support::{Counter, Log, on_drop, on_small_stack, unraisable_during};
 use crate::{Portable, Strong, slotted};
 
 type Link = Strong<Slotted<()>>;

@@ -1,25 +1,24 @@
 //! The user's code that runs under a collection's lock.
 
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use weakref_collections::{WeakKeyMap, WeakSet, WeakValueMap};
-use weakref_core::{Slotted, defer_deaths, finalize};
-
-use crate::slotted;
-use crate::support::{Hashing, Log, OnDrop, panic_message, within_time_limit};
+use crate::api::{Slotted, defer_deaths, finalize};
+use crate::collections::{WeakKeyMap, WeakSet, WeakValueMap};
+use crate::support::{Hashing, Log, on_drop, panic_message, within_time_limit};
+use crate::{Portable, Strong, slotted};
 
 /// All are equal. Whichever is compared or cloned first springs the trap that they share.
 #[derive(Default)]
-struct Trapped(Arc<Mutex<Option<OnDrop>>>);
+struct Trapped(Strong<Mutex<Option<Box<dyn Portable>>>>);
 
 impl Trapped {
     fn twin(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self(Strong::clone(&self.0))
     }
 
-    fn arm(&self, action: impl FnOnce() + Send + Sync + 'static) {
-        *self.0.lock().unwrap() = Some(OnDrop::new(action));
+    fn arm(&self, action: impl FnOnce() + Portable) {
+        *self.0.lock().unwrap() = Some(Box::new(on_drop(action)));
     }
 
     fn spring(&self) {
@@ -76,7 +75,7 @@ fn closure_that_uses_its_map_panics_for_every_key_and_method() {
 #[test]
 fn eq_or_clone_that_uses_its_map_panics() {
     within_time_limit(|| {
-        let (map, key, value) = (Arc::new(WeakValueMap::new()), Trapped::default(), slotted(0));
+        let (map, key, value) = (Strong::new(WeakValueMap::new()), Trapped::default(), slotted(0));
         map.insert(key.twin(), &value);
         let uses: [&dyn Fn(); 4] = [
             &|| drop(map.get(&key)),
@@ -85,7 +84,7 @@ fn eq_or_clone_that_uses_its_map_panics() {
             &|| drop(map.keys().next()),
         ];
         for use_map in uses {
-            let inner = Arc::clone(&map);
+            let inner = Strong::clone(&map);
             key.arm(move || _ = inner.len());
             assert_names_reentry(use_map);
         }
@@ -106,14 +105,14 @@ fn closure_may_use_another_map_but_not_come_back() {
 #[test]
 fn member_dropped_in_a_closure_leaves_when_the_lock_is_released() {
     within_time_limit(|| {
-        let (map, log) = (Arc::new(WeakKeyMap::with_hasher(Hashing::Constant)), Log::new());
+        let (map, log) = (Strong::new(WeakKeyMap::with_hasher(Hashing::Constant)), Log::new());
         let [kept, doomed] = [0, 1].map(slotted);
         map.extend([(&kept, ()), (&doomed, ())]);
-        let (for_callback, seen) = (Arc::clone(&map), log.clone());
+        let (for_callback, seen) = (Strong::clone(&map), log.clone());
         finalize(&doomed, move || seen.push(for_callback.len()));
         map.with_mut(&kept, |()| {
             drop(doomed);
-            assert_eq!(log.take(), []);
+            assert!(log.take().is_empty());
         });
         assert_eq!(log.take(), [1]);
     });
@@ -132,7 +131,7 @@ fn eq_may_drop_the_value_that_is_being_replaced() {
 
 /// Gives a key a destructor, and no part in hashing or comparing.
 struct Ignored {
-    _on_drop: Option<OnDrop>,
+    _on_drop: Option<Box<dyn Portable>>,
 }
 
 impl Hash for Ignored {
@@ -152,7 +151,7 @@ fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
     type Member = Slotted<(Trapped, Ignored)>;
     type Set = WeakSet<Member>;
 
-    let uses: [fn(&Set, &Arc<Member>); 4] = [
+    let uses: [fn(&Set, &Strong<Member>); 4] = [
         |set, equal| _ = set.contains(equal),
         |set, equal| _ = set.insert(equal),
         |set, equal| _ = set.remove(equal),
@@ -160,10 +159,10 @@ fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
     ];
     within_time_limit(move || {
         for use_set in uses {
-            let (set, trap, log) = (Arc::new(WeakSet::new()), Trapped::default(), Log::new());
-            let (for_drop, seen) = (Arc::clone(&set), log.clone());
-            let on_drop = OnDrop::new(move || seen.push(for_drop.iter().count() <= 1));
-            let member = slotted((trap.twin(), Ignored { _on_drop: Some(on_drop) }));
+            let (set, trap, log) = (Strong::new(WeakSet::new()), Trapped::default(), Log::new());
+            let (for_drop, seen) = (Strong::clone(&set), log.clone());
+            let destructor = on_drop(move || seen.push(for_drop.iter().count() <= 1));
+            let member = slotted((trap.twin(), Ignored { _on_drop: Some(Box::new(destructor)) }));
             set.insert(&member);
             trap.arm(move || drop(member));
             use_set(&set, &slotted((trap, Ignored { _on_drop: None })));
@@ -177,7 +176,7 @@ fn key_removed_under_another_maps_lock_is_destroyed_outside_it() {
     let (outer, inner, object, log) =
         (WeakKeyMap::new(), WeakValueMap::new(), slotted(0), Log::new());
     outer.insert(&object, ());
-    inner.insert(Ignored { _on_drop: Some(log.on_drop("key")) }, &object);
+    inner.insert(Ignored { _on_drop: Some(Box::new(log.on_drop("key"))) }, &object);
     outer.with(&object, |()| {
         assert!(inner.remove(&Ignored { _on_drop: None }).is_some());
         log.push("unlocking");

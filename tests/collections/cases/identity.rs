@@ -1,18 +1,16 @@
-use std::sync::Arc;
-
-use weakref_collections::{WeakIdentityMap, WeakIdentitySet};
-use weakref_core::{Slot, Slotted, Weakrefable, weakrefable};
-
-use crate::slotted;
+use crate::api::{Slotted, Weakrefable, defer_deaths, new};
+use crate::collections::{WeakIdentityMap, WeakIdentitySet};
 use crate::support::Hashing;
+use crate::{Strong, slotted};
 
 trait Shape: Weakrefable {
     fn corners(&self) -> u32;
 }
 
-/// Neither `Hash` nor `Eq`.
-#[weakrefable]
-struct Square;
+opted_in! {
+    /// Neither `Hash` nor `Eq`.
+    struct Square;
+}
 
 impl Shape for Square {
     fn corners(&self) -> u32 {
@@ -20,8 +18,8 @@ impl Shape for Square {
     }
 }
 
-fn square() -> Arc<Square> {
-    weakref_core::new!(Square)
+fn square() -> Strong<Square> {
+    new!(Square)
 }
 
 #[test]
@@ -35,27 +33,9 @@ fn objects_with_no_data_are_told_apart() {
 }
 
 #[test]
-fn zero_sized_objects_are_told_apart() {
-    /// With no room for a slot it borrows one that never drops, so only `len` misses its death.
-    struct Nothing;
-
-    impl Weakrefable for Nothing {
-        fn weakref_slot(&self) -> &Slot {
-            static SHARED: Slot = Slot::new();
-            &SHARED
-        }
-    }
-
-    let [first, second] = [Arc::new(Nothing), Arc::new(Nothing)];
-    let set = WeakIdentitySet::new();
-    assert!(set.insert(&first) && !set.contains(&second) && set.insert(&second));
-    assert!(set.remove(&first) && set.contains(&second) && set.remove(&second));
-}
-
-#[test]
 fn dyn_key_is_found_through_any_coercion() {
     let (map, concrete) = (WeakIdentityMap::<dyn Shape, _>::new(), square());
-    let shape: Arc<dyn Shape> = concrete.clone();
+    let shape: Strong<dyn Shape> = concrete.clone();
     map.insert(&shape, "red");
     assert_eq!(map.get(&*concrete), Some("red"));
     assert!(map.keys().map(|shape| shape.corners()).eq([4]));
@@ -74,7 +54,7 @@ fn key_may_change_while_it_is_a_member() {
 #[test]
 fn new_object_does_not_inherit_a_dead_ones_entry() {
     let map = WeakIdentityMap::<Slotted<u8>, _>::new();
-    weakref_core::defer_deaths(|| {
+    defer_deaths(|| {
         for round in 0..100 {
             assert_eq!(map.insert(&slotted(0), round), None);
         }

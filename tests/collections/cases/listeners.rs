@@ -1,13 +1,10 @@
-use std::sync::{Arc, Weak};
+use crate::api::{Slotted, defer_deaths, finalize};
+use crate::collections::RemovalCause::{self, Died, Removed, Replaced};
+use crate::collections::{WeakIdentityMap, WeakKeyMap, WeakValueMap};
+use crate::support::{Log, panic_message, unraisable_during, within_time_limit};
+use crate::{Strong, Weak, slotted};
 
-use weakref_collections::RemovalCause::{self, Died, Removed, Replaced};
-use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakValueMap};
-use weakref_core::{Slotted, defer_deaths, finalize};
-
-use crate::slotted;
-use crate::support::{Log, panic_message, race, scaled, unraisable_during, within_time_limit};
-
-fn logging<T>(log: &Log<(T, RemovalCause)>) -> impl Fn(T, RemovalCause) + use<T>
+pub fn logging<T>(log: &Log<(T, RemovalCause)>) -> impl Fn(T, RemovalCause) + use<T>
 where
     T: Send + Sync + 'static,
 {
@@ -73,7 +70,7 @@ fn listener_added_late_hears_of_earlier_entries() {
 fn listener_may_use_its_map() {
     within_time_limit(|| {
         let (stand_in, value) = (slotted("stand-in"), slotted("value"));
-        let map = Arc::new_cyclic(|map: &Weak<WeakValueMap<u32, Slotted<&str>>>| {
+        let map = Strong::new_cyclic(|map: &Weak<WeakValueMap<u32, Slotted<&str>>>| {
             let map = map.clone();
             WeakValueMap::new().with_listener(move |key, _| {
                 if let Some(map) = map.upgrade() {
@@ -149,18 +146,4 @@ fn listener_gets_the_original_if_its_copy_panics() {
         log.take(),
         [(Uncopyable(1), Replaced), (Uncopyable(2), Removed), (Uncopyable(3), Removed)]
     );
-}
-
-#[test]
-fn each_entry_is_reported_once_when_clearing_races_with_deaths() {
-    within_time_limit(|| {
-        let (log, count) = (Log::new(), scaled(20_000));
-        let map = WeakValueMap::new().with_listener(logging(&log));
-        let values: Vec<_> = (0..count).map(slotted).collect();
-        map.extend(values.iter().enumerate());
-        race(|| drop(map), || drop(values));
-        let mut keys: Vec<_> = log.take().into_iter().map(|(key, _)| key).collect();
-        keys.sort_unstable();
-        assert!(keys.into_iter().eq(0..count));
-    });
 }

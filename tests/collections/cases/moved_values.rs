@@ -1,17 +1,14 @@
-//! Values that leave their `Arc`, and `Arc`s that become unique again.
+//! Values that leave their pointer, and pointers that become unique again.
 
-use std::sync::Arc;
-
-use weakref_collections::{
-    RemovalCause, Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
-    WeakSet, WeakValueMap,
+use crate::api::{Slotted, weakref_count};
+use crate::collections::{
+    RemovalCause, Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
+    WeakValueMap,
 };
-use weakref_core::{Slotted, weakref_count};
-
-use crate::slotted;
 use crate::support::Log;
+use crate::{Strong, slotted};
 
-type Object = Arc<Slotted<u32>>;
+type Object = Strong<Slotted<u32>>;
 
 #[test]
 fn moved_value_is_missed_at_once_and_reported_when_dropped() {
@@ -21,7 +18,7 @@ fn moved_value_is_missed_at_once_and_reported_when_dropped() {
     let set = WeakSet::<_>::from_iter([&value]);
     map.insert("key", &value);
 
-    let moved = Arc::into_inner(value).unwrap();
+    let moved = Strong::into_inner(value).unwrap();
     assert!(map.get("key").is_none() && !map.contains_key("key") && !set.contains(&moved));
     assert!(map.iter().next().is_none() && set.pop().is_none() && log.take().is_empty());
     drop(moved);
@@ -32,21 +29,21 @@ fn moved_value_is_missed_at_once_and_reported_when_dropped() {
 fn moved_values_drop_spares_its_successor_and_outlives_the_map() {
     let (map, successor) = (WeakValueMap::new(), slotted(0));
     let [early, late] =
-        [1, 2].map(|number| Arc::into_inner(map.get_or_insert_with("key", || slotted(number))));
+        [1, 2].map(|number| Strong::into_inner(map.get_or_insert_with("key", || slotted(number))));
     map.insert("key", &successor);
     drop(early);
     assert_eq!((map.len(), map.get("key")), (1, Some(successor)));
     drop(map);
-    assert_eq!(weakref_count(&Arc::new(late.unwrap())), 0);
+    assert_eq!(weakref_count(&Strong::new(late.unwrap())), 0);
 }
 
-/// Stores an object and moves it to a new `Arc`, again and again. `store` gives the length.
+/// Stores an object and moves it to a new pointer, again and again. `store` gives the length.
 #[track_caller]
 fn assert_nothing_piles_up(store: impl Fn(&Object) -> usize) {
     let mut object = slotted(0);
     for _ in 0..100 {
         assert_eq!((store(&object), weakref_count(&object)), (1, 1));
-        Arc::make_mut(&mut object);
+        Strong::make_mut(&mut object);
     }
 }
 
@@ -56,7 +53,7 @@ fn make_mut_in_a_loop_keeps_one_entry_of_a_weak_value_map() {
     let stores: [fn(&Map, &Object); 3] = [
         |map, value| drop(map.insert(1, value)),
         |map, value| drop(map.get_or_insert(1, value)),
-        |map, value| drop(map.get_or_insert_with(1, || Arc::clone(value))),
+        |map, value| drop(map.get_or_insert_with(1, || Strong::clone(value))),
     ];
     let removals: [fn(&Map); 3] = [|_| (), |map| drop(map.remove(&1)), WeakValueMap::clear];
     for (store, remove) in stores.iter().flat_map(|store| removals.map(|remove| (store, remove))) {
@@ -97,9 +94,9 @@ fn make_mut_in_a_loop_keeps_one_entry_for_an_unchanged_weak_key() {
     }
 }
 
-/// Checks that `remove`, `clear` and dropping the collection each make an `Arc` unique again.
+/// Checks that `remove`, `clear` and dropping the collection each make an pointer unique again.
 #[track_caller]
-fn assert_get_mut_returns<C, R>(
+pub fn assert_get_mut_returns<C, R>(
     holding: impl Fn(&Object) -> C,
     remove: impl Fn(&C, &Object) -> R,
     clear: impl Fn(&C),
@@ -107,14 +104,14 @@ fn assert_get_mut_returns<C, R>(
     for way in ["remove", "clear", "drop"] {
         let mut object = slotted(0);
         let mut collection = Some(holding(&object));
-        assert!(Arc::get_mut(&mut object).is_none());
+        assert!(Strong::get_mut(&mut object).is_none());
         match way {
             "remove" => drop(remove(collection.as_ref().unwrap(), &object)),
             "clear" => clear(collection.as_ref().unwrap()),
             _ => drop(collection.take()),
         }
         assert_eq!(weakref_count(&object), 0, "after {way}");
-        assert!(Arc::get_mut(&mut object).is_some(), "after {way}");
+        assert!(Strong::get_mut(&mut object).is_some(), "after {way}");
     }
 }
 
@@ -153,7 +150,7 @@ fn get_mut_works_again_once_a_map_or_set_lets_go() {
 }
 
 #[test]
-fn get_mut_works_again_once_a_signal_or_cache_lets_go() {
+fn get_mut_works_again_once_a_signal_lets_go() {
     assert_get_mut_returns(
         |object| {
             let signal = Signal::new();
@@ -163,14 +160,5 @@ fn get_mut_works_again_once_a_signal_or_cache_lets_go() {
         },
         |(signal, subscription), _| signal.unsubscribe(*subscription),
         |(signal, _)| signal.clear(),
-    );
-    assert_get_mut_returns(
-        |object| {
-            let cache = SoftCache::new(1);
-            cache.insert(1, object);
-            cache
-        },
-        |cache, _| cache.remove(&1),
-        SoftCache::clear,
     );
 }

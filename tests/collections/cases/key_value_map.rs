@@ -1,10 +1,6 @@
-use std::sync::Arc;
-
-use weakref_collections::WeakKeyValueMap;
-use weakref_core::{defer_deaths, weakref_count};
-
-use crate::slotted;
-use crate::support::{race, scaled, within_time_limit};
+use crate::api::{defer_deaths, weakref_count};
+use crate::collections::WeakKeyValueMap;
+use crate::{Strong, slotted};
 
 #[test]
 fn either_death_removes_the_entry_and_frees_the_other_half() {
@@ -12,7 +8,7 @@ fn either_death_removes_the_entry_and_frees_the_other_half() {
     map.insert(&slotted(1), &survivor);
     map.insert(&survivor, &slotted(2));
     assert_eq!((map.len(), weakref_count(&survivor)), (0, 0));
-    assert!(Arc::get_mut(&mut survivor).is_some());
+    assert!(Strong::get_mut(&mut survivor).is_some());
 }
 
 #[test]
@@ -27,7 +23,7 @@ fn object_may_be_its_own_value() {
 #[test]
 fn value_may_own_its_key() {
     let (map, key) = (WeakKeyValueMap::new(), slotted("model"));
-    let view = slotted(Arc::clone(&key));
+    let view = slotted(Strong::clone(&key));
     map.insert(&key, &view);
     drop(key);
     assert!(map.contains_key(&slotted("model")));
@@ -54,16 +50,4 @@ fn late_notices_of_both_halves_spare_the_next_entry() {
         assert_eq!(map.insert(&key, &value), None);
     });
     assert_eq!((map.len(), map.get(&key)), (1, Some(value)));
-}
-
-#[test]
-fn halves_may_die_on_two_threads_at_once() {
-    within_time_limit(|| {
-        let objects = || (0..scaled(20_000)).map(slotted).collect::<Vec<_>>();
-        let (keys, values) = (objects(), objects());
-        let map: WeakKeyValueMap<_, _> = keys.iter().zip(&values).collect();
-        assert_eq!(map.len(), keys.len());
-        race(|| drop(keys), || drop(values));
-        assert!(map.is_empty());
-    });
 }

@@ -1,10 +1,9 @@
-use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::sync::{Mutex, OnceLock};
 
-use weakref_collections::{Signal, Subscription};
-use weakref_core::{Slotted, defer_deaths, weakref_count};
-
-use crate::slotted;
-use crate::support::{Counter, Log, OnDrop, panic_message, race, scaled, within_time_limit};
+use crate::api::{Slotted, defer_deaths, weakref_count};
+use crate::collections::{Signal, Subscription};
+use crate::support::{Counter, Log, on_drop, panic_message, scaled, within_time_limit};
+use crate::{Portable, Strong, Weak, slotted};
 
 type Receiver = Slotted<usize>;
 
@@ -15,11 +14,11 @@ fn logging(log: &Log<usize>) -> impl Fn(&Receiver, &()) + use<> {
 
 /// Subscribes a handler that is given the signal itself.
 fn subscribe_meddler(
-    signal: &Arc<Signal<()>>,
-    receiver: &Arc<Receiver>,
-    meddle: impl Fn(&Signal<()>) + Send + Sync + 'static,
+    signal: &Strong<Signal<()>>,
+    receiver: &Strong<Receiver>,
+    meddle: impl Fn(&Signal<()>) + Portable,
 ) -> Subscription {
-    let weak = Arc::downgrade(signal);
+    let weak = Strong::downgrade(signal);
     signal.subscribe(receiver, move |_, ()| meddle(&weak.upgrade().unwrap()))
 }
 
@@ -38,7 +37,7 @@ fn handlers_run_oldest_first_however_many_have_left() {
 
 #[test]
 fn subscriber_added_by_a_handler_waits_for_the_next_event() {
-    let (signal, log, first, late) = (Arc::default(), Log::new(), slotted(0), slotted(1));
+    let (signal, log, first, late) = (Strong::default(), Log::new(), slotted(0), slotted(1));
     let for_handler = log.clone();
     subscribe_meddler(&signal, &first, move |signal| {
         signal.subscribe(&late, logging(&for_handler));
@@ -49,9 +48,9 @@ fn subscriber_added_by_a_handler_waits_for_the_next_event() {
 
 #[test]
 fn subscribers_that_a_handler_ends_or_drops_miss_their_turn() {
-    let (signal, log, receiver) = (Arc::default(), Log::new(), slotted(0));
-    let (doomed, ended) = (Arc::new(Mutex::new(Vec::new())), Arc::new(OnceLock::new()));
-    let (to_drop, to_end) = (Arc::clone(&doomed), Arc::clone(&ended));
+    let (signal, log, receiver) = (Strong::default(), Log::new(), slotted(0));
+    let (doomed, ended) = (Strong::new(Mutex::new(Vec::new())), Strong::new(OnceLock::new()));
+    let (to_drop, to_end) = (Strong::clone(&doomed), Strong::clone(&ended));
     subscribe_meddler(&signal, &receiver, move |signal| {
         // Enough deaths that the list is copied in the middle of the emit.
         to_drop.lock().unwrap().clear();
@@ -67,7 +66,7 @@ fn subscribers_that_a_handler_ends_or_drops_miss_their_turn() {
 
 #[test]
 fn handler_may_end_its_own_subscription() {
-    let (signal, receiver, drops) = (Arc::default(), slotted(0), Counter::new());
+    let (signal, receiver, drops) = (Strong::default(), slotted(0), Counter::new());
     let (capture, seen) = (drops.on_drop(), drops.clone());
     subscribe_meddler(&signal, &receiver, move |signal| {
         let _capture = &capture;
@@ -79,8 +78,8 @@ fn handler_may_end_its_own_subscription() {
 
 #[test]
 fn handler_may_emit() {
-    let (signal, log, receiver) = (Arc::new(Signal::<u32>::new()), Log::new(), slotted(()));
-    let (weak, seen) = (Arc::downgrade(&signal), log.clone());
+    let (signal, log, receiver) = (Strong::new(Signal::<u32>::new()), Log::new(), slotted(()));
+    let (weak, seen) = (Strong::downgrade(&signal), log.clone());
     signal.subscribe(&receiver, move |_, &left| {
         if left > 0 {
             weak.upgrade().unwrap().emit(&(left - 1));
@@ -94,10 +93,10 @@ fn handler_may_emit() {
 #[test]
 fn handlers_captures_drop_outside_the_lock() {
     within_time_limit(|| {
-        let (signal, log, receiver) = (Arc::new(Signal::new()), Log::new(), slotted(()));
+        let (signal, log, receiver) = (Strong::new(Signal::new()), Log::new(), slotted(()));
         let subscribe = || {
-            let (weak, log) = (Arc::downgrade(&signal), log.clone());
-            let capture = OnDrop::new(move || log.push(Weak::upgrade(&weak).unwrap().len()));
+            let (weak, log) = (Strong::downgrade(&signal), log.clone());
+            let capture = on_drop(move || log.push(Weak::upgrade(&weak).unwrap().len()));
             signal.subscribe(&receiver, move |_, ()| _ = &capture)
         };
         let [first, _] = [subscribe(), subscribe()];
@@ -149,18 +148,5 @@ fn a_hundred_thousand_subscribe_and_die() {
         fastrand::Rng::with_seed(1).shuffle(&mut receivers);
         drop(receivers);
         assert_eq!((signal.len(), signal.emit(&())), (0, 0));
-    });
-}
-
-#[test]
-fn steady_subscriber_hears_each_event_once_while_others_come_and_go() {
-    within_time_limit(|| {
-        let (signal, steady, events) = (Signal::new(), slotted(Counter::new()), scaled(20_000));
-        signal.subscribe(&steady, |heard, ()| heard.bump());
-        race(
-            || (0..events).for_each(|_| _ = signal.emit(&())),
-            || (0..events).for_each(|_| _ = signal.subscribe(&slotted(0), |_, ()| ())),
-        );
-        assert_eq!((steady.get(), signal.len()), (events, 1));
     });
 }
