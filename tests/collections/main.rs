@@ -20,6 +20,9 @@ use std::sync::{Arc as Strong, Weak};
 use weakref_collections as collections;
 use weakref_core as api;
 
+#[global_allocator]
+static ALLOCATOR: support::CountingAllocator = support::CountingAllocator;
+
 /// What this flavour asks of keys, values and closures.
 pub trait Portable: Send + Sync + 'static {}
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use weakref_collections::{Signal, WeakKeyValueMap, WeakSet, WeakValueMap};
+use weakref_collections::{Signal, WeakKeyMap, WeakKeyValueMap, WeakSet, WeakValueMap};
 use weakref_core::Slotted;
 
 use crate::cases::listeners::logging;
@@ -73,5 +73,29 @@ fn steady_subscriber_hears_each_event_once_while_others_come_and_go() {
             || (0..events).for_each(|_| _ = signal.subscribe(&slotted(0), |_, ()| ())),
         );
         assert_eq!((steady.get(), signal.len()), (events, 1));
+    });
+}
+
+#[test]
+fn no_edit_is_lost_when_threads_create_the_same_entries() {
+    within_time_limit(|| {
+        let (map, keys) = (WeakKeyMap::new(), Vec::from_iter((0..scaled(20_000)).map(slotted)));
+        let count_all =
+            || keys.iter().for_each(|key| map.with_mut_or_insert_with(key, || 0, |it| *it += 1));
+        race(count_all, count_all);
+        assert!(map.len() == keys.len() && map.values().all(|count| count == 2));
+    });
+}
+
+#[test]
+fn each_member_goes_to_one_of_two_threads_that_take() {
+    within_time_limit(|| {
+        let members = Vec::from_iter((0..scaled(20_000)).map(slotted));
+        let set = WeakSet::<_>::from_iter(&members);
+        let (mut taken, drained) =
+            race(|| Vec::from_iter(set.extract_if(|_| true)), || Vec::from_iter(set.drain()));
+        taken.extend(drained);
+        taken.sort_unstable();
+        assert!(taken == members && set.is_empty());
     });
 }

@@ -21,6 +21,9 @@ use std::rc::{Rc as Strong, Weak};
 use weakref_collections::local as collections;
 use weakref_core::local as api;
 
+#[global_allocator]
+static ALLOCATOR: support::CountingAllocator = support::CountingAllocator;
+
 /// What this flavour asks of objects and closures.
 pub trait Portable: 'static {}
 
