@@ -13,7 +13,12 @@ mod both_flavours;
 mod cases;
 #[path = "../collections/cases/mod.rs"]
 mod collection_cases;
+mod deep_chains;
+mod drops_inside;
+mod loading;
+mod not_send;
 mod one_thread;
+mod teardown;
 mod thread_end;
 
 use std::rc::{Rc as Strong, Weak};
