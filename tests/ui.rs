@@ -102,6 +102,10 @@ fn callbacks_need_be_neither_sync_nor_callable_twice() {
 /// What the cases in `local` that use a thread show for a few types, for all of them.
 #[test]
 fn no_local_type_is_send_or_sync() {
+    use weakref_collections::local::{
+        IntoIter, Iter, Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
+        WeakSet, WeakValueMap,
+    };
     use weakref_core::local::{self, hook};
 
     /// The inherent constant hides the trait's, but only for a type that meets its bound.
@@ -131,6 +135,10 @@ fn no_local_type_is_send_or_sync() {
         local::KeyedRef<u8, u8>, local::Proxy<u8>, local::CallableProxy<u8>, local::WeakMethod<u8>,
         local::BoundMethod<u8>, local::Finalizer<u8>, local::Dropped, local::AnyRef,
         dyn local::Weakrefable, hook::Watched<u8>, hook::Registrar<'static>
+    );
+    check!(false:
+        WeakValueMap<u8, u8>, WeakKeyMap<u8, u8>, WeakIdentityMap<u8, u8>, WeakKeyValueMap<u8, u8>,
+        WeakSet<u8>, WeakIdentitySet<u8>, Signal<u8>, Iter<'static, u8>, IntoIter<u8>
     );
 }
 
