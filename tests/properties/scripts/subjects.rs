@@ -47,7 +47,11 @@ pub trait Subject: 'static {
     /// The loader calls `load`, and then gives the item's value.
     fn get_or_load(&self, item: &Item, load: impl FnOnce()) -> Id;
     fn remove(&self, item: &Item) -> Option<Id>;
+    fn take(&self, item: &Item) -> Option<Row>;
     fn pop(&self) -> Option<Row>;
+    fn drain(&self) -> Vec<Row>;
+    /// Reserves this much room, or gives all of it back for zero.
+    fn resize(&self, room: usize);
     fn retain(&self, keep: impl Fn(Row) -> bool);
     fn clear(&self);
     fn len(&self) -> usize;
@@ -96,8 +100,20 @@ macro_rules! map_methods {
             self.remove($sought).map(|value| value.id)
         }
 
+        fn take(&self, $item: &Item) -> Option<Row> {
+            self.remove_entry($sought).map(|(key, value)| (key.id, value.id))
+        }
+
         fn pop(&self) -> Option<Row> {
             self.pop().map(|(key, value)| (key.id, value.id))
+        }
+
+        fn drain(&self) -> Vec<Row> {
+            self.drain().map(|(key, value)| (key.id, value.id)).collect()
+        }
+
+        fn resize(&self, room: usize) {
+            if room == 0 { self.shrink_to_fit() } else { self.reserve(room) }
         }
 
         fn retain(&self, keep: impl Fn(Row) -> bool) {
@@ -197,8 +213,20 @@ macro_rules! set_methods {
             self.remove(&item.key).then_some(0)
         }
 
+        fn take(&self, item: &Item) -> Option<Row> {
+            self.take(&item.key).map(|member| (member.id, 0))
+        }
+
         fn pop(&self) -> Option<Row> {
             self.pop().map(|member| (member.id, 0))
+        }
+
+        fn drain(&self) -> Vec<Row> {
+            self.drain().map(|member| (member.id, 0)).collect()
+        }
+
+        fn resize(&self, room: usize) {
+            if room == 0 { self.shrink_to_fit() } else { self.reserve(room) }
         }
 
         fn retain(&self, keep: impl Fn(Row) -> bool) {

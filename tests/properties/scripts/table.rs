@@ -115,7 +115,7 @@ impl<S: Subject> TableMachine<S> {
     fn use_key(&self, item: &Item) {
         let (real, identity, row) = (&self.real, S::identity(item), S::row(item));
         let found = self.model().rows.get(&identity).map(|row| row.1);
-        match roll(7) {
+        match roll(8) {
             0 => assert_eq!(real.get(item), found),
             1 | 2 => {
                 let expected = self.model().store(identity, row, false);
@@ -145,6 +145,11 @@ impl<S: Subject> TableMachine<S> {
                 });
                 assert_eq!(Some(loaded), expected);
             }
+            6 => {
+                let expected = self.model().rows.get(&identity).copied();
+                self.model().remove(identity);
+                assert_eq!(real.take(item), expected);
+            }
             _ => {
                 let expected = self.model().get_or_insert(identity, row);
                 assert_eq!(real.get_or_insert(item), expected);
@@ -162,6 +167,16 @@ impl<S: Subject> TableMachine<S> {
         assert_eq!(missing.len(), before.len().min(1));
         assert!(!finished || popped == missing.first().copied());
         self.model().evict(Removed, |row| missing.contains(&row));
+    }
+
+    /// After a panic it is empty all the same.
+    fn drain(&self) {
+        let expected = self.expected_rows();
+        self.model().evict(Removed, |_| true);
+        let mut drained = Vec::new();
+        if survives(|| drained = self.real.drain()) {
+            assert_eq!(sorted(drained), expected);
+        }
     }
 
     /// After a panic, some of the rejected entries have gone and no others.
@@ -190,6 +205,8 @@ impl<S: Subject> Machine for TableMachine<S> {
             1 => quietly(|| self.pop()),
             2 => quietly(|| self.retain()),
             3 => assert_eq!(self.real_rows(), self.expected_rows()),
+            4 if roll(2) == 0 => quietly(|| self.drain()),
+            5 => self.real.resize(roll(3) * 30),
             _ => {
                 let token = with_world(|world| world.new_id());
                 self.step_on_one_key(&Item { key: some_object(), value: some_object(), token });
