@@ -173,6 +173,7 @@ impl State {
     }
 
     #[inline]
+    #[cfg_attr(weakref_shuttle, allow(clippy::modulo_one))]
     fn count_read<F: Flavour>(&self) {
         if F::IS_THREADED {
             let streak = self.streak.load(Relaxed) + 1;
