@@ -25,13 +25,16 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod eviction;
 mod explore;
 mod finalizers;
 mod heap;
+mod invalidation;
 mod loading;
 mod lock;
 mod maps;
 mod refs;
+mod splitting;
 
 use std::hash::{BuildHasherDefault, DefaultHasher, Hash, Hasher};
 use std::sync::Arc;

@@ -1,0 +1,143 @@
+//! Invalidation and conditional removal against loads and writes.
+
+use std::sync::Arc;
+
+use shuttle::future::block_on;
+
+use crate::explore::check;
+use crate::support::Counter;
+use crate::{Key, Map, Object, number_at, object, pause, race};
+
+const WAYS: [fn(&Map); 2] = [|map| drop(map.invalidate(&Key(0))), Map::invalidate_all];
+
+/// Key 0 caches the number of changes that its source has had.
+#[derive(Default)]
+struct Source {
+    map: Map,
+    changes: Counter,
+}
+
+impl Source {
+    fn read(&self) -> Arc<Object> {
+        let version = object(self.changes.get() as u8);
+        pause();
+        version
+    }
+
+    fn load(&self) -> Arc<Object> {
+        self.map.get_or_insert_with(Key(0), || self.read())
+    }
+
+    fn load_async(&self) -> Arc<Object> {
+        block_on(self.map.get_or_insert_async(Key(0), async { self.read() }))
+    }
+
+    fn change(&self, invalidate: fn(&Map)) {
+        self.changes.bump();
+        invalidate(&self.map);
+    }
+}
+
+#[test]
+fn a_load_from_before_a_change_is_never_left_stored() {
+    for invalidate in WAYS {
+        check(3, move || {
+            let source = Source::default();
+            let (_held, ()) = race(|| source.load(), || source.change(invalidate));
+            assert_ne!(number_at(&source.map, 0), Some(0));
+        });
+    }
+}
+
+#[test]
+fn a_load_after_an_invalidation_is_fresh_and_stays() {
+    for load in [Source::load, Source::load_async] {
+        check(3, move || {
+            let source = Source::default();
+            let reload = || {
+                source.change(WAYS[0]);
+                load(&source)
+            };
+            let (fresh, ()) = race(reload, || drop(load(&source)));
+            assert_eq!((fresh.number, number_at(&source.map, 0)), (1, Some(1)));
+            assert_eq!(source.map.len(), 1);
+        });
+    }
+}
+
+#[test]
+fn the_waiter_of_an_invalidated_load_is_woken_and_stores_nothing_stale() {
+    check(2, || {
+        let source = Source::default();
+        let loads = || race(|| source.load(), || source.load_async());
+        let (_held, ()) = race(loads, || source.change(WAYS[0]));
+        assert_ne!(number_at(&source.map, 0), Some(0));
+    });
+}
+
+#[test]
+fn an_error_from_before_an_invalidation_reaches_no_later_caller() {
+    check(2, || {
+        let source = Source { map: Map::default().with_exclusive_loading(), ..Source::default() };
+        let fail = || Err::<Arc<Object>, _>(source.read().number);
+        let load = || *source.map.try_get_or_insert_shared(Key(0), fail).err().unwrap();
+        let reload = || {
+            source.change(WAYS[0]);
+            load()
+        };
+        assert_eq!(race(reload, load).0, 1);
+    });
+}
+
+#[test]
+fn a_load_is_not_stored_after_an_insert_whose_value_has_died() {
+    check(3, || {
+        let (map, has_started) = (Map::default(), Counter::new());
+        let loader = || {
+            has_started.bump();
+            object(1)
+        };
+        let insert = || {
+            let is_later = has_started.get() > 0;
+            map.insert(Key(0), &object(2));
+            is_later
+        };
+        let (_held, was_later) = race(|| map.get_or_insert_with(Key(0), loader), insert);
+        assert!(!was_later || number_at(&map, 0) != Some(1));
+    });
+}
+
+#[test]
+fn exclusive_values_never_overlap_across_an_invalidation() {
+    check(3, || {
+        let map = Map::default().with_exclusive_loading();
+        let (made, destroyed) = (Counter::new(), Counter::new());
+        let open = || {
+            assert_eq!(made.get(), destroyed.get(), "two values are open");
+            made.bump();
+            pause();
+            let mut value = object(0);
+            Arc::get_mut(&mut value).unwrap().destroyed = destroyed.clone();
+            value
+        };
+        let use_briefly = || drop(map.get_or_insert_with(Key(0), open));
+        let reopen = || {
+            map.invalidate(&Key(0));
+            use_briefly();
+        };
+        race(use_briefly, reopen);
+        assert_eq!((map.len(), destroyed.get()), (0, made.get()));
+    });
+}
+
+#[test]
+fn remove_if_never_takes_the_replacement_of_what_it_tested() {
+    check(3, || {
+        let (map, broken, sound) = (Map::default(), object(0), object(1));
+        map.insert(Key(0), &broken);
+        let remove = || map.remove_if(&Key(0), |value| value.number == 0);
+        let (removed, replaced) = race(remove, || map.insert(Key(0), &sound));
+        assert_eq!(removed.xor(replaced).map(|value| value.number), Some(0));
+        assert_eq!(number_at(&map, 0), Some(1));
+    });
+}
