@@ -2,6 +2,7 @@
 
 mod support;
 
+use std::any::Any;
 use std::future::pending;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
@@ -133,6 +134,58 @@ fn weak_key_entries_are_small_and_leave_almost_nothing() {
 #[test]
 fn set_members_are_small_and_leave_almost_nothing() {
     assert_compact("WeakSet", |objects| objects.iter().collect::<WeakSet<_>>());
+}
+
+/// Makes a collection of these objects. The box is ours, so it comes off what is measured.
+type Fill = fn(&[Object]) -> Box<dyn Any>;
+
+const FILLS: [(&str, Fill); 5] = [
+    ("WeakValueMap", |all| Box::new(WeakValueMap::<u64, _>::from_iter((0..).zip(all)))),
+    ("WeakKeyMap", |all| Box::new(WeakKeyMap::<_, u64>::from_iter(all.iter().zip(0..)))),
+    ("WeakIdentityMap", |all| Box::new(WeakIdentityMap::<_, u64>::from_iter(all.iter().zip(0..)))),
+    ("WeakSet", |all| Box::new(WeakSet::<_>::from_iter(all))),
+    ("WeakIdentitySet", |all| Box::new(WeakIdentitySet::<_>::from_iter(all))),
+];
+
+#[test]
+#[cfg_attr(not(target_pointer_width = "64"), ignore = "the entry does not fit in the slot's word")]
+fn small_collection_takes_256_bytes_and_64_for_each_entry() {
+    let _turn = settled();
+    for (name, fill) in FILLS {
+        for count in [1, 4, 16, 100] {
+            let objects = objects(count);
+            let (collection, used) = heap_use(|| fill(&objects));
+            let bytes = used.bytes - size_of_val(&*collection) as isize;
+            println!("{name} of {count}: {bytes} bytes");
+            assert!(bytes <= 256 + 64 * count as isize);
+        }
+    }
+}
+
+#[test]
+fn collection_keeps_a_kibibyte_at_most_once_its_thousand_entries_have_died() {
+    let _turn = settled();
+    for (name, fill) in FILLS {
+        let (collection, used) = heap_use(|| fill(&objects(1_000)));
+        let bytes = used.bytes - size_of_val(&*collection) as isize;
+        println!("{name}: {bytes} bytes left");
+        assert!(bytes <= 1024);
+    }
+}
+
+#[test]
+fn cache_stays_bounded_under_churn_and_gives_back_what_it_releases() {
+    let _turn = settled();
+    for cache in [SoftCache::new(1_000), SoftCache::new(1_000).with_scan_resistance()] {
+        let fill = |keys: Range<usize>| keys.for_each(|key| _ = cache.insert(key, &objects(1)[0]));
+        let full = heap_use(|| fill(0..3_000)).1.bytes;
+        let growth = heap_use(|| fill(3_000..3_000 + scaled(50_000))).1.bytes;
+        let left = full + growth + heap_use(|| cache.release_all()).1.bytes;
+        println!(
+            "SoftCache of 1,000: {full} bytes, {growth} more after churn, {left} once released"
+        );
+        assert!(growth <= full && left <= full / 10);
+    }
 }
 
 #[test]

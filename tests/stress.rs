@@ -31,6 +31,7 @@ const THREADS: usize = 8;
 /// Few, so that threads keep meeting on one key and one object.
 const KEYS: u32 = 96;
 const HELD_BY_EACH: usize = 8;
+const CAPACITY: u64 = 16;
 
 /// The tests take turns, so that neither makes a process-wide table grow at the other's expense.
 static TURN: Mutex<()> = Mutex::new(());
@@ -134,7 +135,8 @@ struct Shared {
     pairs: WeakKeyValueMap<Object, Object>,
     set: WeakSet<Object>,
     signal: Signal<u32>,
-    cache: SoftCache<u32, Object>,
+    /// One for each policy.
+    caches: [SoftCache<u32, Object>; 2],
 }
 
 impl Shared {
@@ -147,16 +149,25 @@ impl Shared {
             pairs: WeakKeyValueMap::new(),
             set: WeakSet::new(),
             signal: Signal::new(),
-            cache: SoftCache::new(8),
+            caches: [
+                SoftCache::new(CAPACITY),
+                SoftCache::new(CAPACITY)
+                    .with_scan_resistance()
+                    .with_weigher(|object: &Object| u64::from(object.key % 4)),
+            ],
         }
     }
 
     fn assert_empties(&self) {
-        self.cache.release_all();
+        for cache in &self.caches {
+            // Key by key, so that a value which is held under no key would stay.
+            (0..KEYS).for_each(|key| drop(cache.remove(&key)));
+            assert_eq!((cache.len(), cache.weight()), (0, 0));
+        }
         let maps =
             [self.by_value.len(), self.exclusive.len(), self.by_key.len(), self.owners.len()];
-        let others = [self.pairs.len(), self.set.len(), self.signal.len(), self.cache.len()];
-        assert_eq!((maps, others), ([0; 4], [0; 4]));
+        let others = [self.pairs.len(), self.set.len(), self.signal.len()];
+        assert_eq!((maps, others), ([0; 4], [0; 3]));
     }
 }
 
@@ -184,7 +195,8 @@ impl Worker {
     fn operate(&mut self) {
         match self.random.u8(..100) {
             0..40 => self.acquire(),
-            40..75 => self.edit(),
+            40..68 => self.edit(),
+            68..75 => self.invalidate(),
             75..97 => self.watch(),
             97..99 => defer_deaths(|| (0..3).for_each(|_| self.edit())),
             _ => self.sweep(),
@@ -198,7 +210,7 @@ impl Worker {
         let object = match self.random.u8(..7) {
             0 | 1 => shared.by_value.get_or_insert_with(key, load),
             2 => shared.by_value.get(&key).unwrap_or_else(load),
-            3 => shared.cache.get_or_insert_with(key, load),
+            3 => shared.caches[self.random.usize(..2)].get_or_insert_with(key, load),
             4 => shared.set.intern(load()),
             5 => {
                 shared.by_value.try_get_or_insert_with(key, || Err(())).unwrap_or_else(|()| load())
@@ -229,10 +241,27 @@ impl Worker {
             7 => drop(shared.pairs.replace(&object, &other)),
             8 => drop(shared.pairs.get_or_insert_with(&object, || other)),
             9 => _ = shared.set.remove(&object),
-            10 => drop(shared.cache.insert(object.key, &object)),
+            10 => drop(shared.caches[self.random.usize(..2)].insert(object.key, &object)),
             11 => _ = self.own_set.insert(&object),
             _ => self.held[self.random.usize(..HELD_BY_EACH)] = new_object(other.key),
         }
+    }
+
+    fn invalidate(&mut self) {
+        let (object, key) = (self.some_held(), self.random.u32(..KEYS));
+        let shared = &*self.shared;
+        let (cache, is_ours) =
+            (&shared.caches[self.random.usize(..2)], |found: &_| Arc::ptr_eq(found, &object));
+        match self.random.u8(..7) {
+            0 => drop(shared.by_value.invalidate(&key)),
+            1 => assert!(shared.by_value.remove_if(&object.key, is_ours).iter().all(is_ours)),
+            2 => drop(shared.by_key.invalidate(&object)),
+            3 => drop(shared.by_key.remove_if(&object, |_| true)),
+            4 => drop(shared.pairs.invalidate(&object)),
+            5 => drop(cache.invalidate(&key)),
+            _ => assert!(cache.remove_if(&object.key, is_ours).iter().all(is_ours)),
+        }
+        assert!(cache.weight() <= CAPACITY);
     }
 
     fn watch(&mut self) {
@@ -272,12 +301,17 @@ impl Worker {
 
     fn sweep(&mut self) {
         let shared = &*self.shared;
-        match self.random.u8(..8) {
+        let cache = &shared.caches[self.random.usize(..2)];
+        match self.random.u8(..12) {
             0 => assert!(shared.by_value.iter().all(|(key, value)| key == value.key)),
             1 => shared.by_key.retain(|key, _| key.key % 2 == 0),
             2 => shared.pairs.clear(),
             3 => drop(shared.owners.pop()),
             4 | 5 => _ = shared.signal.emit(&0),
+            6 => shared.by_value.invalidate_all(),
+            7 => cache.invalidate_all(),
+            8 => cache.retain(|key, value| *key == value.key && key % 2 == 0),
+            9 => cache.set_capacity(self.random.u64(..=CAPACITY)),
             _ => self.own_set = WeakIdentitySet::new(),
         }
     }
