@@ -12,8 +12,7 @@ use weakref_collections::{SoftCache, WeakValueMap};
 use weakref_core::{Slotted, Weakrefable};
 
 use crate::maps::on_each_type;
-use crate::support::{Counter, poll_once, scaled, within_time_limit};
-use crate::tasks::{Task, slowly, unused};
+use crate::support::{Counter, Task, poll_once, scaled, slowly, unused, within_time_limit};
 use crate::{Object, object};
 
 /// Polls the woken tasks in turn, one poll each, until all have ended. Gives the number of polls.

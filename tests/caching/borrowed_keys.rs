@@ -5,8 +5,7 @@ use std::cell::Cell;
 use std::pin::pin;
 
 use crate::maps::on_each_type;
-use crate::support::{HeapUse, finish, heap_use, panic_message};
-use crate::tasks::{Task, slowly, unused};
+use crate::support::{HeapUse, Task, finish, heap_use, panic_message, slowly, unused};
 
 #[test]
 fn each_form_stores_a_string_key_and_then_hits_without_allocating() {

@@ -6,8 +6,7 @@ use weakref_collections::{RemovalCause, SoftCache, WeakValueMap};
 
 use crate::maps::on_exclusive_maps;
 use crate::object;
-use crate::support::{Counter, Log, OnDrop, race, scaled, within_time_limit};
-use crate::tasks::{Task, slowly, unused};
+use crate::support::{Counter, Log, OnDrop, Task, race, scaled, slowly, unused, within_time_limit};
 
 #[test]
 fn invalidated_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {

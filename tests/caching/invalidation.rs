@@ -6,8 +6,7 @@ use weakref_collections::{RemovalCause, WeakKeyMap, WeakValueMap};
 use weakref_core::weakref_count;
 
 use crate::maps::{KEYS, Map, on_every_map, on_threaded_maps, on_value_maps};
-use crate::support::{Gate, Log, panic_message};
-use crate::tasks::{Task, slowly, unused};
+use crate::support::{Gate, Log, Task, panic_message, slowly, unused};
 use crate::{Object, object};
 
 /// Runs `work` while another thread is loading object 1 for key 0, and gives what that thread got.

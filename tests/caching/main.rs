@@ -12,7 +12,6 @@ mod maps;
 mod notices;
 mod shared_errors;
 mod soft_cache;
-mod tasks;
 
 use std::rc::Rc;
 use std::sync::Arc;

@@ -1,18 +1,14 @@
 //! Every collection that loads, behind one trait, so that a rule is written once.
 
-use std::pin::Pin;
-
 use weakref_collections::{
     SoftCache, WeakIdentityMap, WeakKeyMap, WeakKeyValueMap, WeakValueMap, local,
 };
 use weakref_core::Slotted;
 
-use crate::support::{Hashing, within_time_limit};
+use crate::support::{Hashing, Load, within_time_limit};
 use crate::{LocalObject, Object, local_object, object};
 
 pub const KEYS: usize = 4;
-
-pub type Load<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 /// A collection of `V`s. A key is a number below [`KEYS`], which stands for a key that stays alive.
 pub trait Map<V> {

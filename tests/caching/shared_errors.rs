@@ -7,9 +7,8 @@ use std::{ptr, thread};
 use weakref_collections::SoftCache;
 use weakref_core::Slotted;
 
-use crate::maps::{Load, on_each_type, on_every_map, on_threaded_maps};
-use crate::support::{Counter, panic_message};
-use crate::tasks::{Task, slowly, unused};
+use crate::maps::{on_each_type, on_every_map, on_threaded_maps};
+use crate::support::{Counter, Load, Task, panic_message, slowly, unused};
 
 #[test]
 fn error_is_not_stored_and_a_value_is() {

@@ -11,8 +11,10 @@ mod callbacks;
 mod cleanup;
 mod deadlocks;
 mod deep_chains;
+mod hooks;
 mod keys;
 mod races;
+mod splitting;
 
 use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};

@@ -10,6 +10,7 @@ mod hashers;
 mod panics;
 mod probes;
 mod scale;
+mod tasks;
 mod threads;
 
 pub use allocator::{CountingAllocator, HeapUse, heap_use};
@@ -19,4 +20,5 @@ pub use hashers::Hashing;
 pub use panics::{panic_message, unraisable_during};
 pub use probes::{Counter, Log, OnDrop, hash_of, on_drop};
 pub use scale::scaled;
+pub use tasks::{Load, Task, slowly, unused};
 pub use threads::{on_small_stack, race, within_time_limit};

@@ -2,11 +2,12 @@
 
 use std::future::poll_fn;
 use std::mem;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::task::{Context, Poll, Wake, Waker};
 
-use crate::maps::Load;
+pub type Load<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 struct Woken(AtomicBool);
 
