@@ -1,7 +1,8 @@
 // Runs a WASI binary under Node: `node wasi.mjs BINARY [ARGUMENT ...]`.
 //
 // WASI has no threads, and a panic there ends the instance. So each test gets an instance of its own, and is
-// skipped if it ends for want of a thread or in a panic that it would have caught elsewhere.
+// skipped if it ends for want of a thread or a temporary directory, or in a panic that it would have caught
+// elsewhere.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -40,7 +41,10 @@ function capture(args) {
 
 function verdict({ status, stack, text }) {
   if (status === 0) return text.includes(" 1 passed;") ? "passed" : "ignored";
-  if (/spawn (a )?thread.*Unsupported/.test(text)) return "needs threads";
+  if (/spawn (a |worker )?thread.*(Unsupported|Not supported)/.test(text)) return "needs threads";
+  if (text.includes("not supported by WASI") && stack.includes("temp_dir")) return "needs files";
+  // No test means an assertion to fail, and the property tests inject no panic on this target.
+  if (/^assertion .*failed/m.test(text) || path.basename(binary).startsWith("properties")) return "failed";
   // The frames beyond this one are the harness's, which catches every panic.
   const [ownFrames] = stack.split("__rust_begin_short_backtrace");
   if (text.includes("panicked at") && ownFrames.includes("catch_unwind")) return "needs unwinding";
@@ -50,7 +54,7 @@ function verdict({ status, stack, text }) {
 function runTests() {
   const listing = capture(["--list", ...args]);
   if (listing.status !== 0) throw new Error(`cannot list the tests:\n${listing.text}${listing.stack}`);
-  const counts = { passed: 0, failed: 0, ignored: 0, "needs threads": 0, "needs unwinding": 0 };
+  const counts = { passed: 0, failed: 0, ignored: 0, "needs threads": 0, "needs files": 0, "needs unwinding": 0 };
   for (const [, name] of listing.text.matchAll(/^(.+): test$/gm)) {
     const outcome = capture(["--exact", name, "--nocapture"]);
     const result = verdict(outcome);

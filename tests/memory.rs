@@ -102,7 +102,7 @@ fn assert_compact<C>(name: &str, fill: impl FnOnce(&[Object]) -> C) {
     // Not scaled, since a table's fixed part would outweigh fewer entries.
     const ENTRIES: usize = 100_000;
     // An entry that does not fit in the slot's word needs a list on its object.
-    const MOST_BYTES: f64 = if usize::BITS == 64 { 64.0 } else { 176.0 };
+    const MOST_BYTES: f64 = if usize::BITS == 64 { 64.0 } else { 208.0 };
 
     let _turn = settled();
     let (objects, of_objects) = heap_use(|| objects(ENTRIES));

@@ -11,7 +11,8 @@ use crate::{Tagged, slotted};
 /// Runs the calling test again in a child, since an overflow takes down the whole process.
 fn in_child_on_small_stack(test: fn()) {
     const IS_CHILD: &str = "WEAKREF_DEEP_CHAIN_CHILD";
-    if env::var_os(IS_CHILD).is_some() {
+    // On WASI there are no children, and each test has an instance to itself.
+    if cfg!(target_os = "wasi") || env::var_os(IS_CHILD).is_some() {
         return on_small_stack(test);
     }
     let name = thread::current().name().expect("tests' threads have their names").to_owned();

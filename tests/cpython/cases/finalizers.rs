@@ -88,7 +88,7 @@ fn the_function_is_kept_until_the_death_and_no_longer() {
 ///
 /// It runs itself again as a child process. `tests/exit` has the other rules of exit.
 #[test]
-#[cfg_attr(miri, ignore = "starts a process")]
+#[cfg_attr(any(miri, target_os = "wasi"), ignore = "starts a process")]
 fn exit_runs_the_live_ones_newest_first() {
     const IN_CHILD: &str = "WEAKREF_TEST_CHILD";
 

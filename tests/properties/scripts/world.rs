@@ -16,6 +16,7 @@ const SCRIPTS: usize = 80;
 const STEPS: usize = 150;
 const MOST_HANDLES: usize = 16;
 const DEEPEST_REACTION: u32 = 3;
+const CAN_CATCH_PANICS: bool = cfg!(panic = "unwind");
 const INJECTED: &str = "injected";
 
 /// Names an object or a token. No two share one.
@@ -263,7 +264,7 @@ fn run_script<M: Machine>(seed: u64) -> (usize, usize) {
     WORLD.set(World { random: Rng::with_seed(seed), machine: stepper, ..World::default() });
 
     for _ in 0..STEPS {
-        outermost_step(&*machine, seed & 2 == 0);
+        outermost_step(&*machine, CAN_CATCH_PANICS && seed & 2 == 0);
         quietly(|| machine.check());
         check_objects(|object| machine.registrations(object));
     }
@@ -295,6 +296,7 @@ pub fn check_scripts<M: Machine>() {
             };
             (reactions, panics) = (reactions + counts.0, panics + counts.1);
         }
-        assert!(reactions > 0 && panics > 0, "{reactions} nested steps, {panics} panics");
+        assert!(reactions > 0, "no step was nested");
+        assert_eq!(panics > 0, CAN_CATCH_PANICS, "{panics} panics");
     });
 }
