@@ -169,7 +169,13 @@ fn an_object_in_a_thread_local_is_finalized_once_before_or_at_its_death() {
     });
     orders.sort();
     let death_first = ["callback", "atexit off", "finalizer"];
-    assert_eq!(orders, [death_first, ["finalizer", "callback", "atexit off"]]);
+    let pass_first = ["finalizer", "callback", "atexit off"];
+    if cfg!(all(windows, target_env = "gnu")) {
+        // Here the order of destructors is fixed for the whole process.
+        assert!(orders == [death_first; 2] || orders == [pass_first; 2], "{orders:?}");
+    } else {
+        assert_eq!(orders, [death_first, pass_first]);
+    }
 }
 
 #[test]

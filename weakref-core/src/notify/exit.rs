@@ -37,6 +37,11 @@ pub(super) fn arrange<F: Flavour>() {
         process::install(at_exit, in_forked_child);
         HANDLERS_INSTALLED.store(true, Relaxed);
     }
+    // With MinGW, a thread's end frees even the thread-locals that have no destructor, in the reverse
+    // order of their first use in the process. The record must come first, to outlast the pass.
+    if !F::IS_THREADED && cfg!(all(windows, target_env = "gnu")) {
+        Local::edit((), |_| ());
+    }
     if !F::IS_THREADED && THREAD_END.try_with(|_| ()).is_err() {
         registry::end_thread();
     }
