@@ -11,7 +11,8 @@ use weakref_collections::local::{
 };
 use weakref_core::local::{
     CallableProxy, Finalizer, KeyedRef, Proxy, Ref, RefKind, ReferenceError, Slot, Slotted,
-    WeakMethod, Weakrefable, defer_deaths, finalize, new, weakref_count, weakrefs,
+    WeakMethod, Weakrefable, defer_deaths, finalize, new, run_exit_finalizers, weakref_count,
+    weakrefs,
 };
 use weakref_core::{proxied, weakrefable};
 

@@ -12,8 +12,8 @@ use weakref_collections::{
 };
 use weakref_core::{
     CallableProxy, Finalizer, KeyedRef, Proxy, Ref, RefKind, ReferenceError, Slot, Slotted,
-    WeakMethod, Weakrefable, defer_deaths, finalize, new, proxied, weakref_count, weakrefable,
-    weakrefs,
+    WeakMethod, Weakrefable, defer_deaths, finalize, new, proxied, run_exit_finalizers,
+    weakref_count, weakrefable, weakrefs,
 };
 
 /// Equal to any other object with the same number.

@@ -1,13 +1,13 @@
 //! An exit from a call that holds deaths back. That call never ends, so the pass must not wait for it.
 
 use std::sync::{Arc, LazyLock};
-use std::{process, thread};
+use std::thread;
 
 use weakref_collections::WeakKeyMap;
 use weakref_core::hook::{Registrar, Watched, Watcher, postpone};
 use weakref_core::{Ref, Slotted, Weakrefable, defer_deaths, finalize};
 
-use crate::case::{Case, cases};
+use crate::case::{self, Case, cases};
 use crate::support::OnDrop;
 use crate::{Object, keep, object, say, survivor};
 
@@ -26,7 +26,7 @@ cases![
 ];
 
 fn exit() {
-    process::exit(5)
+    case::exit(5)
 }
 
 fn exiting(program: fn()) -> Case {

@@ -14,10 +14,14 @@ macro_rules! cases {
 }
 pub(crate) use cases;
 
-/// `process::exit`, as the manual says to call it: on Windows it would skip the pass.
+/// Exits through the C runtime, as `process::exit` does everywhere but on Windows.
 pub fn exit(code: i32) -> ! {
     if cfg!(windows) {
-        weakref_core::run_exit_finalizers();
+        unsafe extern "C" {
+            fn exit(status: i32) -> !;
+        }
+        // SAFETY: no case exits on two threads at once.
+        unsafe { exit(code) }
     }
     process::exit(code)
 }

@@ -4,11 +4,11 @@ use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::sync::Barrier;
-use std::{process, thread};
+use std::thread;
 
 use weakref_core::local::{Ref, Slotted, defer_deaths, finalize, run_exit_finalizers};
 
-use crate::case::{Case, cases};
+use crate::case::{Case, cases, exit};
 use crate::say;
 
 cases![
@@ -79,7 +79,7 @@ fn an_exit_runs_those_of_its_own_thread_only() -> Case {
         finalize(&survivor(), say("main's"));
         let worker = thread::spawn(|| {
             finalize(&survivor(), say("the worker's"));
-            process::exit(5)
+            exit(5)
         });
         worker.join().unwrap();
     })
@@ -134,7 +134,7 @@ fn an_exit_in_defer_deaths_leaves_deaths_working() -> Case {
         });
         defer_deaths(|| {
             drop(held_back);
-            process::exit(5)
+            exit(5)
         })
     })
     .ends_itself_with(|status| status.code() == Some(5))
@@ -146,7 +146,7 @@ fn an_exit_from_one_at_its_threads_end_runs_the_others() -> Case {
         thread_safe(say("thread-safe"));
         let worker = thread::spawn(|| {
             finalize(&survivor(), say("older"));
-            finalize(&survivor(), || process::exit(5));
+            finalize(&survivor(), || exit(5));
         });
         worker.join().unwrap();
     })

@@ -1,7 +1,9 @@
 use std::env;
 use std::process::Command;
 
-use super::{Finalizer, Object, Ref, Slotted, Strong, finalize, object, weakref_count};
+use super::{
+    Finalizer, Object, Ref, Slotted, Strong, finalize, object, run_exit_finalizers, weakref_count,
+};
 use crate::support::{Counter, Log};
 
 #[track_caller]
@@ -107,6 +109,10 @@ fn exit_runs_the_live_ones_newest_first() {
             announce("maker")();
         });
         finalize(&target, announce("newest"));
+        // On Windows, `process::exit` skips the pass.
+        if cfg!(windows) {
+            run_exit_finalizers();
+        }
         std::process::exit(0);
     }
 
