@@ -7,9 +7,11 @@ use weakref_collections::{WeakKeyMap, WeakValueMap};
 
 use super::Object;
 use super::cases::{object, objects, sorted};
-use crate::support::{race, within_time_limit};
+use crate::support::{race, scaled, within_time_limit};
 
-const COUNT: u32 = if cfg!(miri) { 12 } else { 3_000 };
+fn count() -> u32 {
+    if cfg!(miri) { 12 } else { scaled(3_000) as u32 }
+}
 
 /// Makes copies while every object but each third dies. `copy` gives a copy's numbers.
 /// Returns the survivors.
@@ -43,7 +45,7 @@ fn copy_among_deaths(all: Vec<Arc<Object>>, copy: impl Fn() -> Vec<u32>) -> Vec<
 #[test]
 fn a_weak_key_map_is_cloned_while_its_keys_die() {
     within_time_limit(|| {
-        let all = objects(COUNT);
+        let all = objects(count());
         let map: WeakKeyMap<_, _> = all.iter().map(|key| (key, vec![key.0])).collect();
         let kept = copy_among_deaths(all, || {
             let copy = map.clone();
@@ -63,7 +65,7 @@ fn a_weak_key_map_is_cloned_while_its_keys_die() {
 #[test]
 fn a_weak_value_map_is_cloned_while_its_values_die() {
     within_time_limit(|| {
-        let all = objects(COUNT);
+        let all = objects(count());
         let map: WeakValueMap<_, _> =
             all.iter().map(|value| (value.0.to_string(), value)).collect();
         let kept = copy_among_deaths(all, || {
@@ -83,7 +85,7 @@ fn with_dropper(round: fn(&WeakValueMap<(), Object>, u32, DropElsewhere<'_>)) {
         let (map, (sender, doomed)) = (WeakValueMap::new(), mpsc::sync_channel(0));
         let rounds = || {
             let sender = sender;
-            (0..COUNT).for_each(|number| round(&map, number, &|old| sender.send(old).unwrap()));
+            (0..count()).for_each(|number| round(&map, number, &|old| sender.send(old).unwrap()));
         };
         race(rounds, || doomed.into_iter().for_each(drop::<Arc<Object>>));
         assert!(map.is_empty());

@@ -2,7 +2,7 @@
 
 use super::roster::Roster;
 use crate::api::{KeyedRef, Ref, Slotted, WeakMethod, defer_deaths, finalize};
-use crate::support::{Counter, Log, on_drop, on_small_stack, unraisable_during};
+use crate::support::{Counter, Log, on_drop, on_small_stack, scaled, unraisable_during};
 use crate::{Portable, Strong, slotted};
 
 type Link = Strong<Slotted<()>>;
@@ -28,15 +28,15 @@ fn release(next: Link, released: &Counter) -> impl FnOnce() + Portable + use<> {
 
 #[test]
 fn a_million_links_through_callbacks() {
-    const LINKS: usize = if cfg!(miri) { 50 } else { 1_000_000 };
-    on_small_stack(|| {
+    let links = if cfg!(miri) { 50 } else { scaled(1_000_000) };
+    on_small_stack(move || {
         let (released, mut refs) = (Counter::new(), Vec::new());
-        let head = chain(LINKS, |link, next| {
+        let head = chain(links, |link, next| {
             let release = release(next, &released);
             refs.push(Ref::with_callback(link, move |_| release()));
         });
         drop(head);
-        assert_eq!(released.get(), LINKS);
+        assert_eq!(released.get(), links);
     });
 }
 
