@@ -132,6 +132,29 @@ fn cancelled_loads_hand_over_and_disowned_ones_stay_disowned() {
 }
 
 #[test]
+fn emptying_reaches_every_entry_and_invalidating_every_load() {
+    on_each_split(Map::new, |map, split| {
+        let all = objects(SOME);
+        let start = |key| Task::started(map.get_or_insert_async(key, slowly(slotted(key))));
+        let loads: Vec<_> = (SOME..2 * SOME).map(start).collect();
+        split();
+        let ways: [fn(&Map); 4] = [
+            Map::clear,
+            Map::invalidate_all,
+            |map| assert_eq!(map.drain().count(), SOME),
+            |map| assert_eq!(iter::from_fn(|| map.pop()).count(), SOME),
+        ];
+        for empty in ways {
+            map.extend(all.iter().cloned().enumerate());
+            empty(map);
+            assert!(map.is_empty() && all.iter().all(|object| weakref_count(object) == 0));
+        }
+        let stale: Vec<_> = loads.into_iter().filter_map(|mut load| load.run()).collect();
+        assert_eq!((stale.len(), map.len()), (SOME, 0));
+    });
+}
+
+#[test]
 fn loader_that_causes_the_split_is_stored() {
     on_each_split(Map::new, |map, split| {
         let loaded = map.get_or_insert_with(0, || {

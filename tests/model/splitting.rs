@@ -144,12 +144,23 @@ fn an_iterator_and_len_count_each_entry_once() {
 }
 
 #[test]
-fn invalidate_all_misses_no_entry() {
-    check(2, || {
-        let (map, _objects, log) = map_of(FULL - 1);
-        let load = || map.get_or_insert_with(7, || object(7));
-        let (_held, ()) = race(load, || map.invalidate_all());
-        assert!(!map.contains_key(&0) && !map.contains_key(&1));
-        assert!(log.take().iter().all(|&(_, cause)| cause == RemovalCause::Removed));
-    });
+fn invalidate_all_misses_no_entry_and_no_load() {
+    // Several keys, so that some are in each part.
+    for key in 4..8 {
+        check(2, move || {
+            let ((map, _objects, _), started) = (map_of(FULL - 1), Counter::new());
+            let loader = || {
+                started.bump();
+                object(key)
+            };
+            let invalidate = || {
+                let is_later = started.get() > 0;
+                map.invalidate_all();
+                is_later
+            };
+            let (_held, was_later) = race(|| map.get_or_insert_with(key, loader), invalidate);
+            let left = sorted_keys(&map);
+            assert!(left.is_empty() || (!was_later && left == [key]));
+        });
+    }
 }

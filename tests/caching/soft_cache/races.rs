@@ -5,18 +5,18 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread;
 
 use super::{Cache, is_held, load, under_both_policies};
-use crate::object;
 use crate::support::{Gate, race, scaled};
+use crate::{Object, object};
 
 #[test]
 fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
     under_both_policies(|policy| {
-        let removals: [fn(&Cache); 5] = [
-            |cache| drop(cache.remove(&1)),
-            |cache| drop(cache.invalidate(&1)),
-            |cache| drop(cache.insert(1, &object(99))),
-            Cache::clear,
-            Cache::invalidate_all,
+        let removals: [fn(&Cache, &Object); 5] = [
+            |cache, _| drop(cache.remove(&1)),
+            |cache, _| drop(cache.invalidate(&1)),
+            |cache, other| drop(cache.insert(1, other)),
+            |cache, _| cache.clear(),
+            |cache, _| cache.invalidate_all(),
         ];
         for remove in removals {
             let (gate, stops) = (Gate::new(), Arc::new(AtomicBool::new(false)));
@@ -27,11 +27,13 @@ fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
                 }
                 **value
             });
-            let evicted = load(&cache, 1);
+            let (evicted, too_heavy) = (load(&cache, 1), object(99));
             cache.release_all();
             stops.store(true, SeqCst);
-            let (found, ()) =
-                race(|| cache.get(&1).is_some(), || gate.while_paused(|| remove(&cache)));
+            let (found, ()) = race(
+                || cache.get(&1).is_some(),
+                || gate.while_paused(|| remove(&cache, &too_heavy)),
+            );
             assert_eq!((found, is_held(&evicted), cache.weight()), (true, false, 0));
         }
     });
