@@ -11,7 +11,7 @@ use weakref_core::hook::postpone;
 use weakref_core::seam::{Mutex, contain};
 
 use super::marks::{Marks, Stay, Ticket};
-use super::policy::{Evicted, Policy};
+use super::policy::Policy;
 use super::stats::{CacheStats, Counters, Event};
 use crate::flavour::Threaded;
 use crate::load::Observer;
@@ -60,12 +60,12 @@ impl<V: ?Sized> Holds<V> {
     }
 
     pub(super) fn set_capacity(&self, capacity: u64) {
-        let mut evicted = Evicted::new();
+        let mut evicted = Vec::new();
         let mut policy = self.policy.lock();
         policy.capacity = capacity;
-        policy.evict_down_to(capacity, self.marks.as_deref(), &mut evicted);
+        policy.evict_down_to(capacity, self.marks.as_deref(), |value| evicted.push(value));
         drop(policy);
-        evicted.for_each(|value| contain(|| drop(value)));
+        evicted.into_iter().for_each(|value| contain(|| drop(value)));
     }
 
     pub(super) fn release_all(&self) {
@@ -82,14 +82,19 @@ impl<V: ?Sized> Holds<V> {
         }
     }
 
-    /// False if the value is not held and has yet to be weighed.
+    #[inline]
+    fn known_weight(&self) -> Option<u64> {
+        self.weigher.is_none().then_some(1)
+    }
+
+    /// False if the value is not held and has yet to be weighed. The table must be locked.
     #[inline]
     fn hold(
         &self,
         value: &Arc<V>,
         weight: Option<u64>,
         key: (&Ticket, u32),
-        evicted: &mut Evicted<V>,
+        evicted: impl FnMut(Arc<V>),
     ) -> bool {
         let mut policy = self.policy.lock();
         match (policy.join(value, key.0), &self.marks, weight) {
@@ -106,6 +111,7 @@ impl<V: ?Sized> Holds<V> {
 
 impl<V: Weakrefable + ?Sized> Holds<V> {
     /// Holds `value`, if the entry with this token still has it.
+    #[inline(never)]
     pub(super) fn keep<K: Send + Sync + 'static>(
         &self,
         entries: &Entries<K, V>,
@@ -113,15 +119,16 @@ impl<V: Weakrefable + ?Sized> Holds<V> {
         value: &Arc<V>,
     ) {
         let try_to_keep = |weight| {
-            let mut evicted = Evicted::new();
+            let mut evicted = None;
             let is_held = entries.visit(token, |_, cached| {
                 let key = (&cached.1, token.hash_bits());
-                cached.is_source_of(value).then(|| self.hold(value, weight, key, &mut evicted))
+                let evict = |value| discard(evicted.replace(value));
+                cached.is_source_of(value).then(|| self.hold(value, weight, key, evict))
             });
-            evicted.for_each(|value| postpone(move || drop(value)));
+            discard(evicted);
             is_held != Some(false)
         };
-        if !try_to_keep(self.weigher.is_none().then_some(1)) {
+        if !try_to_keep(self.known_weight()) {
             try_to_keep(self.weigher.as_ref().map(|weigher| weigher(value).max(1)));
         }
     }
@@ -139,6 +146,14 @@ impl<V: Weakrefable + ?Sized> Holds<V> {
     }
 }
 
+/// Under a lock this allocates, so callers keep the last value, nearly always the only one, for later.
+#[inline]
+fn discard<V: ?Sized + 'static>(evicted: Option<Arc<V>>) {
+    if let Some(value) = evicted {
+        postpone(move || drop(value));
+    }
+}
+
 impl<V: ?Sized> Drop for Holds<V> {
     fn drop(&mut self) {
         self.release_all();
@@ -151,12 +166,13 @@ pub(super) struct Use<'a, K, V: ?Sized> {
     holds: &'a Holds<V>,
     is_held: bool,
     has_missed: bool,
+    evicted: Option<Arc<V>>,
 }
 
 impl<'a, K, V: ?Sized> Use<'a, K, V> {
     #[inline]
     pub(super) fn new(entries: &'a Entries<K, V>, holds: &'a Holds<V>) -> Self {
-        Self { entries, holds, is_held: false, has_missed: false }
+        Self { entries, holds, is_held: false, has_missed: false, evicted: None }
     }
 }
 
@@ -175,8 +191,16 @@ impl<K: Send + Sync + 'static, V: Weakrefable + ?Sized> Observer<Threaded, Cache
     }
 
     #[inline]
+    fn storing(&mut self, token: Token, cached: &Cached<V>, value: &Arc<V>) {
+        let (key, evict) =
+            ((&cached.1, token.hash_bits()), |value| discard(self.evicted.replace(value)));
+        self.is_held = self.holds.hold(value, self.holds.known_weight(), key, evict);
+    }
+
+    #[inline(always)]
     fn returning(&mut self, token: Token, value: &Arc<V>) {
         self.holds.counters.count(if self.has_missed { Event::Load } else { Event::Hit });
+        discard(self.evicted.take());
         if !self.is_held {
             self.holds.keep(self.entries, token, value);
         }

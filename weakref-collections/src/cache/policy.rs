@@ -23,21 +23,6 @@ struct Held<V: ?Sized> {
     first_key: u32,
 }
 
-/// The values that had to go. Nearly always there is at most one.
-pub(super) struct Evicted<V: ?Sized>(Option<Arc<V>>, Vec<Arc<V>>);
-
-impl<V: ?Sized> Evicted<V> {
-    pub(super) const fn new() -> Self {
-        Self(None, Vec::new())
-    }
-
-    #[inline]
-    pub(super) fn for_each(self, mut each: impl FnMut(Arc<V>)) {
-        self.0.into_iter().for_each(&mut each);
-        self.1.into_iter().for_each(each);
-    }
-}
-
 /// Remembers, roughly, the hashes of the keys that lately failed their trial.
 struct Rejected {
     /// A hash, and the count of rejections at the time. A later one may overwrite it.
@@ -117,6 +102,10 @@ impl<V: ?Sized> Policy<V> {
     /// If the value is held, this counts the ticket's key towards that.
     #[inline]
     pub(super) fn join(&mut self, value: &Arc<V>, ticket: &Ticket) -> Option<Stay> {
+        // The caller's is the only count on a new value, so it cannot be held.
+        if Arc::strong_count(value) == 1 {
+            return None;
+        }
         let &(_, place) =
             self.places.find(spread(address(value)), |&(held, _)| held == address(value))?;
         let held = self.queues.get_mut(place)?;
@@ -134,7 +123,7 @@ impl<V: ?Sized> Policy<V> {
         (value, weight): (&Arc<V>, u64),
         (ticket, key): (&Ticket, u32),
         marks: Option<&Marks>,
-        evicted: &mut Evicted<V>,
+        evicted: impl FnMut(Arc<V>),
     ) {
         let Some(room) = self.capacity.checked_sub(weight) else { return };
         let is_proven = marks.is_none() || self.rejected.is_among_last(key, self.places.len());
@@ -157,7 +146,7 @@ impl<V: ?Sized> Policy<V> {
         &mut self,
         weight: u64,
         marks: Option<&Marks>,
-        evicted: &mut Evicted<V>,
+        mut evicted: impl FnMut(Arc<V>),
     ) {
         // Readers mark values while this runs, and could otherwise keep it going round.
         let mut reprieves = self.places.len().saturating_mul(4);
@@ -180,7 +169,7 @@ impl<V: ?Sized> Policy<V> {
                 self.rejected.add(held.first_key, span);
             }
             self.evictions += 1;
-            evicted.1.extend(evicted.0.replace(held.value));
+            evicted(held.value);
         }
     }
 

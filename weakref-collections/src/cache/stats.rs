@@ -1,7 +1,7 @@
 //! Counting without having threads write to the same memory.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use weakref_core::seam::{Padded, thread_number};
 
@@ -43,42 +43,59 @@ pub(super) enum Event {
 
 type Counts = [AtomicU64; 3];
 
-/// The first thread to count anything uses `own`, and the stripes are made for a second.
+/// The first thread to come owns a stripe for good, and so counts with no read-modify-write.
+#[derive(Default)]
+struct Stripe {
+    owner: AtomicUsize,
+    of_owner: Counts,
+    of_others: Counts,
+}
+
+impl Stripe {
+    fn claim(&self, thread: usize) -> bool {
+        self.owner.load(Relaxed) == 0
+            && self.owner.compare_exchange(0, thread, Relaxed, Relaxed).is_ok()
+    }
+}
+
+/// The stripes are made when a second thread counts.
 #[derive(Default)]
 pub(super) struct Counters {
-    first_thread: AtomicU64,
-    stripes: OnceLock<Box<[Padded<Counts>; STRIPES]>>,
-    own: Counts,
+    stripes: OnceLock<Box<[Padded<Stripe>; STRIPES]>>,
+    first: Stripe,
 }
 
 impl Counters {
     #[inline]
-    pub(super) fn count(&self, event: Event) {
-        let thread = thread_number();
-        let counts = match self.stripes.get() {
-            Some(stripes) => &stripes[thread % STRIPES].0,
-            None if self.first_thread.load(Relaxed) == thread as u64 => &self.own,
-            None => self.welcome(thread),
-        };
-        counts[event as usize].fetch_add(1, Relaxed);
+    fn stripe(&self, thread: usize) -> &Stripe {
+        self.stripes.get().map_or(&self.first, |stripes| &stripes[thread % STRIPES].0)
     }
 
-    #[cold]
-    fn welcome(&self, thread: usize) -> &Counts {
-        match self.first_thread.compare_exchange(0, thread as u64, Relaxed, Relaxed) {
-            Ok(_) => &self.own,
-            Err(_) => &self.stripes.get_or_init(Box::default)[thread % STRIPES].0,
+    #[inline]
+    pub(super) fn count(&self, event: Event) {
+        let thread = thread_number();
+        let stripe = self.stripe(thread);
+        if stripe.owner.load(Relaxed) != thread {
+            return self.count_as_other(thread, event);
         }
+        let count = &stripe.of_owner[event as usize];
+        count.store(count.load(Relaxed) + 1, Relaxed);
+    }
+
+    #[inline(never)]
+    fn count_as_other(&self, thread: usize, event: Event) {
+        if !self.stripe(thread).claim(thread) {
+            self.stripes.get_or_init(Box::default);
+        }
+        self.stripe(thread).of_others[event as usize].fetch_add(1, Relaxed);
     }
 
     pub(super) fn stats(&self, evictions: u64) -> CacheStats {
         let total = |event: Event| {
-            let stripes = self
-                .stripes
-                .get()
-                .into_iter()
-                .flat_map(|stripes| stripes.iter().map(|stripe| &stripe.0));
-            stripes.chain([&self.own]).map(|counts| counts[event as usize].load(Relaxed)).sum()
+            let stripes = self.stripes.get().into_iter().flat_map(|stripes| stripes.iter());
+            let stripes = stripes.map(|stripe| &stripe.0).chain([&self.first]);
+            let counts = stripes.flat_map(|stripe| [&stripe.of_owner, &stripe.of_others]);
+            counts.map(|counts| counts[event as usize].load(Relaxed)).sum()
         };
         CacheStats {
             hits: total(Event::Hit),

@@ -6,17 +6,20 @@
 pub(crate) mod errors;
 mod running;
 
+use std::any::TypeId;
 use std::future::poll_fn;
 use std::pin::pin;
 use std::ptr;
+
+use weakref_core::seam::RawSlot;
 
 use self::errors::Errors;
 use self::running::{LoadId, Running};
 use crate::flavour::{Erased, Flavour};
 use crate::shard::Listed;
-use crate::shard::half::{Copied, Half};
+use crate::shard::half::{Copied, Half, Incoming};
 use crate::shard::line::{Caller, Line, News, Waiter};
-use crate::shard::loads::{Aftermath, Reservation};
+use crate::shard::loads::Reservation;
 use crate::shard::probe::NewKey;
 use crate::shard::token::Token;
 use crate::table::{Locks, Stores, Table};
@@ -24,9 +27,11 @@ use crate::unwind::{after_dropping, found_or};
 
 /// Follows one call, for a collection that counts its hits or keeps its values alive.
 pub(crate) trait Observer<F: Flavour, V: Half<F>> {
-    /// Called under the lock with the live value that was found.
+    /// Called under the lock with the value that was found, which may be dead.
     fn hit(&mut self, _value: &V) {}
     fn missed(&mut self) {}
+    /// Called under the lock as the loader's value goes into its entry.
+    fn storing(&mut self, _entry: Token, _stored: &V, _value: &V::Strong) {}
     /// Called with no lock held, with what the caller is about to get and the entry that had it.
     fn returning(&mut self, _entry: Token, _value: &V::Strong) {}
 }
@@ -35,16 +40,18 @@ impl<F: Flavour, V: Half<F>> Observer<F, V> for () {}
 
 enum Turn<F: Flavour, T> {
     Found(Token, T),
-    Load(Reservation<F>),
+    /// The call now has the key's reservation.
+    Load(Token),
     Wait(F::Shared<Waiter<F>>),
     Failed(Erased<F>),
 }
 
-/// One call that seeks a key.
-struct Call<'t, F: Flavour, K, V, P, O> {
-    cell: &'t Locks<F, K, V>,
-    key: P,
-    observer: O,
+/// One call that seeks a key. Nothing in it moves between steps, since that costs as much as a lock.
+struct Call<'a, F: Flavour, K, V, P, O> {
+    cell: &'a Locks<F, K, V>,
+    key: &'a mut P,
+    observer: &'a mut O,
+    reservation: Option<Reservation<F>>,
 }
 
 impl<'k, F, K, V, P, O> Call<'_, F, K, V, P, O>
@@ -60,25 +67,21 @@ where
         (ptr::from_ref(self.cell).addr(), token.key_notice())
     }
 
-    #[inline]
-    fn found(observer: &mut O, entry: Listed<'_, K, V>) -> Option<Turn<F, V::Strong>> {
-        let value = entry.value.copy()?;
+    #[inline(always)]
+    fn found(observer: &mut O, entry: Listed<'_, K, V>) -> Option<(Token, V::Strong)> {
+        // First, so that the cache misses of the two overlap.
         observer.hit(entry.value);
-        Some(Turn::Found(entry.token, value))
+        Some((entry.token, entry.value.copy()?))
     }
 
-    #[inline]
-    fn first_turn(&mut self, caller: Caller, running: &mut Option<Running>) -> Turn<F, V::Strong> {
-        let token = self.key.hash().key_notice();
-        if F::IS_THREADED && self.cell.is_mostly_read(token) {
-            let found = self
-                .cell
-                .read(token, |shard| Self::found(&mut self.observer, shard.get(&mut self.key)?));
-            if let Some(found) = found {
-                return found;
-            }
+    /// Looks without shutting other readers out, if most calls of late have found their value.
+    #[inline(always)]
+    fn glance(cell: &Locks<F, K, V>, key: &mut P, observer: &mut O) -> Option<(Token, V::Strong)> {
+        let token = key.hash().key_notice();
+        if !F::IS_THREADED || !cell.is_mostly_read(token) {
+            return None;
         }
-        self.turn(caller, &mut Line::default(), running)
+        cell.read(token, |shard| Self::found(observer, shard.get(key)?))
     }
 
     /// Unless it finds a value, it puts those `behind` the caller in line.
@@ -90,30 +93,36 @@ where
         running: &mut Option<Running>,
     ) -> Turn<F, V::Strong> {
         let cell = self.cell;
-        cell.write_rarely(self.key.hash().key_notice(), |shard, registrar| {
-            let search = shard.search(&mut self.key);
-            if search.has_twins {
-                let listed = shard.listed(search).map(|bucket| shard.at(bucket));
-                if let Some(found) = listed.and_then(|entry| Self::found(&mut self.observer, entry))
-                {
-                    return found;
+        cell.write_rarely(
+            self.key.hash().key_notice(),
+            #[inline(always)]
+            |shard, registrar| {
+                let search = shard.search(self.key);
+                if search.has_twins {
+                    let listed = shard.listed(search).map(|bucket| shard.at(bucket));
+                    if let Some((token, value)) =
+                        listed.and_then(|entry| Self::found(self.observer, entry))
+                    {
+                        return Turn::Found(token, value);
+                    }
+                    if let Some(token) = shard
+                        .find_blocker(search, self.key, |notice| cell.is_notice_deferred(notice))
+                    {
+                        self.assert_can_wait(caller, token);
+                        shard.queue(token, behind);
+                        return Turn::Wait(shard.wait_for(token, caller));
+                    }
                 }
-                if let Some(token) = shard
-                    .find_blocker(search, &mut self.key, |notice| cell.is_notice_deferred(notice))
-                {
-                    self.assert_can_wait(caller, token);
+                let reservation = shard.start_load(search, self.key, registrar);
+                let token = self.reservation.insert(reservation).token;
+                if !behind.is_empty() {
                     shard.queue(token, behind);
-                    return Turn::Wait(shard.wait_for(token, caller));
                 }
-            }
-            let reservation = shard.start_load(search, &mut self.key, registrar);
-            if !behind.is_empty() {
-                shard.queue(reservation.token, behind);
-            }
-            // Already, because callbacks that the lock has held back run as it is released.
-            *running = Some(Running::enter(self.load_id(reservation.token)));
-            Turn::Load(reservation)
-        })
+                // Already, because callbacks that the lock has held back run as it is released.
+                *running = Some(Running::enter(self.load_id(token)));
+                Turn::Load(token)
+            },
+        )
     }
 
     #[cold]
@@ -149,89 +158,149 @@ where
         after_dropping((hold, waiter), turn)
     }
 
-    #[inline]
+    #[inline(always)]
     fn succeed<E: Errors<F, V::Strong, L>, L>(
-        mut self,
+        &mut self,
         token: Token,
         value: V::Strong,
     ) -> E::Output {
         self.observer.returning(token, &value);
-        after_dropping(self, E::succeed(value))
+        E::succeed(value)
     }
 
     #[cold]
-    fn fail<E: Errors<F, V::Strong, L>, L>(mut self, error: Erased<F>) -> E::Output {
+    fn fail<E: Errors<F, V::Strong, L>, L>(&mut self, error: Erased<F>) -> E::Output {
         self.observer.missed();
-        after_dropping(
-            self,
-            E::receive(error).expect("a waiter is told only of its own type of error"),
-        )
+        E::receive(error).expect("a waiter is told only of its own type of error")
     }
 
-    #[inline]
-    fn conclude<E: Errors<F, V::Strong, L>, L>(
-        mut self,
-        reservation: Reservation<F>,
-        loaded: L,
-    ) -> E::Output {
-        let token = reservation.token;
-        let value = match E::check(loaded) {
-            Ok(value) => value,
+    #[inline(always)]
+    fn conclude<E: Errors<F, V::Strong, L>, L>(&mut self, token: Token, loaded: L) -> E::Output {
+        match E::check(loaded) {
+            Ok(value) => {
+                let (token, value) = self.store(token, value);
+                self.succeed::<E, L>(token, value)
+            }
             Err(failure) => {
-                if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
-                    let line = self.cell.write(token.key_notice(), |shard, _| {
-                        shard.take_line_of_failed_load(token)
-                    });
-                    drop(reservation);
-                    line.announce_error(error_type, &error);
-                    return after_dropping(self, failure);
+                self.give_up(token, E::shared_type().zip(E::share(&failure)));
+                failure
+            }
+        }
+    }
+
+    /// Gives the value, or a live one that has overtaken it.
+    #[inline(always)]
+    fn store(&mut self, token: Token, value: V::Strong) -> (Token, V::Strong) {
+        let Self { reservation, cell, key, observer } = self;
+        let reservation = reservation.as_mut().expect("a loader has reserved its key");
+        let (slot, mut incoming) = (key.slot(), V::incoming(&value));
+        let storing = |stored: &V| observer.storing(token, stored, &value);
+        let line = cell.write(
+            token.key_notice(),
+            #[inline(always)]
+            |shard, registrar| {
+                shard.finish_load(reservation, slot, &mut incoming, storing, registrar)
+            },
+        );
+        let Some(line) = line else {
+            let winner = Self::end_disowned(cell, reservation, key, &mut incoming);
+            drop(incoming);
+            return found_or(winner, (token, value));
+        };
+        let slots = [slot, incoming.slot];
+        drop(incoming);
+        line.announce_value(|| V::share(&value));
+        // Only now, because a listener or a destructor may need something that a waiter holds.
+        if reservation.had_twins {
+            Self::sweep(cell, token, slots);
+        }
+        (token, value)
+    }
+
+    /// A disowned load stays so, and can therefore be ended under a later hold of the lock.
+    #[cold]
+    fn end_disowned(
+        cell: &Locks<F, K, V>,
+        reservation: &mut Reservation<F>,
+        key: &mut P,
+        incoming: &mut Incoming<'_, F, V>,
+    ) -> Option<(Token, V::Strong)> {
+        cell.write(reservation.token.key_notice(), |shard, registrar| {
+            shard.sweep(reservation.token, registrar);
+            shard.finish_disowned_load(reservation, key, incoming, registrar)
+        })
+    }
+
+    #[cold]
+    fn sweep(cell: &Locks<F, K, V>, token: Token, slots: [Option<&RawSlot<F>>; 2]) {
+        cell.write(token.key_notice(), |shard, registrar| {
+            shard.sweep(token, registrar);
+            shard.withdraw_owed(token, slots, registrar);
+        });
+    }
+
+    #[cold]
+    fn give_up(&mut self, token: Token, shared_error: Option<(TypeId, Erased<F>)>) {
+        let Some((error_type, error)) = shared_error else { return self.reservation = None };
+        let line =
+            self.cell.write(token.key_notice(), |shard, _| shard.take_line_of_failed_load(token));
+        self.reservation = None;
+        line.announce_error(error_type, &error);
+    }
+
+    /// Takes turns, and blocks between them.
+    #[inline(always)]
+    fn run<E: Errors<F, V::Strong, L>, L>(&mut self, load: impl FnOnce() -> L) -> E::Output {
+        let caller = Caller { blocks: true, shared_error: E::shared_type() };
+        let mut running = None;
+        let mut turn = self.turn(caller, &mut Line::default(), &mut running);
+        let token = loop {
+            match turn {
+                Turn::Found(token, value) => {
+                    return after_dropping(load, self.succeed::<E, L>(token, value));
                 }
-                return after_dropping((reservation, self), failure);
+                Turn::Failed(error) => return after_dropping(load, self.fail::<E, L>(error)),
+                Turn::Wait(waiter) => {
+                    waiter.block();
+                    turn = self.next_turn(caller, waiter, &mut running);
+                }
+                Turn::Load(token) => break token,
             }
         };
-        let slot = self.key.slot();
-        let (key, mut incoming) = ((&mut self.key, slot), V::incoming(&value));
-        let mut after = Aftermath { line: Line::default(), swept: Vec::new() };
-        let winner = self.cell.write(token.key_notice(), |shard, registrar| {
-            shard.finish_load(reservation, key, &mut incoming, &mut after, registrar)
-        });
-        after.line.announce_value(|| V::share(&value));
-        drop((after.swept, incoming));
-        let (token, value) = found_or(winner, (token, value));
-        self.succeed::<E, L>(token, value)
+        self.observer.missed();
+        let loaded = load();
+        drop(running);
+        self.conclude::<E, L>(token, loaded)
     }
 }
 
 impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get_or_load<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
-        key: impl NewKey<'k, F, K>,
-        observer: impl Observer<F, V>,
+        mut key: impl NewKey<'k, F, K>,
+        mut observer: impl Observer<F, V>,
         _errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let caller = Caller { blocks: true, shared_error: E::shared_type() };
-        let (mut call, mut running) = (Call { cell: self.cell(), key, observer }, None);
-        let mut turn = call.first_turn(caller, &mut running);
-        loop {
-            match turn {
-                Turn::Found(token, value) => {
-                    return after_dropping(load, call.succeed::<E, L>(token, value));
-                }
-                Turn::Failed(error) => return after_dropping(load, call.fail::<E, L>(error)),
-                Turn::Wait(waiter) => {
-                    waiter.block();
-                    turn = call.next_turn(caller, waiter, &mut running);
-                }
-                Turn::Load(reservation) => {
-                    call.observer.missed();
-                    let loaded = load();
-                    drop(running);
-                    return call.conclude::<E, L>(reservation, loaded);
-                }
-            }
-        }
+        let cell = self.cell();
+        let Some((token, value)) = Call::glance(cell, &mut key, &mut observer) else {
+            return Self::take_turns::<E, L>(cell, key, observer, load);
+        };
+        observer.returning(token, &value);
+        after_dropping((key, load), E::succeed(value))
+    }
+
+    #[inline(never)]
+    fn take_turns<'k, E: Errors<F, V::Strong, L>, L>(
+        cell: &Locks<F, K, V>,
+        mut key: impl NewKey<'k, F, K>,
+        mut observer: impl Observer<F, V>,
+        load: impl FnOnce() -> L,
+    ) -> E::Output {
+        let output = Call { cell, key: &mut key, observer: &mut observer, reservation: None }
+            .run::<E, L>(load);
+        after_dropping(key, output)
     }
 
     /// The future holds `load` twice: as it came, and where it is polled. Wrapping it in another
@@ -240,8 +309,8 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
     #[expect(clippy::manual_async_fn, reason = "an `async fn` keeps a third copy of `load`")]
     pub(crate) fn get_or_load_async<'k, E, L, T, Output>(
         &self,
-        key: impl NewKey<'k, F, K>,
-        observer: impl Observer<F, V>,
+        mut key: impl NewKey<'k, F, K>,
+        mut observer: impl Observer<F, V>,
         _errors: E,
         load: impl IntoFuture<Output = L>,
     ) -> impl Future<Output = Output>
@@ -251,26 +320,31 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
     {
         async move {
             let caller = Caller { blocks: false, shared_error: E::shared_type() };
-            let mut call = Call { cell: self.cell(), key, observer };
-            let mut turn: Turn<F, T> = {
-                let mut running = None;
-                call.first_turn(caller, &mut running)
+            let cell = self.cell();
+            let mut call = Call { cell, key: &mut key, observer: &mut observer, reservation: None };
+            let mut turn: Turn<F, T> = match Call::glance(cell, call.key, call.observer) {
+                Some((token, value)) => Turn::Found(token, value),
+                None => call.turn(caller, &mut Line::default(), &mut None),
             };
-            let reservation = loop {
+            let token = loop {
                 match turn {
                     Turn::Found(token, value) => {
-                        return after_dropping(load, call.succeed::<E, L>(token, value));
+                        let output = call.succeed::<E, L>(token, value);
+                        return after_dropping((key, load), output);
                     }
-                    Turn::Failed(error) => return after_dropping(load, call.fail::<E, L>(error)),
+                    Turn::Failed(error) => {
+                        let output = call.fail::<E, L>(error);
+                        return after_dropping((key, load), output);
+                    }
                     Turn::Wait(waiter) => {
                         poll_fn(|context| waiter.poll(context)).await;
                         turn = call.next_turn(caller, waiter, &mut None);
                     }
-                    Turn::Load(reservation) => break reservation,
+                    Turn::Load(token) => break token,
                 }
             };
             call.observer.missed();
-            let id = call.load_id(reservation.token);
+            let id = call.load_id(token);
             let loaded = {
                 let mut load = pin!({
                     let _running = Running::enter(id);
@@ -282,7 +356,8 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
                 })
                 .await
             };
-            call.conclude::<E, L>(reservation, loaded)
+            let output = call.conclude::<E, L>(token, loaded);
+            after_dropping(key, output)
         }
     }
 }

@@ -58,7 +58,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) -> Bucket {
         if search.has_twins {
             search.visible.inspect(|&bucket| self.displace(bucket, Status::Overtaken));
-            self.sweep(key.hash(), registrar, drop);
+            self.sweep(key.hash(), &mut registrar.reborrow());
         }
         let token = self.new_token(search, key.hash());
         let entry = Entry {
@@ -67,9 +67,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             value: value.take(),
         };
         self.register(token, key_slot, value.slot, registrar);
-        Bucket(
-            self.entries.insert_unique(token.table_hash(), entry, Entry::table_hash).bucket_index(),
-        )
+        self.put(token, entry)
+    }
+
+    #[inline(always)]
+    pub(super) fn put(&mut self, token: Token, entry: Entry<K, V>) -> Bucket {
+        let placed = self.entries.insert_unique(token.table_hash(), entry, Entry::table_hash);
+        Bucket(placed.bucket_index())
     }
 
     #[inline]
@@ -93,7 +97,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn register(
         &mut self,
         token: Token,
@@ -102,7 +106,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) {
         if !self.extras.is_empty() {
-            self.withdraw_owed(token, [key, value], registrar);
+            self.withdraw_owed(token, [key, value], &mut registrar.reborrow());
         }
         if let Some(slot) = key {
             registrar.register(slot, token.key_notice());
@@ -115,7 +119,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Withdraws what these objects have left from being stored under this hash in an earlier
     /// `Arc`. A loop of `Arc::make_mut` and insertion would otherwise pile up registrations.
     #[cold]
-    fn withdraw_owed(
+    pub(crate) fn withdraw_owed(
         &mut self,
         hash: Token,
         slots: [Option<&RawSlot<F>>; 2],
@@ -143,7 +147,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) -> Bucket {
         let search = self.search(key);
         if let Some(bucket) = self.listed(search) {
-            *replaced = self.overwrite(bucket, (key, key_slot), value, keep, registrar);
+            *replaced =
+                self.overwrite(bucket, (key, key_slot), value, keep, &mut registrar.reborrow());
             if replaced.is_some() {
                 return bucket;
             }

@@ -36,15 +36,18 @@ impl<F: Flavour> Extras<F> {
         self.0.get_or_insert_default()
     }
 
-    #[inline]
+    #[inline(always)]
     fn take<R: Default>(&mut self, take: impl FnOnce(&mut Parts<F>) -> R) -> R {
-        let Some(parts) = &mut self.0 else { return R::default() };
-        let taken = take(parts);
+        if self.is_empty() { R::default() } else { self.take_and_shrink(take) }
+    }
+
+    #[cold]
+    fn take_and_shrink<R>(&mut self, take: impl FnOnce(&mut Parts<F>) -> R) -> R {
+        let taken = take(self.parts());
         self.shrink();
         taken
     }
 
-    #[cold]
     fn shrink(&mut self) {
         let Parts { owed, lines, under_test } = self.parts();
         if owed.is_empty() && lines.is_empty() && under_test.is_empty() {
@@ -79,7 +82,7 @@ impl<F: Flavour> Extras<F> {
 
     #[inline]
     pub(super) fn take_line(&mut self, token: Token) -> Line<F> {
-        self.take(|parts| parts.lines.remove(&token).unwrap_or_default())
+        self.take(move |parts| parts.lines.remove(&token).unwrap_or_default())
     }
 
     pub(super) fn start_test(&mut self, token: Token, call: u64) {

@@ -40,10 +40,15 @@ pub(crate) trait Copied<F: Flavour>: Half<F> {
 /// A value on its way into a table. It outlives the lock, in case it is not stored.
 pub(crate) struct Incoming<'a, F: Flavour, V> {
     half: Option<V>,
-    pub(super) slot: Option<&'a RawSlot<F>>,
+    pub(crate) slot: Option<&'a RawSlot<F>>,
 }
 
 impl<F: Flavour, V> Incoming<'_, F, V> {
+    #[inline]
+    pub(super) fn half(&self) -> Option<&V> {
+        self.half.as_ref()
+    }
+
     #[inline]
     pub(super) fn take(&mut self) -> Option<V> {
         self.half.take()

@@ -5,9 +5,8 @@ use weakref_core::seam::{Pledge, RawSlot, Registrar};
 use super::half::{Copied, Half, Incoming};
 use super::line::{Caller, Line, Waiter};
 use super::probe::{NewKey, Probe};
-use super::removed::Removed;
 use super::token::{Label, Status, Token};
-use super::{Entry, Search, Shard};
+use super::{Bucket, Entry, Search, Shard};
 use crate::flavour::Flavour;
 
 const RESERVED: &str = "only its loader ends a reservation";
@@ -16,14 +15,11 @@ const RESERVED: &str = "only its loader ends a reservation";
 /// that frees the key and has a waiter take over.
 pub(crate) struct Reservation<F: Flavour> {
     pub(crate) token: Token,
-    had_twins: bool,
+    /// Where it was made, and nearly always still is.
+    bucket: Bucket,
+    /// Whether it may have displaced a dead entry, which is then to be swept.
+    pub(crate) had_twins: bool,
     pledge: Pledge<F>,
-}
-
-/// What the end of a load leaves to be done once the lock is released, in this order.
-pub(crate) struct Aftermath<F: Flavour, K: Half<F>, V: Half<F>> {
-    pub(crate) line: Line<F>,
-    pub(crate) swept: Vec<Removed<F, K, V>>,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
@@ -62,7 +58,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.extras.line(token).join(caller)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start_load<'a>(
         &mut self,
         search: Search,
@@ -74,52 +70,50 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         let token = self.new_token(search, key.hash());
         let entry =
             Entry { label: Label::new(token, Status::Visible), key: key.supply(), value: None };
-        self.entries.insert_unique(token.table_hash(), entry, Entry::table_hash);
+        let bucket = self.put(token, entry);
         self.unlisted += 1;
         Reservation {
             token,
+            bucket,
             had_twins: search.has_twins,
             pledge: registrar.pledge(token.load_notice()),
         }
     }
 
-    /// Stores a loaded value. If the load was disowned, it gives instead any live value that has
-    /// overtaken it.
-    #[inline]
-    pub(crate) fn finish_load<'a>(
+    /// Shows a loaded value to `storing`, stores it and gives its line. It does nothing if the load
+    /// was disowned.
+    #[inline(always)]
+    pub(crate) fn finish_load(
         &mut self,
-        reservation: Reservation<F>,
-        (key, key_slot): (&mut impl NewKey<'a, F, K>, Option<&RawSlot<F>>),
+        reservation: &mut Reservation<F>,
+        key_slot: Option<&RawSlot<F>>,
         value: &mut Incoming<'_, F, V>,
-        after: &mut Aftermath<F, K, V>,
+        storing: impl FnOnce(&V),
         registrar: &mut Registrar<'_, F>,
-    ) -> Option<(Token, V::Strong)>
-    where
-        V: Copied<F>,
-    {
+    ) -> Option<Line<F>> {
         let token = reservation.token;
-        if reservation.had_twins {
-            self.sweep(token, registrar, |removed| after.swept.push(removed));
-        }
-        let Some(entry) =
-            self.entries.find_mut(token.table_hash(), |entry| entry.label.is_visible_as(token))
-        else {
-            return self.finish_disowned_load(reservation, key, value, registrar);
+        let entry = match self.entries.get_bucket_mut(reservation.bucket.0) {
+            Some(entry) if entry.label.is_visible_as(token) => entry,
+            _ => self.entry_mut(self.find_visible(token)?),
         };
+        value.half().inspect(|value| storing(value));
         entry.value = value.take();
         self.unlisted -= 1;
-        registrar.withdraw(reservation.pledge);
+        registrar.withdraw(&mut reservation.pledge);
         self.register(token, key_slot, value.slot, registrar);
-        if !self.extras.is_empty() {
-            after.line = self.extras.take_line(token);
-        }
-        None
+        Some(self.extras.take_line(token))
     }
 
     #[cold]
-    fn finish_disowned_load<'a>(
+    fn find_visible(&self, token: Token) -> Option<Bucket> {
+        self.twin_where(token, |entry| entry.label.is_visible_as(token))
+    }
+
+    /// Gives any live value that has overtaken the load.
+    #[cold]
+    pub(crate) fn finish_disowned_load<'a>(
         &mut self,
-        reservation: Reservation<F>,
+        reservation: &mut Reservation<F>,
         key: &mut impl NewKey<'a, F, K>,
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
@@ -137,7 +131,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             .then(|| self.twin_where(token, &mut is_winner));
         let winner = winner.flatten().map(|winner| self.at(winner));
         let winner = winner.and_then(|winner| Some((winner.token, winner.value.copy()?)));
-        registrar.withdraw(reservation.pledge);
+        registrar.withdraw(&mut reservation.pledge);
         if self.loads_exclusively {
             // Such a map's keys are not weak. Later loads wait for this value to be destroyed.
             self.entry_mut(bucket).value = value.take();
@@ -150,7 +144,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     /// The line of a load that has failed, unless the load was disowned before they came.
     pub(crate) fn take_line_of_failed_load(&mut self, token: Token) -> Line<F> {
-        let visible = self.twin_where(token, |entry| entry.label.is_visible_as(token));
-        visible.map(|_| self.extras.take_line(token)).unwrap_or_default()
+        self.find_visible(token).map(|_| self.extras.take_line(token)).unwrap_or_default()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use weakref_core::hook::postpone;
 use weakref_core::seam::{Contents, PARTS, Registrar, part_of};
 
 use super::half::Half;
@@ -10,22 +11,24 @@ use super::token::Token;
 use super::{Bucket, Entry, Shard};
 use crate::flavour::Flavour;
 
-/// A larger shard is split, so that no thread waits long for it to grow.
-const MAX_UNSPLIT: usize = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
-
 /// What a notice takes out. Most need only drop the halves, which stay in registers.
 pub(crate) struct Remains<F: Flavour, K: Half<F>, V: Half<F>> {
-    _halves: Option<(K, Option<V>)>,
+    _halves: (Option<K>, Option<V>),
     report: Option<Box<Report<F, K, V>>>,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Keeps room for `additional` more entries from now on.
-    pub(crate) fn reserve(&mut self, additional: usize, is_split: bool) {
-        self.reserved = self.reserved.max(self.entries.len().saturating_add(additional));
-        if is_split || !self.is_large() {
-            self.entries.reserve(additional, Entry::table_hash);
-        }
+    pub(crate) fn reserve(&mut self, additional: usize) {
+        self.entries.reserve(additional, Entry::table_hash);
+        self.reserved = self.reserved.max(self.entries.len() + additional);
+    }
+
+    #[inline(never)]
+    fn report_at_close(&self, entry: Entry<K, V>, holds: (Option<K::Hold>, Option<V::Hold>)) {
+        let mut report = self.report(entry.label, holds);
+        (report.key, report.value) = (Some(entry.key), entry.value);
+        drop(Removed::from(report));
     }
 
     #[inline(never)]
@@ -60,7 +63,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
 
     type Removed = Remains<F, K, V>;
 
-    #[inline]
+    #[inline(always)]
     fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Remains<F, K, V> {
         let token = Token::of_notice(notice);
         let has_nobody_to_tell = self.extras.is_empty() && self.listener.is_none();
@@ -68,15 +71,18 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
             let is_it =
                 |entry: &Entry<K, V>| entry.label.is_visible_as(token) && entry.value.is_some();
             if let Ok(found) = self.entries.find_entry(token.table_hash(), is_it) {
-                let (entry, _) = found.remove();
+                let (Entry { key, value, .. }, _) = found.remove();
                 self.shrink_if_sparse();
-                return Remains { _halves: Some((entry.key, entry.value)), report: None };
+                return Remains { _halves: (Some(key), value), report: None };
             }
         }
-        Remains { _halves: None, report: self.on_any_notice(notice, registrar) }
+        Remains {
+            _halves: (None, None),
+            report: self.on_any_notice(notice, &mut registrar.reborrow()),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn dispose(remains: Remains<F, K, V>) {
         #[inline(never)]
         fn deliver<F: Flavour, K: Half<F>, V: Half<F>>(mut report: Report<F, K, V>) {
@@ -96,28 +102,26 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
     #[inline]
     fn close(mut self, registrar: &mut Registrar<'_, F>) {
         for entry in mem::take(&mut self.entries) {
-            let (token, mut report) = (entry.label.token(), self.held(&entry, None));
-            if let Some(slot) = report.key_hold.as_ref().and_then(K::slot) {
+            let token = entry.label.token();
+            let holds = (entry.key.hold(), entry.value.as_ref().and_then(V::hold));
+            if let Some(slot) = holds.0.as_ref().and_then(K::slot) {
                 registrar.unregister(slot, token.key_notice());
             }
-            if let Some(slot) = report.value_hold.as_ref().and_then(V::slot) {
+            if let Some(slot) = holds.1.as_ref().and_then(V::slot) {
                 registrar.unregister(slot, token.value_notice());
             }
-            (report.key, report.value) = (Some(entry.key), entry.value);
-            drop(Removed::from(report));
+            match self.listener {
+                Some(_) => self.report_at_close(entry, holds),
+                None => postpone(move || drop((entry.key, entry.value, holds))),
+            }
         }
-    }
-
-    #[inline]
-    fn is_large(&self) -> bool {
-        F::IS_THREADED && self.entries.len().max(self.reserved) >= MAX_UNSPLIT
     }
 
     fn split(&mut self) -> Vec<Self> {
         let new_part = |_| {
             let (listener, loads_exclusively) = (self.listener.clone(), self.loads_exclusively);
             let mut part = Self { listener, loads_exclusively, ..Self::new() };
-            part.reserve(share_of(self.reserved), true);
+            part.reserve(share_of(self.reserved));
             part
         };
         let mut parts: Vec<Self> = (0..PARTS).map(new_part).collect();

@@ -18,10 +18,19 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Starts an entry's report, with holds on the halves that are alive and have given no `notice`.
     #[inline]
     pub(super) fn held(&self, entry: &Entry<K, V>, notice: Option<u64>) -> Report<F, K, V> {
-        let (token, status) = (entry.label.token(), entry.label.status());
+        let token = entry.label.token();
         let key_hold = (notice != Some(token.key_notice())).then(|| entry.key.hold()).flatten();
         let value = entry.value.as_ref().filter(|_| notice != Some(token.value_notice()));
-        let value_hold = value.and_then(V::hold);
+        self.report(entry.label, (key_hold, value.and_then(V::hold)))
+    }
+
+    #[inline]
+    pub(super) fn report(
+        &self,
+        label: Label,
+        (key_hold, value_hold): (Option<K::Hold>, Option<V::Hold>),
+    ) -> Report<F, K, V> {
+        let status = label.status();
         let was_alive =
             (key_hold.is_some() && value_hold.is_some()) || status == Status::Invalidated;
         let was_listed = !matches!(status, Status::Disowned | Status::Overtaken);
@@ -82,17 +91,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// be long in coming, so they could pile up. Other keys' dead values stay, because an exclusive
     /// load waits on them.
     #[cold]
-    pub(super) fn sweep(
-        &mut self,
-        hash: Token,
-        registrar: &mut Registrar<'_, F>,
-        mut each: impl FnMut(Removed<F, K, V>),
-    ) {
+    pub(crate) fn sweep(&mut self, hash: Token, registrar: &mut Registrar<'_, F>) {
         let is_displaced = |entry: &Entry<K, V>| {
             entry.label.status() == Status::Dead || (entry.value.is_some() && !entry.key.is_alive())
         };
         while let Some(bucket) = self.twin_where(hash, is_displaced) {
-            each(self.evict(bucket, registrar));
+            drop(self.evict(bucket, registrar));
         }
     }
 
@@ -170,7 +174,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline]
     pub(super) fn shrink_if_sparse(&mut self) {
         let buckets = self.entries.num_buckets();
-        if self.entries.len().max(self.reserved) < buckets / 8 && buckets > KEPT_BUCKETS {
+        if self.entries.len() < buckets / 8 && buckets > KEPT_BUCKETS && self.reserved < buckets / 8
+        {
             self.shrink();
         }
     }

@@ -97,13 +97,9 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
             return;
         }
         let cell = self.cell();
-        let reserve = |shard: &mut Shard<F, K, V>, _: &mut Registrar<'_, F>| match cell.is_split() {
-            true => shard.reserve(share_of(additional), true),
-            false => shard.reserve(additional, false),
-        };
-        self.write_each(reserve, drop);
-        // A shard that is to be large has left it to the split, which the next write makes.
-        cell.write(0, |_, _| ());
+        cell.prepare_for(additional);
+        let share = || if cell.is_split() { share_of(additional) } else { additional };
+        self.write_each(|shard, _| shard.reserve(share()), drop);
     }
 
     pub(crate) fn shrink_to_fit(&self) {

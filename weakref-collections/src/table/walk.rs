@@ -43,7 +43,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         cell.read(token_in(shard), |entries| {
             let next = if cell.is_split() { shard + 1 } else { PARTS };
             if entries.len() <= few.len() {
-                few.iter_mut().zip(entries.tokens()).for_each(|(place, token)| *place = token);
+                entries.tokens().enumerate().for_each(|(index, token)| few[index] = token);
                 return (next, entries.len());
             }
             more.reserve(entries.len());
@@ -96,7 +96,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         iter::from_fn(move || self.next_token(&mut cursor))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn visit<R>(
         &self,
         token: Token,
@@ -108,6 +108,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         })
     }
 
+    #[inline(always)]
     fn copy_entry(&self, token: Token) -> Option<(K::Strong, V::Strong)>
     where
         K: Copied<F>,

@@ -28,7 +28,7 @@ impl<F: Flavour> Registrar<'_, F> {
 
     /// Withdraws a pledge, so that it gives no notice.
     #[inline]
-    pub fn withdraw(&mut self, mut pledge: Pledge<F>) {
+    pub fn withdraw(&mut self, pledge: &mut Pledge<F>) {
         if let Some(registration) = pledge.0.take() {
             self.redeem(registration);
         }

@@ -39,10 +39,11 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
         let pending = Mutex::new(Some(Pending { function, object, at_exit: true }));
         let (role, record) =
             (Role::with_callback(RefKind::Finalizer), Record { pending, place, serial });
-        let (handle, link) =
+        let (mut handle, mut link) =
             Handle::new(role, 0, record, (), |(), handle| drop(Self(handle).call()));
         // The listing's handle is what keeps the callback from being cancelled.
-        F::list(place, Listing { serial, node: handle.erased().clone(), run: Self::run_at_exit });
+        let node = handle.clone_beside(&mut link);
+        F::list(place, Listing { serial, node, run: Self::run_at_exit });
         slot.add_node(link);
         Self(handle)
     }

@@ -38,6 +38,7 @@ impl<T: Send + Sync> PerProcess<T> {
         Self(AtomicPtr::new(ptr::null_mut()))
     }
 
+    #[inline]
     pub(crate) fn get(&self) -> Option<&'static T> {
         // SAFETY: the pointer is null or a box that is never freed. Acquire pairs with the
         // exchange in `get_or_init`.
@@ -45,7 +46,13 @@ impl<T: Send + Sync> PerProcess<T> {
     }
 
     /// Racing callers may each run `make`; one result is kept.
+    #[inline]
     pub(crate) fn get_or_init(&self, make: impl Fn() -> T) -> &'static T {
+        self.get().unwrap_or_else(|| self.init(make))
+    }
+
+    #[cold]
+    fn init(&self, make: impl Fn() -> T) -> &'static T {
         loop {
             if let Some(value) = self.get() {
                 return value;

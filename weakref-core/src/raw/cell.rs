@@ -4,7 +4,7 @@
 //! a cell whose owner is gone. The cell therefore counts its registrations, under the lock that is
 //! held anyway, and keeps its memory and id until the owner has closed it and the count is zero.
 //!
-//! A cell starts with one lock, `whole`. When that is crowded or its contents are large, the cell
+//! A cell starts with one lock, `whole`. When that is crowded or has many registrations, the cell
 //! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
 //! and not a lock, so a split touches no object.
 
@@ -24,6 +24,9 @@ use crate::schedule::{LockGroup, NoticeKey, Scope, postpone};
 /// How many locks a cell has once it has split.
 pub const PARTS: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
 const PART_SHIFT: u32 = u32::BITS - PARTS.ilog2();
+
+/// A cell with this many registrations splits, so that no thread waits long for a table to grow.
+const MAX_UNSPLIT: u64 = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
 
 /// Keeps the count of `whole` from zero until the owner has gathered the parts' counts into it.
 const OWNERS_SHARE: u64 = 1 << 62;
@@ -56,11 +59,6 @@ pub trait Contents<F>: Sized + 'static {
 
     /// Called with no lock held when the owner goes. Later notices do nothing.
     fn close(self, _registrar: &mut Registrar<'_, F>) {}
-
-    /// Whether to split although threads have not been waiting.
-    fn is_large(&self) -> bool {
-        false
-    }
 
     /// Moves everything out into `PARTS` parts, by [`part_of`].
     fn split(&mut self) -> Vec<Self> {
@@ -111,7 +109,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Runs `read` with writers shut out.
-    #[inline]
+    #[inline(always)]
     pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
         let _scope = Scope::enter_to_read(self.header.group);
         let mut guard = self.lock_for(token).read();
@@ -125,6 +123,11 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[cold]
     fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
         self.lock_for(token).read()
+    }
+
+    #[cold]
+    fn write_after_split(&self, token: u64) -> WriteGuard<'_, F, Guarded<C>> {
+        self.lock_for(token).write()
     }
 
     /// Like `read`, but `read` may read this cell again, and no other reader waits for it.
@@ -144,7 +147,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Runs `write` with everyone else shut out.
-    #[inline]
+    #[inline(always)]
     pub fn write<R>(
         &self,
         token: u64,
@@ -154,7 +157,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Like `write`, but a call that leaves the number of registrations alone counts as a read.
-    #[inline]
+    #[inline(always)]
     pub fn write_rarely<R>(
         &self,
         token: u64,
@@ -173,12 +176,11 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         let _scope = Scope::enter(self.header.group);
         let lock = self.lock_for(token);
         let mut guard = lock.write();
-        let is_whole = ptr::eq(lock, &self.whole);
-        if C::SPLITS
-            && is_whole
-            && (lock.is_crowded() || guard.contents.as_ref().is_none_or(C::is_large))
-        {
-            guard = self.split(guard, token);
+        // A part's count is near zero, on either side.
+        let is_large = guard.registrations as i64 >= (OWNERS_SHARE + MAX_UNSPLIT) as i64;
+        if C::SPLITS && (guard.contents.is_none() || is_large || lock.is_crowded()) {
+            drop(guard);
+            guard = self.split(token);
         }
         let Guarded { contents, registrations } = &mut *guard;
         let before = *registrations;
@@ -193,13 +195,18 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         result
     }
 
-    /// Splits the cell, unless another thread just has, and moves on to the lock of a part.
+    /// Splits the cell now if that many registrations would.
+    pub fn prepare_for(&self, registrations: usize) {
+        if C::SPLITS && registrations as u64 >= MAX_UNSPLIT {
+            let _scope = Scope::enter(self.header.group);
+            self.split(0);
+        }
+    }
+
+    /// Splits the cell, unless it has split already, and takes the lock of a part.
     #[cold]
-    fn split(
-        &self,
-        mut whole: WriteGuard<'_, F, Guarded<C>>,
-        token: u64,
-    ) -> WriteGuard<'_, F, Guarded<C>> {
+    fn split(&self, token: u64) -> WriteGuard<'_, F, Guarded<C>> {
+        let mut whole = self.whole.write();
         if let Some(contents) = &mut whole.contents {
             let guard =
                 |part| Padded(Lock::new(Guarded { contents: Some(part), registrations: 0 }));
@@ -209,7 +216,9 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
             whole.contents = None;
         }
         drop(whole);
-        self.lock_for(token).write()
+        let part = self.lock_for(token).write();
+        part.forget_crowding();
+        part
     }
 }
 
@@ -223,23 +232,22 @@ unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64
     let cell = unsafe { pointer.as_ref() };
     // Only an exit from under the cell's own lock gets here with it held, never to release it.
     let Some(scope) = Scope::try_enter(cell.header.group) else { return };
-    let removed = loop {
-        let lock = cell.lock_for(token);
-        let mut guard = lock.write();
-        guard.count_as_write();
-        if let Guarded { contents: Some(contents), registrations } = &mut *guard {
-            *registrations = registrations.wrapping_sub(1);
-            // SAFETY: this is one of the cell's own counts.
-            let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
-            break contents.on_notice(token, &mut registrar);
-        }
-        if ptr::eq(lock, cell.lock_for(token)) {
-            drop(guard);
-            // SAFETY: the cell is closed, and we still have our count.
-            return unsafe { add_to_count(pointer, u64::MAX) };
-        }
+    let mut guard = cell.lock_for(token).write();
+    if guard.contents.is_none() {
+        drop(guard);
+        guard = cell.write_after_split(token);
+    }
+    guard.count_as_write();
+    let Guarded { contents: Some(contents), registrations } = &mut *guard else {
+        drop(guard);
+        // SAFETY: the cell is closed, and we still have our count.
+        return unsafe { add_to_count(pointer, u64::MAX) };
     };
-    drop(scope);
+    *registrations = registrations.wrapping_sub(1);
+    // SAFETY: this is one of the cell's own counts.
+    let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
+    let removed = contents.on_notice(token, &mut registrar);
+    drop((guard, scope));
     C::dispose(removed);
 }
 

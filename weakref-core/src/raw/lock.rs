@@ -293,6 +293,10 @@ impl<F: Flavour, T> WriteGuard<'_, F, T> {
         self.lock.state.count_read::<F>();
     }
 
+    pub(super) fn forget_crowding(&self) {
+        self.lock.state.crowding.store(0, Relaxed);
+    }
+
     #[inline]
     pub(super) fn count_as_write(&self) {
         if F::IS_THREADED {

@@ -175,9 +175,10 @@ impl<L: Home> AnyHandle<L> {
     }
 
     /// Withdraws the node from its slot although handles remain.
+    #[inline]
     pub(crate) fn cancel(&self) {
-        // AcqRel pairs with `Link::join`.
-        if self.header().state.fetch_or(CANCELLED, AcqRel) & LINKED != 0 {
+        // AcqRel pairs with `Link::join`. A node is never linked again.
+        if self.is_linked() && self.header().state.fetch_or(CANCELLED, AcqRel) & LINKED != 0 {
             self.leave_list();
         }
     }
@@ -284,6 +285,18 @@ impl<L: Home, H> Handle<L, H> {
     #[inline]
     pub(crate) fn erased(&self) -> &AnyHandle<L> {
         &self.0
+    }
+
+    /// Clones it, with a plain store if these two are all the node's owners.
+    #[inline]
+    pub(crate) fn clone_beside(&mut self, link: &mut Link<L>) -> AnyHandle<L> {
+        let state = &self.0.header().state;
+        // Acquire pairs with the step by which any other handle left.
+        if !link.is_for(&self.0) || state.load(Acquire) != LINKED | HELD | ONE_HANDLE {
+            return self.0.clone();
+        }
+        state.store(LINKED | HELD | (2 * ONE_HANDLE));
+        AnyHandle(self.0.0)
     }
 }
 

@@ -108,8 +108,9 @@ impl<'a, F> Registrar<'a, F> {
         Self { cell, count, flavour: PhantomData }
     }
 
+    /// A copy to lend to a cold function, which lets this one stay in registers.
     #[inline]
-    pub(crate) fn reborrow(&mut self) -> Registrar<'_, F> {
+    pub fn reborrow(&mut self) -> Registrar<'_, F> {
         Registrar { cell: self.cell, count: self.count, flavour: PhantomData }
     }
 
