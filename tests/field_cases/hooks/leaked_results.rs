@@ -194,6 +194,28 @@ fn set_survives_being_the_last_owner_of_a_member_that_panics() {
 }
 
 #[test]
+fn set_algebra_lets_go_of_every_member_when_one_of_them_panics() {
+    type Operation = fn(&WeakSet<Slotted<Key>>, Vec<Object<Key>>);
+    let operations: [Operation; 6] = [
+        |set, other| _ = set.is_subset(other),
+        |set, other| _ = set.intersection(other),
+        |set, other| _ = set.symmetric_difference(other),
+        |set, other| set.intersection_update(other),
+        |set, other| set.difference_update(other),
+        |set, other| set.symmetric_difference_update(other),
+    ];
+    for operation in operations {
+        let bystanders: Vec<_> = (1..30).map(|number| object(key(number))).collect();
+        let mut members = bystanders.clone();
+        members.insert(15, object(bomb(0)));
+        let set = WeakSet::from_iter(&members);
+        assert_panics_once(|| operation(&set, members));
+        drop(set);
+        assert_only_owner(&Vec::from_iter(&bystanders));
+    }
+}
+
+#[test]
 fn identity_map_survives_a_closure_that_leaves_it_the_last_owner() {
     type Map = WeakIdentityMap<Slotted<Key>, Object>;
     let operations: [fn(&Map); 3] = [

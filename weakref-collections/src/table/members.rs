@@ -2,7 +2,7 @@
 //! side, which may be the same set.
 
 use std::borrow::Borrow;
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::hash::{BuildHasher, Hash};
 use std::{iter, ptr};
 
@@ -86,15 +86,18 @@ where
         self.extract_copies(move |member, ()| test(member), drop).map(|(member, ())| member)
     }
 
-    /// This set's own objects that `other` has too, by address.
+    /// The addresses of this set's own objects that `other` has too, and holds that keep them in
+    /// use. Those are in a `Vec` because a hash table leaks the rest if one destructor panics.
     fn shared_with(
         &self,
         seek: impl Seek<W>,
         other: impl IntoIterator<Item: Borrow<W::Strong>>,
-    ) -> HashMap<usize, W::Strong> {
+    ) -> (HashSet<usize>, Vec<W::Strong>) {
         let own = |value: &W::Strong| self.read(seek.probe(value), |entry| entry.key.0.upgrade());
         let shared = other.into_iter().filter_map(|value| own(value.borrow()));
-        shared.map(|member| (address(&*member), member)).collect()
+        let mut addresses = HashSet::new();
+        let holds = shared.filter(|member| addresses.insert(address(&**member))).collect();
+        (addresses, holds)
     }
 
     pub(crate) fn is_subset(
@@ -102,9 +105,9 @@ where
         seek: impl Seek<W>,
         other: impl IntoIterator<Item: Borrow<W::Strong>>,
     ) -> bool {
-        let (shared, mut cursor) = (self.shared_with(seek, other), Cursor::default());
+        let ((shared, _holds), mut cursor) = (self.shared_with(seek, other), Cursor::default());
         iter::from_fn(|| self.next_key(&mut cursor))
-            .all(|member| shared.contains_key(&address(&*member)))
+            .all(|member| shared.contains(&address(&*member)))
     }
 
     pub(crate) fn intersect(
@@ -112,8 +115,8 @@ where
         seek: impl Seek<W>,
         other: impl IntoIterator<Item: Borrow<W::Strong>>,
     ) {
-        let shared = self.shared_with(seek, other);
-        self.extract_members(|member| !shared.contains_key(&address(&**member))).for_each(drop);
+        let (shared, _holds) = self.shared_with(seek, other);
+        self.extract_members(|member| !shared.contains(&address(&**member))).for_each(drop);
     }
 
     pub(crate) fn add_all(
