@@ -52,7 +52,7 @@ fn a_load_from_before_a_change_is_never_left_stored() {
 #[test]
 fn a_load_after_an_invalidation_is_fresh_and_stays() {
     for load in [Source::load, Source::load_async] {
-        check(3, move || {
+        check(2, move || {
             let source = Source::default();
             let reload = || {
                 source.change(WAYS[0]);

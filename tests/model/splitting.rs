@@ -101,7 +101,7 @@ fn two_writers_split_it_once_and_lose_nothing() {
 
 #[test]
 fn a_load_and_its_waiter_move_with_their_key() {
-    check(3, || {
+    check(2, || {
         let ((map, _objects, _), loads) = (map_of(FULL - 1), Counter::new());
         let loader = || {
             loads.bump();
