@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::io::{self, Seek};
 use std::panic::{self, AssertUnwindSafe};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{ExitCode, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use crate::case::{Case, Ending, Named, Outcome};
+use crate::support::this_program;
 
 const AS_CHILD: &str = "--as-child";
 
@@ -72,7 +73,7 @@ fn passes(name: &str, case: &Case) -> bool {
 /// Output goes to files, so that a child never blocks on a full pipe.
 fn run_child(name: &str, ending: usize) -> io::Result<Outcome> {
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut child = this_program()?
+    let mut child = this_program()
         .args([AS_CHILD, name, &ending.to_string()])
         .env("RUST_BACKTRACE", "0")
         .stdin(Stdio::null())
@@ -92,17 +93,6 @@ fn run_child(name: &str, ending: usize) -> io::Result<Outcome> {
     let status = child.wait()?;
     let lines = read(stdout)?.lines().map(String::from).collect();
     Ok(Outcome { status, lines, stderr: read(stderr)? })
-}
-
-/// A binary for another processor can start itself only through `WEAKREF_TEST_EMULATOR`.
-fn this_program() -> io::Result<Command> {
-    let program = env::current_exe()?;
-    let Some(emulator) = env::var_os("WEAKREF_TEST_EMULATOR") else {
-        return Ok(Command::new(program));
-    };
-    let mut command = Command::new(emulator);
-    command.arg(program);
-    Ok(command)
 }
 
 fn read(mut file: File) -> io::Result<String> {

@@ -1,11 +1,10 @@
 //! Cascades of a million deaths on a small stack.
 
-use std::process::Command;
 use std::{env, mem, thread};
 
 use weakref_collections::{WeakKeyMap, WeakValueMap};
 
-use crate::support::{on_small_stack, scaled};
+use crate::support::{on_small_stack, scaled, this_program};
 use crate::{Tagged, slotted};
 
 /// Runs the calling test again in a child, since an overflow takes down the whole process.
@@ -16,7 +15,7 @@ fn in_child_on_small_stack(test: fn()) {
         return on_small_stack(test);
     }
     let name = thread::current().name().expect("tests' threads have their names").to_owned();
-    let mut child = Command::new(env::current_exe().unwrap());
+    let mut child = this_program();
     let output = child.args(["--exact", &name]).env(IS_CHILD, "1").output().unwrap();
     let passed = String::from_utf8_lossy(&output.stdout).contains(" 1 passed");
     assert!(output.status.success() && passed, "{output:?}");

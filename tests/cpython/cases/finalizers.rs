@@ -1,10 +1,9 @@
 use std::env;
-use std::process::Command;
 
 use super::{
     Finalizer, Object, Ref, Slotted, Strong, finalize, object, run_exit_finalizers, weakref_count,
 };
-use crate::support::{Counter, Log};
+use crate::support::{Counter, Log, this_program};
 
 #[track_caller]
 fn assert_dead<R>(finalizer: &Finalizer<Object, R>) {
@@ -117,7 +116,7 @@ fn exit_runs_the_live_ones_newest_first() {
     }
 
     let (_, module) = module_path!().split_once("::").unwrap();
-    let child = Command::new(env::current_exe().unwrap())
+    let child = this_program()
         .args([
             "--exact",
             &format!("{module}::exit_runs_the_live_ones_newest_first"),
