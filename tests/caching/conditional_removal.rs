@@ -3,11 +3,11 @@
 use std::cell::Cell;
 use std::thread;
 
-use weakref_collections::{WeakIdentityMap, WeakKeyMap};
+use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakValueMap};
 
 use crate::maps::{on_every_map, on_threaded_maps};
 use crate::object;
-use crate::support::{Gate, panic_message, race, scaled};
+use crate::support::{Gate, Hashing, panic_message, race, scaled};
 
 #[test]
 fn test_runs_once_and_decides() {
@@ -115,4 +115,16 @@ fn racing_writer_never_loses_a_value_that_the_test_would_refuse() {
         let remove = || (0..scaled(2_000)).for_each(|_| _ = map.remove_if(0, &|v| *v == broken));
         race(write, remove);
     });
+}
+
+#[test]
+fn colliding_key_that_is_given_the_tested_value_is_not_removed() {
+    let (map, value) = (WeakValueMap::with_hasher(Hashing::Constant), object(1));
+    map.insert("tested", &value);
+    let removed = map.remove_if("tested", |_| {
+        map.remove("tested");
+        map.insert("other", &value);
+        true
+    });
+    assert_eq!((removed, map.get("other")), (None, Some(value)));
 }

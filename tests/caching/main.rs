@@ -12,6 +12,7 @@ mod maps;
 mod notices;
 mod shared_errors;
 mod soft_cache;
+mod waking;
 
 use std::rc::Rc;
 use std::sync::Arc;

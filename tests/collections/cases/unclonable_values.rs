@@ -131,6 +131,21 @@ fn drop_listener_hears_nothing_of_what_a_caller_gets() {
 }
 
 #[test]
+fn drop_listener_gets_what_a_drain_does_not_yield() {
+    with_both_maps!(|map| {
+        let (log, [dying, unvisited]) = (Log::new(), [1, 2].map(slotted));
+        let map = map.with_drop_listener(logging(&log));
+        map.insert(&dying, Ticket(1));
+        let drained = map.drain();
+        drop(dying);
+        assert_eq!(drained.count(), 0);
+        map.insert(&unvisited, Ticket(2));
+        drop(map.into_iter());
+        assert_eq!(log.take(), [(Ticket(1), Died), (Ticket(2), Removed)]);
+    });
+}
+
+#[test]
 fn later_listener_takes_the_place_of_an_earlier_one() {
     let (earlier, later, key) = (Log::new(), Log::new(), slotted(0));
     let map =

@@ -11,10 +11,11 @@ use std::future::poll_fn;
 use std::pin::pin;
 use std::ptr;
 
+use weakref_core::defer_deaths;
 use weakref_core::seam::RawSlot;
 
 use self::errors::Errors;
-use self::running::{LoadId, Running};
+use self::running::{AsyncLoader, LoadId, Running};
 use crate::flavour::{Erased, Flavour};
 use crate::shard::Listed;
 use crate::shard::half::{Copied, Half, Incoming};
@@ -128,7 +129,7 @@ where
     #[cold]
     fn assert_can_wait(&self, caller: Caller, token: Token) {
         assert!(
-            !Running::includes(self.load_id(token)),
+            !Running::rules_out_wait(self.load_id(token), caller.blocks),
             "weakref: a loader asked for its own key, and would wait for itself for ever"
         );
         assert!(
@@ -244,8 +245,11 @@ where
         let Some((error_type, error)) = shared_error else { return self.reservation = None };
         let line =
             self.cell.write(token.key_notice(), |shard, _| shard.take_line_of_failed_load(token));
-        self.reservation = None;
-        line.announce_error(error_type, &error);
+        // The key goes last, because its destructor may need something that a waiter holds.
+        defer_deaths(|| {
+            self.reservation = None;
+            line.announce_error(error_type, &error);
+        });
     }
 
     /// Takes turns, and blocks between them.
@@ -346,15 +350,11 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
             call.observer.missed();
             let id = call.load_id(token);
             let loaded = {
-                let mut load = pin!({
+                let future = pin!({
                     let _running = Running::enter(id);
-                    load.into_future()
+                    Some(load.into_future())
                 });
-                poll_fn(|context| {
-                    let _running = Running::enter(id);
-                    load.as_mut().poll(context)
-                })
-                .await
+                AsyncLoader { id, future }.await
             };
             let output = call.conclude::<E, L>(token, loaded);
             after_dropping(key, output)

@@ -3,9 +3,16 @@
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
+use std::pin::Pin;
+use std::task::{Context, Poll};
 
 /// A cell's address and the token of a reservation in it.
 pub(super) type LoadId = (usize, u64);
+
+/// What stands for a load while its async loader is dropped. No token has the top bit.
+fn ending((cell, token): LoadId) -> LoadId {
+    (cell, token | 1 << 63)
+}
 
 /// It has no destructor, so loads work during thread teardown and exit.
 struct Loads {
@@ -37,7 +44,12 @@ impl Running {
         Self(PhantomData)
     }
 
-    pub(super) fn includes(load: LoadId) -> bool {
+    /// A task can wait for a loader that this thread is dropping, but a blocking call cannot.
+    pub(super) fn rules_out_wait(load: LoadId, blocks: bool) -> bool {
+        Self::includes(load) || (blocks && Self::includes(ending(load)))
+    }
+
+    fn includes(load: LoadId) -> bool {
         LOADS.with(|loads| {
             loads.depth.get() > 0
                 && (loads.outermost.get() == load || loads.nested.borrow().contains(&load))
@@ -53,6 +65,28 @@ impl Drop for Running {
                 loads.pop_nested();
             }
         });
+    }
+}
+
+/// Counts as running while it is polled, and while it is dropped, when its key is still reserved.
+pub(super) struct AsyncLoader<'a, L> {
+    pub(super) id: LoadId,
+    pub(super) future: Pin<&'a mut Option<L>>,
+}
+
+impl<L: Future> Future for AsyncLoader<'_, L> {
+    type Output = L::Output;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<L::Output> {
+        let _running = Running::enter(self.id);
+        self.future.as_mut().as_pin_mut().expect("only a drop takes it").poll(context)
+    }
+}
+
+impl<L> Drop for AsyncLoader<'_, L> {
+    fn drop(&mut self) {
+        let _running = Running::enter(ending(self.id));
+        self.future.set(None);
     }
 }
 

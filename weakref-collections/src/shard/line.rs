@@ -6,7 +6,7 @@ use std::mem;
 use std::task::{Context, Poll, Waker};
 
 use weakref_core::seam::sync::{Condvar, Mutex, lock};
-use weakref_core::seam::{WeakPointer, contain};
+use weakref_core::seam::{WeakPointer, after_unlock, contain};
 
 use crate::flavour::{Erased, Flavour};
 
@@ -115,6 +115,19 @@ impl<F: Flavour> Line<F> {
             queue.extend(later);
         }
         self.0 = Some(queues);
+    }
+
+    /// Has a waiter take over once the shard is unlocked.
+    #[inline]
+    pub(super) fn release(mut self) {
+        #[cold]
+        fn later<F: Flavour>(queues: Box<[Queue<F>; 2]>) {
+            after_unlock(move || Line::<F>::hand_over(queues));
+        }
+
+        if let Some(queues) = self.0.take() {
+            later::<F>(queues);
+        }
     }
 
     /// Wakes everyone. `hold` is called only if there is a line.

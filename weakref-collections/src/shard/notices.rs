@@ -85,12 +85,11 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
     #[inline(always)]
     fn dispose(remains: Remains<F, K, V>) {
         #[inline(never)]
-        fn deliver<F: Flavour, K: Half<F>, V: Half<F>>(mut report: Report<F, K, V>) {
+        fn deliver<F: Flavour, K: Half<F>, V: Half<F>>(report: Report<F, K, V>) {
             if report.value.is_some() {
                 return report.deliver();
             }
-            // A load may be abandoned under any lock. Its waiters need not wait, but its key must.
-            drop(mem::take(&mut report.line));
+            // A load may be abandoned under any lock. Its key must wait for that.
             drop(Removed::from(report));
         }
 

@@ -1,10 +1,8 @@
 //! Taking entries out, and giving their room back.
 
-use weakref_core::hook::postpone;
 use weakref_core::seam::{RawSlot, Registrar};
 
 use super::half::Half;
-use super::line::Line;
 use super::removed::{Removed, Report};
 use super::token::{Label, Status, Token};
 use super::{Bucket, Entry, IN_USE, Search, Shard};
@@ -35,7 +33,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             (key_hold.is_some() && value_hold.is_some()) || status == Status::Invalidated;
         let was_listed = !matches!(status, Status::Disowned | Status::Overtaken);
         Report {
-            line: Line::default(),
             listener: self.listener.as_ref().filter(|_| was_listed).cloned(),
             cause: if was_alive { RemovalCause::Removed } else { RemovalCause::Died },
             key: None,
@@ -72,7 +69,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.extras.void_tests(token);
         let (entry, _) = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE).remove();
         (report.key, report.value) = (Some(entry.key), entry.value);
-        report.line = self.extras.take_line(token);
+        self.extras.take_line(token).release();
         report
     }
 
@@ -115,10 +112,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     fn disown(&mut self, bucket: Bucket, status: Status) {
         let token = self.entry(bucket).label.token();
         self.entry_mut(bucket).label = Label::new(token, status);
-        let line = self.extras.take_line(token);
-        if !line.is_empty() {
-            postpone(move || drop(line));
-        }
+        self.extras.take_line(token).release();
     }
 
     /// Removes a visible entry or disowns its load. Other buckets stay where they are.

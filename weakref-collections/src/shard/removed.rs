@@ -1,11 +1,11 @@
-//! An entry that has left its shard, until the caller, the listener and the waiters have had theirs.
+//! An entry that has left its shard, until the caller and the listener have had theirs.
 
+use std::collections::VecDeque;
 use std::mem;
 
 use weakref_core::hook::postpone;
 
 use super::half::{Copied, Half};
-use super::line::Line;
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
 use crate::unwind::after_dropping;
@@ -17,7 +17,6 @@ pub(crate) struct Listener<F: Flavour, K, V> {
 }
 
 pub(crate) struct Report<F: Flavour, K: Half<F>, V: Half<F>> {
-    pub(super) line: Line<F>,
     pub(super) listener: Option<F::Shared<Listener<F, K, V>>>,
     pub(super) cause: RemovalCause,
     pub(super) key: Option<K>,
@@ -30,8 +29,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Report<F, K, V> {
     /// Runs the user's code, so no lock may be held.
     #[inline]
     pub(super) fn deliver(self) {
-        // First, because the listener or a destructor may need something that a waiter holds.
-        drop(self.line);
         if let (Some(listener), Some(key), Some(value)) = (self.listener, self.key, self.value) {
             (listener.call)(key, value, self.cause);
         }
@@ -69,9 +66,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         let copy = copy_value.zip(report.value.as_ref()).map(|(copy, value)| copy(value));
         let value = mem::replace(&mut report.value, copy)?.into_strong(report.value_hold.take()?);
         let key_hold = report.key_hold.take();
-        if let Some(report) =
-            self.0.take_if(|report| report.value.is_none() && report.line.is_empty())
-        {
+        if let Some(report) = self.0.take_if(|report| report.value.is_none()) {
             report.key.into_iter().for_each(K::discard);
         }
         after_dropping((self, key_hold), Some(value))
@@ -101,6 +96,66 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Removed<F, K, V> {
     fn drop(&mut self) {
         if let Some(report) = self.0.take() {
             postpone(move || report.deliver());
+        }
+    }
+}
+
+/// Entries on their way to a caller, with their weak halves held weakly.
+pub(crate) struct Drained<F: Flavour, K: Half<F>, V: Half<F>> {
+    entries: VecDeque<(K, V)>,
+    /// Only one that has had no copies. It gets the values that the caller does not.
+    listener: Option<F::Shared<Listener<F, K, V>>>,
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Drained<F, K, V> {
+    pub(crate) fn new() -> Self {
+        Self { entries: VecDeque::new(), listener: None }
+    }
+
+    pub(crate) fn push(&mut self, removed: Removed<F, K, V>)
+    where
+        K: Copied<F>,
+    {
+        if let (None, Some(report)) = (&self.listener, &removed.0) {
+            let listener = report.listener.as_ref();
+            self.listener = listener.filter(|listener| listener.copy_value.is_none()).cloned();
+        }
+        if let Some((key, value)) = removed.into_entry() {
+            self.entries.push_back((K::from_strong(key), V::from_strong(value)));
+        }
+    }
+
+    fn pass_over(&self, key: K, value: V) {
+        if let Some(listener) = self.listener.clone() {
+            let is_alive = key.is_alive() && value.is_alive();
+            let cause = if is_alive { RemovalCause::Removed } else { RemovalCause::Died };
+            postpone(move || (listener.call)(key, value, cause));
+        }
+    }
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Iterator for Drained<F, K, V> {
+    type Item = (K::Strong, V::Strong);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (key, value) = self.entries.pop_front()?;
+            if let Some((key_hold, value_hold)) = key.hold().zip(value.hold()) {
+                return Some((key.into_strong(key_hold), value.into_strong(value_hold)));
+            }
+            self.pass_over(key, value);
+        }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, Some(self.entries.len()))
+    }
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Drained<F, K, V> {
+    fn drop(&mut self) {
+        for (key, value) in mem::take(&mut self.entries) {
+            self.pass_over(key, value);
         }
     }
 }

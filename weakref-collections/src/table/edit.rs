@@ -8,7 +8,7 @@ use weakref_core::seam::Registrar;
 use super::{Locks, Stores, Table};
 use crate::shard::half::{Copied, Half, Incoming, Owned};
 use crate::shard::probe::{NewKey, Probe};
-use crate::shard::removed::Removed;
+use crate::shard::removed::{Drained, Removed};
 use crate::shard::token::Token;
 use crate::shard::{Keep, Shard};
 use crate::unwind::{after_dropping, found_or};
@@ -103,7 +103,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     /// value has not changed meanwhile.
     pub(crate) fn remove_if(
         &self,
-        probe: impl Probe<K>,
+        mut probe: impl Probe<K>,
         test: impl FnOnce(&V::Strong) -> bool,
     ) -> Option<Removed<F, K, V>>
     where
@@ -111,7 +111,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     {
         let cell = self.existing_cell()?;
         let mut watch = None;
-        let (token, copy) = self.write(probe, |shard, probe, _| {
+        let (token, copy) = self.write(&mut probe, |shard, probe, _| {
             let bucket = shard.find(probe)?;
             let copy = shard.at(bucket).value.copy()?;
             let call = Watch::<F, K, V>::next_call();
@@ -123,11 +123,12 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         let remove = |shard: &mut Shard<F, K, V>, registrar: &mut Registrar<'_, F>| {
             // A weak value that was stored again is still the one that the test saw.
             let is_unchanged = shard.end_test(call) || V::IS_WEAK;
-            let bucket = shard.find_live(token).filter(|_| is_unchanged)?;
+            // By key, since a twin may have been given the token meanwhile.
+            let bucket = shard.find(&mut probe).filter(|_| is_unchanged)?;
             shard.at(bucket).value.is_source_of(&copy).then(|| shard.evict(bucket, registrar))
         };
         let removed = test(&copy).then(|| cell.write(token.key_notice(), remove)).flatten();
-        after_dropping((watch, copy), removed)
+        after_dropping((watch, copy, probe), removed)
     }
 
     pub(crate) fn pop(&self) -> Option<(K::Strong, V::Strong)>
@@ -176,18 +177,9 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     where
         K: Copied<F>,
     {
-        let mut entries = Vec::new();
-        self.empty(false, |removed| {
-            entries.extend(
-                removed
-                    .into_entry()
-                    .map(|(key, value)| (K::from_strong(key), V::from_strong(value))),
-            );
-        });
-        entries.into_iter().filter_map(|(key, value)| {
-            let (key_hold, value_hold) = (key.hold()?, value.hold()?);
-            Some((key.into_strong(key_hold), value.into_strong(value_hold)))
-        })
+        let mut drained = Drained::new();
+        self.empty(false, |removed| drained.push(removed));
+        drained
     }
 }
 

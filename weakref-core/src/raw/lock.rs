@@ -268,7 +268,8 @@ impl<F, T> Deref for Pin<'_, F, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        // SAFETY: the pin was counted under the mutex, and no writer starts while one is.
+        // SAFETY: the pin was counted under the mutex, and no writer starts while one is: it
+        // waits, or in the local flavour panics.
         unsafe { &*self.0.data.get() }
     }
 }
@@ -318,7 +319,8 @@ impl<F: Flavour, T> Deref for WriteGuard<'_, F, T> {
 impl<F: Flavour, T> DerefMut for WriteGuard<'_, F, T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
-        // SAFETY: we hold the mutex, and `write` saw the bias off and its readers gone.
+        // SAFETY: we hold the mutex, and `write` saw the bias off and its readers gone. A `Mutex`
+        // has no readers.
         unsafe { &mut *self.lock.data.get() }
     }
 }

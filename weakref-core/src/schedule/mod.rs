@@ -18,6 +18,12 @@ impl<T: FnOnce() + 'static> Work for Task<T> {
     }
 }
 
+/// Runs `task` as soon as the lock that this thread took last is released, also in [`defer_deaths`]
+/// and at any depth. It is for waking other threads, which this one may come to wait for.
+pub fn after_unlock(task: impl FnOnce() + 'static) {
+    if scope::is_lock(queue::scope()) { queue::queue_for_unlock(Task(task)) } else { contain(task) }
+}
+
 /// Runs `work`, and holds back the removals, callbacks and finalizers of objects that die on this
 /// thread until it ends.
 ///

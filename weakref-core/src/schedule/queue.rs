@@ -64,6 +64,8 @@ struct Queues {
     /// Once deferred, and now being run. The front ones belong to the innermost `run_deferred`.
     released: Queue,
     too_deep: Queue,
+    /// Each waits only for the end of the scope that is named beside it. The innermost are last.
+    at_unlock: Vec<(u64, Box<dyn BoxedWork>)>,
 }
 
 thread_local! {
@@ -77,6 +79,7 @@ thread_local! {
                 deferred: Queue::new(),
                 released: Queue::new(),
                 too_deep: Queue::new(),
+                at_unlock: Vec::new(),
             })),
         }
     };
@@ -146,6 +149,26 @@ fn queue(work: Box<dyn BoxedWork>) {
             queues.too_deep.push_back(work);
         }
     });
+}
+
+pub(super) fn queue_for_unlock(work: impl Work) {
+    // The flag is what makes the outermost scope's end look at the queues.
+    STATE.with(|state| state.has_deferred.set(true));
+    with_queues(|queues| queues.at_unlock.push((scope(), Box::new(work))));
+}
+
+pub(super) fn run_unlocked(is_held: fn(u64) -> bool) {
+    let pop = |Queues { at_unlock, .. }: &mut Queues| {
+        at_unlock.last().filter(|(lock, _)| !is_held(*lock))?;
+        let (_, work) = at_unlock.pop()?;
+        if at_unlock.is_empty() {
+            *at_unlock = Vec::new();
+        }
+        Some(work)
+    };
+    while let Some(work) = with_queues(pop) {
+        work.run_boxed();
+    }
 }
 
 #[cold]

@@ -83,7 +83,7 @@ impl Default for LockGroup {
     }
 }
 
-fn is_lock(scope: u64) -> bool {
+pub(super) fn is_lock(scope: u64) -> bool {
     scope > LockGroup::USER.0
 }
 
@@ -154,7 +154,11 @@ fn leave(outer: u64) {
                 *locks = Vec::new();
             }
         });
-    } else if outer != LockGroup::USER.0 {
+    }
+    if queue::has_deferred() {
+        queue::run_unlocked(|lock| LockGroup(lock).is_entered());
+    }
+    if outer <= EXITING {
         queue::run_deferred();
     }
 }

@@ -125,7 +125,8 @@ impl<K: ?Sized, V: Send + Sync + 'static, S> WeakKeyMap<K, V, S> {
 
     /// Removes every entry now, and gives the live ones.
     ///
-    /// The iterator holds the objects weakly, and skips those that die before their turn.
+    /// The iterator holds the objects weakly, and skips those that die before their turn. A
+    /// [drop listener](Self::with_drop_listener) gets the values that it does not yield.
     pub fn drain(&self) -> IntoIter<(Arc<K>, V)>
     where
         K: Weakrefable,
