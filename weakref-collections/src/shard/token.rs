@@ -32,10 +32,12 @@ impl Token {
         self.0 as u32
     }
 
-    /// The top six bits pick a cell's part, so the table's own top seven come from below those.
+    /// The top six bits pick a cell's part, so the table's tag, which is the top seven bits of a
+    /// `usize`, comes from below those.
     #[inline]
     pub(super) fn table_hash(self) -> u64 {
-        u64::from(self.hash_bits()) | self.0 << 38
+        let bits = u64::from(self.hash_bits());
+        bits ^ bits << (usize::BITS - 26)
     }
 
     pub(super) fn twin(self, number: u32) -> Self {
@@ -108,5 +110,23 @@ impl Label {
     #[inline]
     pub(super) fn is_visible_as(self, token: Token) -> bool {
         self.0 == token.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use weakref_core::seam::part_of;
+
+    use super::Token;
+
+    #[test]
+    fn the_tokens_of_one_part_use_every_tag() {
+        let in_part =
+            (0..200_000).map(Token::of_hash).filter(|token| part_of(token.key_notice()) == 0);
+        let tags: HashSet<_> =
+            in_part.map(|token| token.table_hash() as usize >> (usize::BITS - 7)).collect();
+        assert_eq!(tags.len(), 128);
     }
 }
