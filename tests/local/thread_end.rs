@@ -140,11 +140,21 @@ fn no_other_threads_pass_or_end_runs_them() {
 }
 
 /// Unlike `thread::current`, this works at any point of a thread's teardown.
+#[cfg(not(windows))]
 fn thread_id() -> usize {
     thread_local! {
         static MARK: u8 = const { 0 };
     }
     MARK.with(|mark| std::ptr::from_ref(mark).addr())
+}
+
+/// With MinGW a thread-local moves if it is used again during teardown, so ask the system.
+#[cfg(windows)]
+fn thread_id() -> u32 {
+    unsafe extern "system" {
+        safe fn GetCurrentThreadId() -> u32;
+    }
+    GetCurrentThreadId()
 }
 
 #[test]
