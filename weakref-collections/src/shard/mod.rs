@@ -57,6 +57,8 @@ pub(crate) struct Listed<'a, K, V> {
 #[derive(Clone, Copy)]
 pub(crate) struct Bucket(usize);
 
+/// The two fields that writers change come first, where they share a cache line with the lock.
+#[repr(C)]
 pub(crate) struct Shard<F: Flavour, K, V> {
     entries: HashTable<Entry<K, V>>,
     /// How many of the entries are not listed.

@@ -68,9 +68,9 @@ pub trait Contents<F>: Sized + 'static {
 
 #[repr(C)]
 struct Guarded<C> {
+    registrations: u64,
     /// `None` once they have moved to the parts, or the owner has gone.
     contents: Option<C>,
-    registrations: u64,
 }
 
 type Parts<F, C> = [Padded<Lock<F, Guarded<C>>>; PARTS];

@@ -41,26 +41,33 @@ global! {
         [const { Padded(AtomicUsize::new(0)) }; READER_WORDS];
 }
 
-/// The part of a lock that does not depend on what it guards, with the busiest fields last.
-#[repr(C)]
+/// The part of a lock that its holders write.
 struct State {
-    sleepers: OnceLock<Arc<Sleepers>>,
     /// As wide as a word of `READERS`, so that either is released by the same store.
     locked: AtomicUsize,
     /// Rises only under the mutex.
     pins: AtomicU32,
-    biased: AtomicBool,
-    /// At most two: the first in line, and a writer that waits for readers.
-    asleep: AtomicU8,
     /// Reads since the last write. Only the holder of the mutex changes this and `crowding`.
     streak: PlainU8,
     crowding: PlainU8,
 }
 
+/// The part that seldom changes, and is read before the mutex is taken.
+#[derive(Default)]
+struct Mode {
+    sleepers: OnceLock<Arc<Sleepers>>,
+    biased: AtomicBool,
+    /// At most two: the first in line, and a writer that waits for readers.
+    asleep: AtomicU8,
+}
+
+/// The state shares a cache line with the start of the data. The mode is kept off that line, which
+/// would otherwise be fetched from the last holder twice, to read and then to write.
 #[repr(C)]
 pub(super) struct Lock<F, T> {
     state: State,
     data: UnsafeCell<T>,
+    mode: Mode,
     flavour: PhantomData<F>,
 }
 
@@ -72,15 +79,17 @@ impl<F: Flavour, T> Lock<F, T> {
     #[inline]
     pub(super) fn new(data: T) -> Self {
         let state = State {
-            sleepers: OnceLock::new(),
             locked: AtomicUsize::new(0),
             pins: AtomicU32::new(0),
-            biased: AtomicBool::new(false),
-            asleep: AtomicU8::new(0),
             streak: PlainU8::new(0),
             crowding: PlainU8::new(0),
         };
-        Self { state, data: UnsafeCell::new(data), flavour: PhantomData }
+        Self { state, data: UnsafeCell::new(data), mode: Mode::default(), flavour: PhantomData }
+    }
+
+    #[inline]
+    fn control(&self) -> Control<'_> {
+        Control { state: &self.state, mode: &self.mode }
     }
 
     /// Whether threads have often had to wait for it.
@@ -92,61 +101,68 @@ impl<F: Flavour, T> Lock<F, T> {
     /// Only a hint.
     #[inline]
     pub(super) fn is_biased(&self) -> bool {
-        F::IS_THREADED && self.state.biased.load(Relaxed)
+        F::IS_THREADED && self.mode.biased.load(Relaxed)
     }
 
     #[inline]
     pub(super) fn read(&self) -> ReadGuard<'_, F, T> {
         if self.is_biased() {
             let word = &READERS[threads::thread_number() % READER_WORDS].0;
-            if word.compare_exchange(0, self.state.address(), SeqCst, Relaxed).is_ok() {
+            if word.compare_exchange(0, self.control().address(), SeqCst, Relaxed).is_ok() {
                 // Also acquires the last writer's changes, from the store in `count_read`.
-                if self.state.biased.load(SeqCst) {
+                if self.mode.biased.load(SeqCst) {
                     return ReadGuard { lock: self, word };
                 }
-                self.state.release::<F>(word);
+                self.control().release::<F>(word);
             }
         }
-        self.state.lock::<F>();
-        self.state.count_read::<F>();
+        self.control().lock::<F>();
+        self.control().count_read::<F>();
         ReadGuard { lock: self, word: &self.state.locked }
     }
 
     pub(super) fn pin(&self) -> Pin<'_, F, T> {
-        self.state.lock::<F>();
+        self.control().lock::<F>();
         self.state.pins.fetch_add(1, Relaxed);
         // Release pairs with the `SeqCst` load in `read`.
-        self.state.biased.store(true, Release);
-        self.state.release::<F>(&self.state.locked);
+        self.mode.biased.store(true, Release);
+        self.control().release::<F>(&self.state.locked);
         Pin(self)
     }
 
     #[inline]
     pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
-        self.state.lock::<F>();
+        self.control().lock::<F>();
         if !F::IS_THREADED {
             assert!(self.state.pins.load(Relaxed) == 0, "weakref: a lock was re-entered");
         } else if self.is_biased() {
-            self.state.end_bias();
+            self.control().end_bias();
         }
         WriteGuard { lock: self, on_this_thread: PhantomData }
     }
 }
 
-impl State {
+/// A lock without its data, so that the slow paths are compiled once.
+#[derive(Clone, Copy)]
+struct Control<'a> {
+    state: &'a State,
+    mode: &'a Mode,
+}
+
+impl<'a> Control<'a> {
     #[inline]
-    fn address(&self) -> usize {
-        ptr::from_ref(self).addr()
+    fn address(self) -> usize {
+        ptr::from_ref(self.state).addr()
     }
 
     /// Takes the mutex, which shuts out writers but not biased readers.
     #[inline]
-    fn lock<F: Flavour>(&self) {
+    fn lock<F: Flavour>(self) {
         if !F::IS_THREADED {
-            assert!(self.locked.load(Relaxed) == 0, "weakref: a lock was re-entered");
-            self.locked.store(1, Relaxed);
+            assert!(self.state.locked.load(Relaxed) == 0, "weakref: a lock was re-entered");
+            self.state.locked.store(1, Relaxed);
         // Acquire pairs with the store in `release`.
-        } else if self.asleep.load(Relaxed) != 0 || self.locked.swap(1, Acquire) != 0 {
+        } else if self.mode.asleep.load(Relaxed) != 0 || self.state.locked.swap(1, Acquire) != 0 {
             self.wait_for_mutex();
         }
     }
@@ -154,42 +170,43 @@ impl State {
     /// Gives up the mutex or a reader's word. The store is the last touch of the lock, so the next
     /// holder may free it.
     #[inline]
-    fn release<F: Flavour>(&self, word: &AtomicUsize) {
-        if F::IS_THREADED && self.asleep.load(Relaxed) != 0 {
+    fn release<F: Flavour>(self, word: &AtomicUsize) {
+        if F::IS_THREADED && self.mode.asleep.load(Relaxed) != 0 {
             return self.release_and_wake(word);
         }
         word.store(0, Release);
     }
 
     #[cold]
-    fn release_and_wake(&self, word: &AtomicUsize) {
+    fn release_and_wake(self, word: &AtomicUsize) {
         let sleepers = Arc::clone(self.sleepers());
         word.store(0, Release);
         sleepers.wake();
     }
 
-    fn sleepers(&self) -> &Arc<Sleepers> {
-        self.sleepers.get_or_init(Arc::default)
+    fn sleepers(self) -> &'a Arc<Sleepers> {
+        self.mode.sleepers.get_or_init(Arc::default)
     }
 
     #[inline]
     #[cfg_attr(weakref_shuttle, allow(clippy::modulo_one))]
-    fn count_read<F: Flavour>(&self) {
+    fn count_read<F: Flavour>(self) {
         if F::IS_THREADED {
-            let streak = self.streak.load(Relaxed) + 1;
-            self.streak.store(streak % READS_BEFORE_BIAS, Relaxed);
+            let streak = self.state.streak.load(Relaxed) + 1;
+            self.state.streak.store(streak % READS_BEFORE_BIAS, Relaxed);
             if streak == READS_BEFORE_BIAS {
                 // Release pairs with the `SeqCst` load in `Lock::read`.
-                self.biased.store(true, Release);
+                self.mode.biased.store(true, Release);
             }
         }
     }
 
     #[cold]
-    fn wait_for_mutex(&self) {
-        let try_lock = || self.locked.load(Relaxed) == 0 && self.locked.swap(1, Acquire) == 0;
+    fn wait_for_mutex(self) {
+        let try_lock =
+            || self.state.locked.load(Relaxed) == 0 && self.state.locked.swap(1, Acquire) == 0;
         let mut backoff = Backoff::default();
-        while backoff.is_spinning() && self.asleep.load(Relaxed) == 0 {
+        while backoff.is_spinning() && self.mode.asleep.load(Relaxed) == 0 {
             backoff.wait();
             if try_lock() {
                 return self.add_crowding(SPIN_CROWDING);
@@ -201,15 +218,15 @@ impl State {
     }
 
     #[cold]
-    fn end_bias(&self) {
+    fn end_bias(self) {
         let mut backoff = Backoff::default();
         // Acquire pairs with `Pin::drop`: the read is over before we write.
-        while self.pins.load(Acquire) != 0 {
-            self.release::<Threaded>(&self.locked);
+        while self.state.pins.load(Acquire) != 0 {
+            self.release::<Threaded>(&self.state.locked);
             backoff.wait();
             self.lock::<Threaded>();
         }
-        self.biased.store(false, SeqCst);
+        self.mode.biased.store(false, SeqCst);
         let words_in_use = threads::highest_thread_number().saturating_add(1);
         for word in READERS.iter().take(words_in_use) {
             // Also pairs with the store in `release`: the read is over before we write.
@@ -221,21 +238,23 @@ impl State {
         }
     }
 
-    fn wait_until(&self, backoff: &mut Backoff, is_ready: impl Fn() -> bool) {
+    fn wait_until(self, backoff: &mut Backoff, is_ready: impl Fn() -> bool) {
         while !is_ready() {
             if backoff.is_sleeping() {
                 let sleepers = self.sleepers();
-                self.asleep.fetch_add(1, SeqCst);
+                self.mode.asleep.fetch_add(1, SeqCst);
                 sleepers.sleep_until(is_ready);
-                self.asleep.fetch_sub(1, Relaxed);
+                self.mode.asleep.fetch_sub(1, Relaxed);
                 return;
             }
             backoff.wait();
         }
     }
 
-    fn add_crowding(&self, amount: u8) {
-        self.crowding.store(self.crowding.load(Relaxed).saturating_add(amount), Relaxed);
+    fn add_crowding(self, amount: u8) {
+        self.state
+            .crowding
+            .store(self.state.crowding.load(Relaxed).saturating_add(amount), Relaxed);
     }
 }
 
@@ -258,7 +277,7 @@ impl<F: Flavour, T> Deref for ReadGuard<'_, F, T> {
 impl<F: Flavour, T> Drop for ReadGuard<'_, F, T> {
     #[inline]
     fn drop(&mut self) {
-        self.lock.state.release::<F>(self.word);
+        self.lock.control().release::<F>(self.word);
     }
 }
 
@@ -291,7 +310,7 @@ impl<F: Flavour, T> WriteGuard<'_, F, T> {
     /// may come in as soon as the lock is biased.
     #[inline]
     pub(super) fn count_as_read(self) {
-        self.lock.state.count_read::<F>();
+        self.lock.control().count_read::<F>();
     }
 
     pub(super) fn forget_crowding(&self) {
@@ -328,7 +347,7 @@ impl<F: Flavour, T> DerefMut for WriteGuard<'_, F, T> {
 impl<F: Flavour, T> Drop for WriteGuard<'_, F, T> {
     #[inline]
     fn drop(&mut self) {
-        self.lock.state.release::<F>(&self.lock.state.locked);
+        self.lock.control().release::<F>(&self.lock.state.locked);
     }
 }
 
@@ -349,14 +368,14 @@ impl<F: Flavour, T> Mutex<F, T> {
     /// leak check does not blame whichever code happens to wait.
     pub(crate) fn lasting(data: T) -> Self {
         let mutex = Self::new(data);
-        mutex.0.state.sleepers();
+        mutex.0.control().sleepers();
         mutex
     }
 
     /// Waits for the data. It has no readers, so it is never biased.
     #[inline]
     pub fn lock(&self) -> WriteGuard<'_, F, T> {
-        self.0.state.lock::<F>();
+        self.0.control().lock::<F>();
         WriteGuard { lock: &self.0, on_this_thread: PhantomData }
     }
 }
@@ -374,7 +393,7 @@ mod tests {
     fn wakes_a_writer(lock: &Lock<Threaded, u8>, guard: impl Sized) {
         thread::scope(|scope| {
             scope.spawn(|| *lock.write() += 1);
-            while lock.state.asleep.load(Relaxed) == 0 {
+            while lock.mode.asleep.load(Relaxed) == 0 {
                 thread::yield_now();
             }
             thread::sleep(Duration::from_millis(20));
