@@ -17,12 +17,12 @@ use weakref_core::seam::RawSlot;
 use self::errors::Errors;
 use self::running::{AsyncLoader, LoadId, Running};
 use crate::flavour::{Erased, Flavour};
-use crate::shard::Listed;
 use crate::shard::half::{Copied, Half, Incoming};
 use crate::shard::line::{Caller, Line, News, Waiter};
 use crate::shard::loads::Reservation;
 use crate::shard::probe::NewKey;
 use crate::shard::token::Token;
+use crate::shard::{Listed, Search, Shard};
 use crate::table::{Locks, Stores, Table};
 use crate::unwind::{after_dropping, found_or};
 
@@ -39,23 +39,17 @@ pub(crate) trait Observer<F: Flavour, V: Half<F>> {
 
 impl<F: Flavour, V: Half<F>> Observer<F, V> for () {}
 
-enum Turn<F: Flavour, T> {
-    Found(Token, T),
-    /// The call now has the key's reservation.
-    Load(Token),
-    Wait(F::Shared<Waiter<F>>),
-    Failed(Erased<F>),
-}
-
 /// One call that seeks a key. Nothing in it moves between steps, since that costs as much as a lock.
 struct Call<'a, F: Flavour, K, V, P, O> {
     cell: &'a Locks<F, K, V>,
     key: &'a mut P,
     observer: &'a mut O,
-    reservation: Option<Reservation<F>>,
+    /// Set by a turn that has joined a line.
+    waiter: Option<F::Shared<Waiter<F>>>,
+    reservation: Reservation<F>,
 }
 
-impl<'k, F, K, V, P, O> Call<'_, F, K, V, P, O>
+impl<'a, 'k, F, K, V, P, O> Call<'a, F, K, V, P, O>
 where
     F: Stores<K, V>,
     K: Half<F>,
@@ -63,6 +57,11 @@ where
     P: NewKey<'k, F, K>,
     O: Observer<F, V>,
 {
+    #[inline(always)]
+    fn new(cell: &'a Locks<F, K, V>, key: &'a mut P, observer: &'a mut O) -> Self {
+        Self { cell, key, observer, waiter: None, reservation: Reservation::new() }
+    }
+
     #[inline]
     fn load_id(&self, token: Token) -> LoadId {
         (ptr::from_ref(self.cell).addr(), token.key_notice())
@@ -85,49 +84,54 @@ where
         cell.read(token, |shard| Self::found(observer, shard.get(key)?))
     }
 
-    /// Unless it finds a value, it puts those `behind` the caller in line.
+    /// Gives the value, or else joins a line or reserves the key, ahead of those `behind` it.
     #[inline(always)]
     fn turn(
         &mut self,
         caller: Caller,
-        behind: &mut Line<F>,
+        behind: Option<&mut Line<F>>,
         running: &mut Option<Running>,
-    ) -> Turn<F, V::Strong> {
-        let cell = self.cell;
-        cell.write_rarely(
+    ) -> Option<(Token, V::Strong)> {
+        self.cell.write_rarely(
             self.key.hash().key_notice(),
             #[inline(always)]
             |shard, registrar| {
-                let search = shard.search(self.key);
-                if search.has_twins {
-                    let listed = shard.listed(search).map(|bucket| shard.at(bucket));
-                    if let Some((token, value)) =
-                        listed.and_then(|entry| Self::found(self.observer, entry))
-                    {
-                        return Turn::Found(token, value);
+                let reserved = match shard.reserve_or_search(self.key) {
+                    Ok(reserved) => reserved,
+                    Err(search) => {
+                        let listed = shard.listed(search).map(|bucket| shard.at(bucket));
+                        if let Some(found) =
+                            listed.and_then(|entry| Self::found(self.observer, entry))
+                        {
+                            return Some(found);
+                        }
+                        if let Some(blocker) = self.find_blocker(shard, search, caller) {
+                            shard.queue(blocker, behind);
+                            self.waiter = Some(shard.wait_for(blocker, caller));
+                            return None;
+                        }
+                        self.reservation.had_twins = search.has_twins;
+                        shard.reserve_after(search, self.key)
                     }
-                    if let Some(token) = shard
-                        .find_blocker(search, self.key, |notice| cell.is_notice_deferred(notice))
-                    {
-                        self.assert_can_wait(caller, token);
-                        shard.queue(token, behind);
-                        return Turn::Wait(shard.wait_for(token, caller));
-                    }
-                }
-                let reservation = shard.start_load(search, self.key, registrar);
-                let token = self.reservation.insert(reservation).token;
-                if !behind.is_empty() {
-                    shard.queue(token, behind);
-                }
+                };
+                self.reservation.begin(reserved, registrar);
+                shard.queue(reserved.0, behind);
                 // Already, because callbacks that the lock has held back run as it is released.
-                *running = Some(Running::enter(self.load_id(token)));
-                Turn::Load(token)
+                *running = Some(Running::enter(self.load_id(reserved.0)));
+                None
             },
         )
     }
 
     #[cold]
-    fn assert_can_wait(&self, caller: Caller, token: Token) {
+    fn find_blocker(
+        &mut self,
+        shard: &Shard<F, K, V>,
+        search: Search,
+        caller: Caller,
+    ) -> Option<Token> {
+        let token =
+            shard.find_blocker(search, self.key, |notice| self.cell.is_notice_deferred(notice))?;
         assert!(
             !Running::rules_out_wait(self.load_id(token), caller.blocks),
             "weakref: a loader asked for its own key, and would wait for itself for ever"
@@ -137,6 +141,7 @@ where
             "weakref: a blocking load would wait for ever, because its key is loading, or has a \
              value yet to be destroyed, on this same thread"
         );
+        Some(token)
     }
 
     #[cold]
@@ -145,18 +150,18 @@ where
         caller: Caller,
         waiter: F::Shared<Waiter<F>>,
         running: &mut Option<Running>,
-    ) -> Turn<F, V::Strong> {
+    ) -> Result<Option<(Token, V::Strong)>, Erased<F>> {
         let (hold, mut behind) = match waiter.take_news() {
-            Some(News::Failed(error)) => return Turn::Failed(error),
+            Some(News::Failed(error)) => return Err(error),
             Some(News::Stored(hold)) => (hold, Line::default()),
             Some(News::TakeOver(behind)) => (None, behind),
             None => (None, Line::default()),
         };
-        let turn = self.turn(caller, &mut behind, running);
-        if let Turn::Found(_, value) = &turn {
+        let found = self.turn(caller, Some(&mut behind), running);
+        if let Some((_, value)) = &found {
             behind.announce_value(|| V::share(value));
         }
-        after_dropping((hold, waiter), turn)
+        Ok(after_dropping((hold, waiter), found))
     }
 
     #[inline(always)]
@@ -176,7 +181,8 @@ where
     }
 
     #[inline(always)]
-    fn conclude<E: Errors<F, V::Strong, L>, L>(&mut self, token: Token, loaded: L) -> E::Output {
+    fn conclude<E: Errors<F, V::Strong, L>, L>(&mut self, loaded: L) -> E::Output {
+        let token = self.reservation.token;
         match E::check(loaded) {
             Ok(value) => {
                 let (token, value) = self.store(token, value);
@@ -192,8 +198,7 @@ where
     /// Gives the value, or a live one that has overtaken it.
     #[inline(always)]
     fn store(&mut self, token: Token, value: V::Strong) -> (Token, V::Strong) {
-        let Self { reservation, cell, key, observer } = self;
-        let reservation = reservation.as_mut().expect("a loader has reserved its key");
+        let Self { reservation, cell, key, observer, .. } = self;
         let (slot, mut incoming) = (key.slot(), V::incoming(&value));
         let storing = |stored: &V| observer.storing(token, stored, &value);
         let line = cell.write(
@@ -204,8 +209,7 @@ where
             },
         );
         let Some(line) = line else {
-            let winner = Self::end_disowned(cell, reservation, key, &mut incoming);
-            drop(incoming);
+            let winner = Self::end_disowned(cell, reservation, key, incoming);
             return found_or(winner, (token, value));
         };
         let slots = [slot, incoming.slot];
@@ -224,12 +228,13 @@ where
         cell: &Locks<F, K, V>,
         reservation: &mut Reservation<F>,
         key: &mut P,
-        incoming: &mut Incoming<'_, F, V>,
+        mut incoming: Incoming<'_, F, V>,
     ) -> Option<(Token, V::Strong)> {
-        cell.write(reservation.token.key_notice(), |shard, registrar| {
+        let winner = cell.write(reservation.token.key_notice(), |shard, registrar| {
             shard.sweep(reservation.token, registrar);
-            shard.finish_disowned_load(reservation, key, incoming, registrar)
-        })
+            shard.finish_disowned_load(reservation, key, &mut incoming, registrar)
+        });
+        after_dropping(incoming, winner)
     }
 
     #[cold]
@@ -242,12 +247,14 @@ where
 
     #[cold]
     fn give_up(&mut self, token: Token, shared_error: Option<(TypeId, Erased<F>)>) {
-        let Some((error_type, error)) = shared_error else { return self.reservation = None };
+        let Some((error_type, error)) = shared_error else {
+            return self.reservation = Reservation::new();
+        };
         let line =
             self.cell.write(token.key_notice(), |shard, _| shard.take_line_of_failed_load(token));
         // The key goes last, because its destructor may need something that a waiter holds.
         defer_deaths(|| {
-            self.reservation = None;
+            self.reservation = Reservation::new();
             line.announce_error(error_type, &error);
         });
     }
@@ -257,24 +264,22 @@ where
     fn run<E: Errors<F, V::Strong, L>, L>(&mut self, load: impl FnOnce() -> L) -> E::Output {
         let caller = Caller { blocks: true, shared_error: E::shared_type() };
         let mut running = None;
-        let mut turn = self.turn(caller, &mut Line::default(), &mut running);
-        let token = loop {
-            match turn {
-                Turn::Found(token, value) => {
-                    return after_dropping(load, self.succeed::<E, L>(token, value));
-                }
-                Turn::Failed(error) => return after_dropping(load, self.fail::<E, L>(error)),
-                Turn::Wait(waiter) => {
-                    waiter.block();
-                    turn = self.next_turn(caller, waiter, &mut running);
-                }
-                Turn::Load(token) => break token,
+        let mut found = self.turn(caller, None, &mut running);
+        loop {
+            if let Some((token, value)) = found {
+                return after_dropping(load, self.succeed::<E, L>(token, value));
             }
-        };
+            let Some(waiter) = self.waiter.take() else { break };
+            waiter.block();
+            found = match self.next_turn(caller, waiter, &mut running) {
+                Ok(found) => found,
+                Err(error) => return after_dropping(load, self.fail::<E, L>(error)),
+            };
+        }
         self.observer.missed();
         let loaded = load();
         drop(running);
-        self.conclude::<E, L>(token, loaded)
+        self.conclude::<E, L>(loaded)
     }
 }
 
@@ -302,8 +307,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
         mut observer: impl Observer<F, V>,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let output = Call { cell, key: &mut key, observer: &mut observer, reservation: None }
-            .run::<E, L>(load);
+        let output = Call::new(cell, &mut key, &mut observer).run::<E, L>(load);
         after_dropping(key, output)
     }
 
@@ -325,30 +329,26 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
         async move {
             let caller = Caller { blocks: false, shared_error: E::shared_type() };
             let cell = self.cell();
-            let mut call = Call { cell, key: &mut key, observer: &mut observer, reservation: None };
-            let mut turn: Turn<F, T> = match Call::glance(cell, call.key, call.observer) {
-                Some((token, value)) => Turn::Found(token, value),
-                None => call.turn(caller, &mut Line::default(), &mut None),
-            };
-            let token = loop {
-                match turn {
-                    Turn::Found(token, value) => {
-                        let output = call.succeed::<E, L>(token, value);
-                        return after_dropping((key, load), output);
-                    }
-                    Turn::Failed(error) => {
+            let mut call = Call::new(cell, &mut key, &mut observer);
+            let mut found: Option<(Token, T)> = Call::glance(cell, call.key, call.observer)
+                .or_else(|| call.turn(caller, None, &mut None));
+            loop {
+                if let Some((token, value)) = found {
+                    let output = call.succeed::<E, L>(token, value);
+                    return after_dropping((key, load), output);
+                }
+                let Some(waiter) = call.waiter.take() else { break };
+                poll_fn(|context| waiter.poll(context)).await;
+                found = match call.next_turn(caller, waiter, &mut None) {
+                    Ok(found) => found,
+                    Err(error) => {
                         let output = call.fail::<E, L>(error);
                         return after_dropping((key, load), output);
                     }
-                    Turn::Wait(waiter) => {
-                        poll_fn(|context| waiter.poll(context)).await;
-                        turn = call.next_turn(caller, waiter, &mut None);
-                    }
-                    Turn::Load(token) => break token,
-                }
-            };
+                };
+            }
             call.observer.missed();
-            let id = call.load_id(token);
+            let id = call.load_id(call.reservation.token);
             let loaded = {
                 let future = pin!({
                     let _running = Running::enter(id);
@@ -356,7 +356,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> Table<F, K, V> {
                 });
                 AsyncLoader { id, future }.await
             };
-            let output = call.conclude::<E, L>(token, loaded);
+            let output = call.conclude::<E, L>(loaded);
             after_dropping(key, output)
         }
     }

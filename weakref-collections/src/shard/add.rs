@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use hashbrown::hash_table::Entry as Place;
 use weakref_core::seam::{RawSlot, Registrar};
 
 use super::half::{Half, Incoming};
@@ -30,15 +31,59 @@ pub(crate) struct Search {
     pub(crate) has_twins: bool,
 }
 
+impl<K, V> Entry<K, V> {
+    /// Whether it is the visible entry for the probe's key.
+    #[inline(always)]
+    fn answers(&self, probe: &mut impl Probe<K>, has_twins: &mut bool) -> bool {
+        let is_twin = self.label.is_twin_of(probe.hash());
+        *has_twins |= is_twin;
+        is_twin && self.label.status() == Status::Visible && probe.matches(&self.key)
+    }
+}
+
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
-    #[inline]
     pub(crate) fn search(&self, probe: &mut impl Probe<K>) -> Search {
-        let mut has_twins = false;
-        let visible = self.twin_where(probe.hash(), |entry| {
-            has_twins = true;
-            entry.label.status() == Status::Visible && probe.matches(&entry.key)
-        });
+        let (hash, mut has_twins) = (probe.hash(), false);
+        let is_it = |entry: &Entry<K, V>| entry.answers(probe, &mut has_twins);
+        let visible = self.entries.find_bucket_index(hash.table_hash(), is_it).map(Bucket);
         Search { visible, has_twins }
+    }
+
+    /// Searches, and in the same pass stores an unregistered entry if its token can be the hash
+    /// itself. That is so for nearly every new key.
+    #[inline(always)]
+    pub(super) fn put_or_search<'a>(
+        &mut self,
+        key: &mut impl NewKey<'a, F, K>,
+        value: impl FnOnce() -> Option<V>,
+    ) -> Result<Bucket, Search> {
+        let (hash, mut has_twins) = (key.hash(), false);
+        let is_it = |entry: &Entry<K, V>| entry.answers(key, &mut has_twins);
+        let visible = match self.entries.entry(hash.table_hash(), is_it, Entry::table_hash) {
+            Place::Vacant(place) if !has_twins && self.extras.is_empty() => {
+                let label = Label::new(hash, Status::Visible);
+                let entry = Entry { label, key: key.supply(), value: value() };
+                return Ok(Bucket(place.insert(entry).bucket_index()));
+            }
+            Place::Vacant(_) => None,
+            Place::Occupied(place) => Some(Bucket(place.bucket_index())),
+        };
+        Err(Search { visible, has_twins })
+    }
+
+    /// Stores a value, unless the search finds something that the caller must see to first.
+    #[inline(always)]
+    pub(crate) fn add_or_search<'a>(
+        &mut self,
+        (key, key_slot): (&mut impl NewKey<'a, F, K>, Option<&RawSlot<F>>),
+        value: &mut Incoming<'_, F, V>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<Search> {
+        let search = self.put_or_search(key, || value.take()).err();
+        if search.is_none() {
+            self.register(key.hash(), key_slot, value.slot, registrar);
+        }
+        search
     }
 
     /// The listed entry that a search has found, which may be dead.
@@ -48,7 +93,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     /// Stores a value for a key that has no live one, in place of whatever the search found.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn add<'a>(
         &mut self,
         search: Search,
@@ -58,9 +103,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) -> Bucket {
         if search.has_twins {
             search.visible.inspect(|&bucket| self.displace(bucket, Status::Overtaken));
-            self.sweep(key.hash(), &mut registrar.reborrow());
+            self.sweep(key.hash(), registrar);
         }
-        let token = self.new_token(search, key.hash());
+        let token = self.unused_twin(key.hash());
         let entry = Entry {
             label: Label::new(token, Status::Visible),
             key: key.supply(),
@@ -70,19 +115,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.put(token, entry)
     }
 
-    #[inline(always)]
     pub(super) fn put(&mut self, token: Token, entry: Entry<K, V>) -> Bucket {
         let placed = self.entries.insert_unique(token.table_hash(), entry, Entry::table_hash);
         Bucket(placed.bucket_index())
     }
 
-    #[inline]
-    pub(super) fn new_token(&mut self, search: Search, hash: Token) -> Token {
-        if search.has_twins || !self.extras.is_empty() { self.unused_twin(hash) } else { hash }
-    }
-
-    #[cold]
-    fn unused_twin(&mut self, hash: Token) -> Token {
+    pub(super) fn unused_twin(&mut self, hash: Token) -> Token {
         let mut low_twins = 0..LOW_TWINS;
         loop {
             let token = hash.twin(low_twins.next().unwrap_or_else(|| {
@@ -144,16 +182,19 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         keep: Keep,
         replaced: &mut Option<Removed<F, K, V>>,
         registrar: &mut Registrar<'_, F>,
-    ) -> Bucket {
-        let search = self.search(key);
+    ) -> Token {
+        let Some(search) = self.add_or_search((key, key_slot), value, registrar) else {
+            return key.hash();
+        };
+        let registrar = &mut registrar.reborrow();
         if let Some(bucket) = self.listed(search) {
-            *replaced =
-                self.overwrite(bucket, (key, key_slot), value, keep, &mut registrar.reborrow());
+            *replaced = self.overwrite(bucket, (key, key_slot), value, keep, registrar);
             if replaced.is_some() {
-                return bucket;
+                return self.at(bucket).token;
             }
         }
-        self.add(search, (key, key_slot), value, registrar)
+        let bucket = self.add(search, (key, key_slot), value, registrar);
+        self.at(bucket).token
     }
 
     /// Does nothing unless the entry is alive. Its token stays, so iterators still find it.

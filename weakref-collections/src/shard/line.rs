@@ -131,7 +131,7 @@ impl<F: Flavour> Line<F> {
     }
 
     /// Wakes everyone. `hold` is called only if there is a line.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn announce_value(mut self, hold: impl FnOnce() -> Option<Erased<F>>) {
         if !self.is_empty() {
             let hold = hold();

@@ -22,6 +22,24 @@ pub(crate) struct Reservation<F: Flavour> {
     pledge: Pledge<F>,
 }
 
+impl<F: Flavour> Reservation<F> {
+    /// One that is yet to begin.
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self { token: Token::default(), bucket: Bucket(0), had_twins: false, pledge: Pledge::NONE }
+    }
+
+    #[inline(always)]
+    pub(crate) fn begin(
+        &mut self,
+        (token, bucket): (Token, Bucket),
+        registrar: &mut Registrar<'_, F>,
+    ) {
+        (self.token, self.bucket) = (token, bucket);
+        self.pledge = registrar.pledge(token.load_notice());
+    }
+}
+
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// The entry that a load of this key must wait for. It skips those whose notice
     /// `is_deferred`, since only this thread could give that.
@@ -49,35 +67,42 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     /// Puts those `behind` the caller in the entry's line.
-    #[cold]
-    pub(crate) fn queue(&mut self, token: Token, behind: &mut Line<F>) {
-        self.extras.line(token).merge(behind);
+    #[inline(always)]
+    pub(crate) fn queue(&mut self, token: Token, behind: Option<&mut Line<F>>) {
+        if let Some(behind) = behind.filter(|behind| !behind.is_empty()) {
+            self.extras.line(token).merge(behind);
+        }
     }
 
     pub(crate) fn wait_for(&mut self, token: Token, caller: Caller) -> F::Shared<Waiter<F>> {
         self.extras.line(token).join(caller)
     }
 
+    /// Reserves the key, unless the search finds something that the caller must see to first.
     #[inline(always)]
-    pub(crate) fn start_load<'a>(
+    pub(crate) fn reserve_or_search<'a>(
+        &mut self,
+        key: &mut impl NewKey<'a, F, K>,
+    ) -> Result<(Token, Bucket), Search> {
+        let bucket = self.put_or_search(key, || None)?;
+        self.unlisted += 1;
+        Ok((key.hash(), bucket))
+    }
+
+    /// Reserves a key that has no live value, in place of whatever the search found.
+    #[cold]
+    pub(crate) fn reserve_after<'a>(
         &mut self,
         search: Search,
         key: &mut impl NewKey<'a, F, K>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Reservation<F> {
+    ) -> (Token, Bucket) {
         // It evicts nothing, since a listener that loaded this key would wait for this thread.
         search.visible.inspect(|&bucket| self.displace(bucket, Status::Disowned));
-        let token = self.new_token(search, key.hash());
-        let entry =
-            Entry { label: Label::new(token, Status::Visible), key: key.supply(), value: None };
-        let bucket = self.put(token, entry);
+        let token = self.unused_twin(key.hash());
+        let label = Label::new(token, Status::Visible);
+        let bucket = self.put(token, Entry { label, key: key.supply(), value: None });
         self.unlisted += 1;
-        Reservation {
-            token,
-            bucket,
-            had_twins: search.has_twins,
-            pledge: registrar.pledge(token.load_notice()),
-        }
+        (token, bucket)
     }
 
     /// Shows a loaded value to `storing`, stores it and gives its line. It does nothing if the load

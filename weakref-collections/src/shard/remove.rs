@@ -167,16 +167,17 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     #[inline]
     pub(super) fn shrink_if_sparse(&mut self) {
-        let buckets = self.entries.num_buckets();
-        if self.entries.len() < buckets / 8 && buckets > KEPT_BUCKETS && self.reserved < buckets / 8
-        {
+        if self.entries.len() < self.entries.num_buckets() / 8 {
             self.shrink();
         }
     }
 
     #[cold]
     fn shrink(&mut self) {
-        self.entries.shrink_to(self.reserved.max(self.entries.len() * 2), Entry::table_hash);
+        let buckets = self.entries.num_buckets();
+        if buckets > KEPT_BUCKETS && self.reserved < buckets / 8 {
+            self.entries.shrink_to(self.reserved.max(self.entries.len() * 2), Entry::table_hash);
+        }
     }
 
     pub(crate) fn shrink_to_fit(&mut self) {

@@ -34,8 +34,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     ) -> (Token, Option<Removed<F, K, V>>) {
         let (slot, mut replaced) = (key.slot(), None);
         let token = self.cell().write(key.hash().key_notice(), |shard, registrar| {
-            let bucket = shard.insert((&mut key, slot), &mut value, keep, &mut replaced, registrar);
-            shard.at(bucket).token
+            shard.insert((&mut key, slot), &mut value, keep, &mut replaced, registrar)
         });
         after_dropping((key, value), (token, replaced))
     }
@@ -50,10 +49,10 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     ) -> Option<R> {
         let slot = key.slot();
         let found = self.cell().write(key.hash().key_notice(), |shard, registrar| {
-            let search = shard.search(key);
+            let search = shard.add_or_search((key, slot), &mut value, registrar)?;
             let found = shard.listed(search).and_then(|bucket| read(shard.at(bucket).value));
             if found.is_none() {
-                shard.add(search, (key, slot), &mut value, registrar);
+                shard.add(search, (key, slot), &mut value, &mut registrar.reborrow());
             }
             found
         });

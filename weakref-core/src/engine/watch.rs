@@ -39,6 +39,11 @@ impl<F: Flavour> Registrar<'_, F> {
 /// holds the cell's lock, when deaths are next allowed.
 pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 
+impl<F: Flavour> Pledge<F> {
+    /// One that gives no notice.
+    pub const NONE: Self = Self(None);
+}
+
 impl<F: Flavour> Drop for Pledge<F> {
     #[inline(always)]
     fn drop(&mut self) {

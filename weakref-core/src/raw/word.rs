@@ -45,7 +45,7 @@ pub(crate) enum Contents<L: Home> {
 /// The word for a lone entry, if it fits.
 #[inline]
 fn pack(key: NoticeKey) -> Option<*mut ()> {
-    let fits = key.cell >> ID_BITS == 0 && key.token.leading_zeros() >= TOKEN_SHIFT;
+    let fits = u64::from(key.cell >> ID_BITS) | key.token >> (u64::BITS - TOKEN_SHIFT) == 0;
     let bits = key.token << TOKEN_SHIFT | u64::from(key.cell) << ID_SHIFT | ENTRY_TAG as u64;
     let bits = usize::try_from(bits).ok().filter(|_| fits)?;
     Some(ptr::without_provenance_mut(bits))
