@@ -89,6 +89,31 @@ fn hit_allocates_nothing() {
 }
 
 #[test]
+fn key_that_is_present_never_grows_a_full_table() {
+    let _turn = settled();
+    let (by_value, by_key, set) = (WeakValueMap::new(), WeakKeyMap::new(), WeakSet::new());
+    let objects = objects(60);
+    for object in &objects {
+        by_value.insert(***object, object);
+        let ((), used) = heap_use(|| {
+            by_value.get_or_insert_with(***object, || unreachable!());
+            by_value.get_or_insert(***object, object);
+        });
+        assert_eq!(used, HeapUse::default(), "at {object:?}");
+    }
+    drop(by_value);
+    for object in &objects {
+        by_key.insert(object, 0);
+        set.insert(object);
+        let ((), used) = heap_use(|| {
+            by_key.insert(object, 1);
+            set.insert(object);
+        });
+        assert_eq!(used, HeapUse::default(), "at {object:?}");
+    }
+}
+
+#[test]
 fn ref_with_a_callback_is_one_allocation() {
     let (object, captured) = (objects(1).remove(0), [7_u64; 8]);
     let (watching, used) = heap_use(|| Ref::with_callback(&object, move |_| _ = captured.len()));

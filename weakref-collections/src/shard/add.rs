@@ -57,6 +57,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         key: &mut impl NewKey<'a, F, K>,
         value: impl FnOnce() -> Option<V>,
     ) -> Result<Bucket, Search> {
+        // `entry` makes room before it looks, which a key that is present must not cause.
+        if self.entries.len() == self.entries.capacity() && !self.entries.is_empty() {
+            let search = self.search(key);
+            if search.has_twins {
+                return Err(search);
+            }
+        }
         let (hash, mut has_twins) = (key.hash(), false);
         let is_it = |entry: &Entry<K, V>| entry.answers(key, &mut has_twins);
         let visible = match self.entries.entry(hash.table_hash(), is_it, Entry::table_hash) {
