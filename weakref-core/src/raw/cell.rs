@@ -247,7 +247,8 @@ unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64
     // SAFETY: this is one of the cell's own counts.
     let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
     let removed = contents.on_notice(token, &mut registrar);
-    drop((guard, scope));
+    drop(guard);
+    drop(scope);
     C::dispose(removed);
 }
 

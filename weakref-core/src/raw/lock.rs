@@ -17,7 +17,7 @@
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
-use std::ptr;
+use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8 as PlainU8;
 use std::sync::{Arc, OnceLock};
 
@@ -61,8 +61,8 @@ struct Mode {
     asleep: AtomicU8,
 }
 
-/// The state shares a cache line with the start of the data. The mode is kept off that line, which
-/// would otherwise be fetched from the last holder twice, to read and then to write.
+/// In a padded lock, the state shares a cache line with the start of the data. The mode is kept off
+/// that line, which would otherwise be fetched from the last holder twice, to read and to write.
 #[repr(C)]
 pub(super) struct Lock<F, T> {
     state: State,
@@ -138,7 +138,7 @@ impl<F: Flavour, T> Lock<F, T> {
         } else if self.is_biased() {
             self.control().end_bias();
         }
-        WriteGuard { lock: self, on_this_thread: PhantomData }
+        WriteGuard { lock: self.into(), borrowed: PhantomData }
     }
 }
 
@@ -167,23 +167,18 @@ impl<'a> Control<'a> {
         }
     }
 
-    /// Gives up the mutex or a reader's word. The store is the last touch of the lock, so the next
-    /// holder may free it.
+    /// Gives up the mutex or a reader's word, while something else keeps the lock allocated.
     #[inline]
     fn release<F: Flavour>(self, word: &AtomicUsize) {
-        if F::IS_THREADED && self.mode.asleep.load(Relaxed) != 0 {
-            return self.release_and_wake(word);
-        }
-        word.store(0, Release);
+        release(word, self.to_wake::<F>());
+    }
+
+    #[inline]
+    fn to_wake<F: Flavour>(self) -> Option<Arc<Sleepers>> {
+        (F::IS_THREADED && self.mode.asleep.load(Relaxed) != 0).then(|| Arc::clone(self.sleepers()))
     }
 
     #[cold]
-    fn release_and_wake(self, word: &AtomicUsize) {
-        let sleepers = Arc::clone(self.sleepers());
-        word.store(0, Release);
-        sleepers.wake();
-    }
-
     fn sleepers(self) -> &'a Arc<Sleepers> {
         self.mode.sleepers.get_or_init(Arc::default)
     }
@@ -258,6 +253,21 @@ impl<'a> Control<'a> {
     }
 }
 
+/// The store is the last touch of the lock, and the next holder may free it before this returns.
+/// Rust allows that only because `word` is all atomic, so no other part of the lock is an argument.
+#[inline]
+fn release(word: &AtomicUsize, to_wake: Option<Arc<Sleepers>>) {
+    word.store(0, Release);
+    if let Some(sleepers) = to_wake {
+        wake(sleepers);
+    }
+}
+
+#[cold]
+fn wake(sleepers: Arc<Sleepers>) {
+    sleepers.wake();
+}
+
 pub(super) struct ReadGuard<'a, F: Flavour, T> {
     lock: &'a Lock<F, T>,
     word: &'a AtomicUsize,
@@ -301,26 +311,33 @@ impl<F, T> Drop for Pin<'_, F, T> {
 
 /// Holds a lock with everyone else shut out.
 pub struct WriteGuard<'a, F: Flavour, T> {
-    lock: &'a Lock<F, T>,
-    on_this_thread: PhantomData<*mut T>,
+    /// Not a reference, which `drop(guard)` would claim to be valid after the unlock.
+    lock: NonNull<Lock<F, T>>,
+    borrowed: PhantomData<&'a Lock<F, T>>,
 }
 
 impl<F: Flavour, T> WriteGuard<'_, F, T> {
+    #[inline]
+    fn lock(&self) -> &Lock<F, T> {
+        // SAFETY: it came from a reference, and no lock is freed while it is held.
+        unsafe { self.lock.as_ref() }
+    }
+
     /// Unlocks after a use that changed nothing, or little. The guard is consumed, because readers
     /// may come in as soon as the lock is biased.
     #[inline]
     pub(super) fn count_as_read(self) {
-        self.lock.control().count_read::<F>();
+        self.lock().control().count_read::<F>();
     }
 
     pub(super) fn forget_crowding(&self) {
-        self.lock.state.crowding.store(0, Relaxed);
+        self.lock().state.crowding.store(0, Relaxed);
     }
 
     #[inline]
     pub(super) fn count_as_write(&self) {
         if F::IS_THREADED {
-            self.lock.state.streak.store(0, Relaxed);
+            self.lock().state.streak.store(0, Relaxed);
         }
     }
 }
@@ -331,7 +348,7 @@ impl<F: Flavour, T> Deref for WriteGuard<'_, F, T> {
     #[inline]
     fn deref(&self) -> &T {
         // SAFETY: as for `deref_mut`.
-        unsafe { &*self.lock.data.get() }
+        unsafe { &*self.lock().data.get() }
     }
 }
 
@@ -340,14 +357,15 @@ impl<F: Flavour, T> DerefMut for WriteGuard<'_, F, T> {
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: we hold the mutex, and `write` saw the bias off and its readers gone. A `Mutex`
         // has no readers.
-        unsafe { &mut *self.lock.data.get() }
+        unsafe { &mut *self.lock().data.get() }
     }
 }
 
 impl<F: Flavour, T> Drop for WriteGuard<'_, F, T> {
     #[inline]
     fn drop(&mut self) {
-        self.lock.control().release::<F>(&self.lock.state.locked);
+        let lock = self.lock();
+        release(&lock.state.locked, lock.control().to_wake::<F>());
     }
 }
 
@@ -376,7 +394,7 @@ impl<F: Flavour, T> Mutex<F, T> {
     #[inline]
     pub fn lock(&self) -> WriteGuard<'_, F, T> {
         self.0.control().lock::<F>();
-        WriteGuard { lock: &self.0, on_this_thread: PhantomData }
+        WriteGuard { lock: NonNull::from(&self.0), borrowed: PhantomData }
     }
 }
 
