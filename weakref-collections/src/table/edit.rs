@@ -15,7 +15,7 @@ use crate::unwind::{after_dropping, found_or};
 
 impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     /// Gives the live entry that was replaced.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert<'a>(
         &self,
         key: impl NewKey<'a, F, K>,
@@ -25,7 +25,7 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         self.insert_and_locate(key, value, keep).1
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert_and_locate<'a>(
         &self,
         mut key: impl NewKey<'a, F, K>,
@@ -36,7 +36,10 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         let token = self.cell().write(key.hash().key_notice(), |shard, registrar| {
             shard.insert((&mut key, slot), &mut value, keep, &mut replaced, registrar)
         });
-        after_dropping((key, value), (token, replaced))
+        // As `after_dropping` does, but with no tuples, which would be copied through memory.
+        drop(key);
+        drop(value);
+        (token, replaced)
     }
 
     /// Inserts unless the key has a value in which `read` finds something, and gives that.
