@@ -11,7 +11,9 @@ use crate::platform::sync::thread_local;
 use crate::raw::node::Claim;
 use crate::raw::registration::Registration;
 use crate::raw::role::RefKind;
-use crate::schedule::{self, NoticeKey, Work, contain, run_or_queue};
+use crate::schedule::{
+    self, NoticeKey, Work, contain, defer_deaths, must_wait, run_or_queue, run_when_unlocked,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Callbacks {
@@ -24,6 +26,7 @@ pub(crate) enum Callbacks {
 pub(super) fn announce<F: Flavour>(contents: Contents<F>, callbacks: Callbacks) {
     match contents {
         Contents::Empty => {}
+        Contents::Entry(entry) if must_wait() => put_off(entry),
         Contents::Entry(entry) => run_or_queue(entry),
         Contents::Node(link) => {
             if let Some(claim) = link.claim() {
@@ -34,11 +37,25 @@ pub(super) fn announce<F: Flavour>(contents: Contents<F>, callbacks: Callbacks) 
     }
 }
 
+#[cold]
+fn put_off<F: Flavour>(entry: Registration<F>) {
+    if entry.is_prompt() { run_when_unlocked(entry) } else { run_or_queue(entry) }
+}
+
 #[inline(never)]
 fn announce_many<F: Flavour>(list: F::Shared<List<F>>, callbacks: Callbacks) {
     let (entries, links) = list.drain();
-    let claims = links.filter_map(Link::claim).map(|claim| Callback(claim, callbacks));
-    run_or_queue(Many(entries, claims.collect()));
+    let claims = links.filter_map(Link::claim).map(|claim| Callback(claim, callbacks)).collect();
+    if !entries.iter().any(Registration::is_prompt) {
+        return run_or_queue(Many(entries, claims));
+    }
+    // Every prompt notice comes before any listener, which may wait for someone who waits for one.
+    defer_deaths(|| {
+        let (prompt, entries): (Entries<F>, _) =
+            entries.into_iter().partition(Registration::is_prompt);
+        prompt.into_iter().for_each(run_when_unlocked);
+        run_or_queue(Many(entries, claims));
+    });
 }
 
 struct Callback<F: Flavour>(Claim<List<F>>, Callbacks);
@@ -61,8 +78,8 @@ impl<F: Flavour> Work for Many<F> {
         self.1.into_iter().for_each(Work::run);
     }
 
-    fn will_notify(&self, key: NoticeKey) -> bool {
-        self.0.contains(&key)
+    fn notices(&self, each: &mut dyn FnMut(NoticeKey)) {
+        self.0.iter().map(Registration::key).for_each(each);
     }
 }
 

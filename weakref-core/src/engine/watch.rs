@@ -5,7 +5,7 @@ use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
 use crate::raw::cell::{Cell, Contents, Owner};
 use crate::raw::registration::{Registrar, Registration};
-use crate::schedule::{LockGroup, Work, run_or_queue};
+use crate::schedule::{LockGroup, Work, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
     /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
@@ -36,7 +36,7 @@ impl<F: Flavour> Registrar<'_, F> {
 }
 
 /// A registration that no slot holds. Dropping it gives its notice at once, or, if this thread
-/// holds the cell's lock, when deaths are next allowed.
+/// holds the cell's lock, once it holds no lock.
 pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 
 impl<F: Flavour> Pledge<F> {
@@ -50,7 +50,7 @@ impl<F: Flavour> Drop for Pledge<F> {
         #[cold]
         fn give_notice<F: Flavour>(registration: Registration<F>) {
             if registration.group().is_held() {
-                run_or_queue(registration)
+                run_when_unlocked(registration)
             } else {
                 registration.run()
             }
@@ -70,7 +70,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
 }
 
 /// A cell that is made at once and never splits: what both flavours' `Watched` wrap.
-pub(crate) struct RawWatched<F, C>(Owner<F, C>);
+pub(crate) struct RawWatched<F: Flavour, C>(Owner<F, C>);
 
 impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
     pub(crate) fn new(contents: C, group: LockGroup) -> Self

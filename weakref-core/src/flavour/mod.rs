@@ -1,16 +1,21 @@
 //! All that differs between the `Arc` flavour and the `Rc` one. The logic above is generic over it.
 
 mod atomic;
+mod lock;
 mod pointer;
 
 use std::any::Any;
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub(crate) use atomic::{Count, Pointer};
+pub use lock::RawLock;
 pub use pointer::WeakPointer;
+
+use crate::platform::sync::RwLock;
 
 /// The flavour of `Arc`.
 #[derive(Debug)]
@@ -23,7 +28,8 @@ pub struct Local(PhantomData<Rc<()>>);
 /// [`Threaded`] or [`Local`].
 ///
 /// # Safety
-/// A flavour that is not threaded is neither `Send` nor `Sync`, and `Shared` is `Arc` or `Rc`.
+/// A flavour that is not threaded is neither `Send` nor `Sync`, `Shared` is `Arc` or `Rc`, and
+/// `RawLock` shuts out what it says.
 pub unsafe trait Flavour: Moves<()> + Sized + Unpin + 'static {
     /// False lets a load and a store stand in for each atomic read-modify-write.
     const IS_THREADED: bool;
@@ -34,6 +40,8 @@ pub unsafe trait Flavour: Moves<()> + Sized + Unpin + 'static {
     type Weak<T>: WeakPointer<Flavour = Self, Target = T, Strong = Self::Shared<T>>;
     /// `dyn Any`, with the bounds that sharing it needs.
     type Any: ?Sized + 'static;
+    /// The lock under a cell or a mutex.
+    type RawLock: RawLock;
 
     /// Makes a counted pointer.
     fn share<T>(value: T) -> Self::Shared<T>;
@@ -70,7 +78,7 @@ unsafe impl<T> Moves<T> for Local {}
 unsafe impl<T> Shares<T> for Local {}
 
 macro_rules! flavour {
-    ($flavour:ident: $module:ident::$shared:ident<$any:ty>, threaded: $is_threaded:literal) => {
+    ($flavour:ident: $module:ident::$shared:ident<$any:ty>, $lock:ident, threaded: $is_threaded:literal) => {
         // SAFETY: `Local` holds an `Rc`, and the functions are the pointer's own.
         unsafe impl Flavour for $flavour {
             const IS_THREADED: bool = $is_threaded;
@@ -78,6 +86,7 @@ macro_rules! flavour {
             type Shared<T: ?Sized> = $shared<T>;
             type Weak<T> = std::$module::Weak<T>;
             type Any = $any;
+            type RawLock = $lock<()>;
 
             #[inline]
             fn share<T>(value: T) -> $shared<T> {
@@ -98,5 +107,5 @@ macro_rules! flavour {
     };
 }
 
-flavour!(Threaded: sync::Arc<dyn Any + Send + Sync>, threaded: true);
-flavour!(Local: rc::Rc<dyn Any>, threaded: false);
+flavour!(Threaded: sync::Arc<dyn Any + Send + Sync>, RwLock, threaded: true);
+flavour!(Local: rc::Rc<dyn Any>, RefCell, threaded: false);

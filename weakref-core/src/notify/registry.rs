@@ -108,7 +108,7 @@ impl Registry for Threaded {
     #[inline]
     fn choose_place() -> (Self::Place, u64) {
         let registry = OF_PROCESS.get_or_init(|| OfProcess {
-            stripes: std::array::from_fn(|_| Padded(Mutex::lasting(Listings::default()))),
+            stripes: std::array::from_fn(|_| Padded(Mutex::new(Listings::default()))),
             next_serial: AtomicU64::new(0),
         });
         ((registry, thread_number() % STRIPES), registry.next_serial.fetch_add(1, Relaxed))

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use super::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use super::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::sync::{global, thread, thread_local};
 
 /// Keeps a value off the cache lines of its neighbours, which processors fetch in pairs.
@@ -22,10 +22,7 @@ thread_local! {
 pub fn thread_number() -> usize {
     #[cold]
     fn assign() -> usize {
-        // SeqCst: a thread that uses its stripe is covered by a later `highest_thread_number`.
-        let (Ok(last) | Err(last)) =
-            THREADS_NUMBERED.fetch_update(SeqCst, SeqCst, |last| Some(number_after(last)));
-        let number = number_after(last);
+        let number = THREADS_NUMBERED.fetch_add(1, Relaxed).wrapping_add(1).max(1);
         THREAD_NUMBER.with(|own| own.set(number));
         number
     }
@@ -33,17 +30,6 @@ pub fn thread_number() -> usize {
         0 => assign(),
         number => number,
     }
-}
-
-/// A 32-bit process can start more threads than there are numbers. Wrapping to a small one would
-/// hide older threads' stripes from a writer.
-fn number_after(last: usize) -> usize {
-    last.checked_add(1).unwrap_or(usize::MAX / 2 + 1)
-}
-
-/// No thread's stripe has a higher index than this.
-pub(crate) fn highest_thread_number() -> usize {
-    THREADS_NUMBERED.load(SeqCst)
 }
 
 /// Waits by spinning, then yielding, then sleeping for up to a millisecond at a time.
@@ -56,11 +42,11 @@ impl Backoff {
     const FIRST_YIELD: u32 = if cfg!(weakref_shuttle) { 0 } else { 48 };
     const FIRST_SLEEP: u32 = Self::FIRST_YIELD + if cfg!(weakref_shuttle) { 2 } else { 32 };
 
-    pub(crate) fn is_spinning(&self) -> bool {
+    fn is_spinning(&self) -> bool {
         (0..Self::FIRST_YIELD).contains(&self.step)
     }
 
-    pub(crate) fn is_sleeping(&self) -> bool {
+    fn is_sleeping(&self) -> bool {
         self.step >= Self::FIRST_SLEEP
     }
 
@@ -74,13 +60,5 @@ impl Backoff {
             thread::yield_now();
         }
         self.step = self.step.saturating_add(1);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn thread_numbers_never_become_small_again() {
-        assert!(super::number_after(usize::MAX) > usize::MAX / 2);
     }
 }

@@ -9,5 +9,4 @@ pub(crate) mod lock;
 pub(crate) mod node;
 pub(crate) mod registration;
 pub(crate) mod role;
-mod sleepers;
 pub(crate) mod word;

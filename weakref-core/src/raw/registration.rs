@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
+use std::sync::atomic::{self, AtomicU8};
 
 use super::directory;
 use crate::platform::sync::atomic::AtomicBool;
@@ -19,6 +20,12 @@ pub(super) struct Header {
     pub(super) id: u32,
     /// A hint for `weakref_count`.
     pub(super) closed: AtomicBool,
+    /// Whether its notices wait for nothing but locks.
+    pub(super) is_prompt: atomic::AtomicBool,
+    /// Until the cell splits, counts reads, wrapping, so that a few can look for other readers.
+    pub(super) reads: AtomicU8,
+    /// Until the cell splits, counts the times that a thread found another at its lock.
+    pub(super) meetings: AtomicU8,
 }
 
 /// One count on a cell. Dropping it leaks the cell, so each is notified or redeemed.
@@ -53,6 +60,10 @@ impl<F> Registration<F> {
         !self.header().closed.load(Relaxed)
     }
 
+    pub(crate) fn is_prompt(&self) -> bool {
+        self.header().is_prompt.load(Relaxed)
+    }
+
     pub(crate) fn group(&self) -> LockGroup {
         self.header().group
     }
@@ -66,8 +77,8 @@ impl<F: 'static> Work for Registration<F> {
         contain(|| unsafe { (header.as_ref().notify)(header, self.0.token) });
     }
 
-    fn will_notify(&self, key: NoticeKey) -> bool {
-        self.0 == key
+    fn notices(&self, each: &mut dyn FnMut(NoticeKey)) {
+        each(self.0);
     }
 }
 
@@ -112,6 +123,11 @@ impl<'a, F> Registrar<'a, F> {
     #[inline]
     pub fn reborrow(&mut self) -> Registrar<'_, F> {
         Registrar { cell: self.cell, count: self.count, flavour: PhantomData }
+    }
+
+    #[inline]
+    pub(super) fn count(&self) -> u64 {
+        *self.count
     }
 
     #[inline]

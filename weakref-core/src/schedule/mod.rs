@@ -4,9 +4,9 @@ mod queue;
 mod scope;
 mod unraisable;
 
-pub(crate) use queue::{NoticeKey, Work, is_queued, run_or_queue};
+pub(crate) use queue::{NoticeKey, Work, is_queued, must_wait, run_or_queue};
 pub use scope::LockGroup;
-pub(crate) use scope::{Scope, give_up_the_stack};
+pub(crate) use scope::{Scope, give_up_the_stack, holds_a_lock};
 pub use unraisable::{Unraisable, contain, set_unraisable_hook};
 
 struct Task<T>(T);
@@ -18,10 +18,31 @@ impl<T: FnOnce() + 'static> Work for Task<T> {
     }
 }
 
-/// Runs `task` as soon as the lock that this thread took last is released, also in [`defer_deaths`]
-/// and at any depth. It is for waking other threads, which this one may come to wait for.
+#[inline]
+pub(crate) fn run_when_unlocked(work: impl Work) {
+    if holds_a_lock() { queue::queue_for_unlock(work) } else { work.run() }
+}
+
+/// Runs `task` as soon as this thread holds no lock, also in [`defer_deaths`] and at any depth. It
+/// is for waking others, which this thread may come to wait for.
 pub fn after_unlock(task: impl FnOnce() + 'static) {
-    if scope::is_lock(queue::scope()) { queue::queue_for_unlock(Task(task)) } else { contain(task) }
+    run_when_unlocked(Task(task));
+}
+
+struct Release<T>(T);
+
+impl<T: 'static> Work for Release<T> {
+    #[inline]
+    fn run(self) {
+        queue::run_within_depth(Task(move || drop(self.0)));
+    }
+}
+
+/// Drops what may be an object's last owner as soon as this thread holds no lock, also in
+/// [`defer_deaths`]. The destructor's panic goes to the hook, and a chain of these uses bounded stack.
+#[inline]
+pub fn release(owner: impl Sized + 'static) {
+    run_when_unlocked(Release(owner));
 }
 
 /// Runs `work`, and holds back the removals, callbacks and finalizers of objects that die on this
@@ -56,8 +77,8 @@ pub fn defer_deaths<R>(work: impl FnOnce() -> R) -> R {
 ///
 /// That is at once, unless the thread holds a collection's lock, is in [`defer_deaths`], or is deep
 /// in nested deaths; then it waits as they do. A panic goes to the
-/// [unraisable hook](crate::set_unraisable_hook). Collections call listeners and drop what they
-/// have evicted this way.
+/// [unraisable hook](crate::set_unraisable_hook). Collections call listeners and drop their own
+/// keys and values this way.
 ///
 /// ```
 /// use std::sync::mpsc;

@@ -3,8 +3,10 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::collections::hash_map::{Entry, HashMap};
 use std::mem::{self, ManuallyDrop};
 
+use crate::platform::containers::BuildNumberHasher;
 use crate::platform::sync::thread_local;
 
 /// How deep deaths nest before they are queued.
@@ -26,27 +28,28 @@ pub(crate) trait Work: 'static {
     /// Must not unwind.
     fn run(self);
 
-    fn will_notify(&self, _key: NoticeKey) -> bool {
-        false
-    }
+    /// Shows `each` the notices that it will give.
+    fn notices(&self, _each: &mut dyn FnMut(NoticeKey)) {}
 }
 
 trait BoxedWork {
     fn run_boxed(self: Box<Self>);
-    fn includes(&self, key: NoticeKey) -> bool;
 }
 
 impl<W: Work> BoxedWork for W {
     fn run_boxed(self: Box<Self>) {
+        self.notices(&mut |key| with_queues(|queues| queues.uncount(key)));
         (*self).run();
-    }
-
-    fn includes(&self, key: NoticeKey) -> bool {
-        self.will_notify(key)
     }
 }
 
+fn boxed(work: impl Work) -> Box<dyn BoxedWork> {
+    work.notices(&mut |key| with_queues(|queues| *queues.notices.entry(key).or_default() += 1));
+    Box::new(work)
+}
+
 type Queue = VecDeque<Box<dyn BoxedWork>>;
+type Notices = HashMap<NoticeKey, usize, BuildNumberHasher>;
 
 /// It has no destructor, so it works during thread teardown and exit. Each queue gives its memory
 /// back when it empties, which it does before the outermost scope or death ends.
@@ -64,8 +67,23 @@ struct Queues {
     /// Once deferred, and now being run. The front ones belong to the innermost `run_deferred`.
     released: Queue,
     too_deep: Queue,
-    /// Each waits only for the end of the scope that is named beside it. The innermost are last.
-    at_unlock: Vec<(u64, Box<dyn BoxedWork>)>,
+    /// These wait only until the thread holds no lock.
+    at_unlock: Queue,
+    /// How often each notice stands in the queues.
+    notices: Notices,
+}
+
+impl Queues {
+    fn uncount(&mut self, key: NoticeKey) {
+        match self.notices.entry(key) {
+            Entry::Occupied(mut count) if *count.get() > 1 => *count.get_mut() -= 1,
+            Entry::Occupied(count) => _ = count.remove(),
+            Entry::Vacant(_) => {}
+        }
+        if self.notices.is_empty() {
+            self.notices = Notices::default();
+        }
+    }
 }
 
 thread_local! {
@@ -79,7 +97,8 @@ thread_local! {
                 deferred: Queue::new(),
                 released: Queue::new(),
                 too_deep: Queue::new(),
-                at_unlock: Vec::new(),
+                at_unlock: Queue::new(),
+                notices: Notices::with_hasher(BuildNumberHasher::new()),
             })),
         }
     };
@@ -116,15 +135,31 @@ fn pop_and_trim(queue: &mut Queue) -> Option<Box<dyn BoxedWork>> {
 pub(crate) fn run_or_queue<W: Work>(work: W) {
     #[cold]
     fn queue_boxed(work: impl Work) {
-        queue(Box::new(work));
+        queue(boxed(work));
     }
 
     if must_wait() { queue_boxed(work) } else { run_nested(|| work.run()) }
 }
 
+/// Like `run_or_queue`, but it waits only for want of stack.
 #[inline]
-fn must_wait() -> bool {
-    STATE.with(|state| state.scope.get() > EXITING || state.depth.get() >= MAX_DEPTH)
+pub(super) fn run_within_depth(work: impl Work) {
+    #[cold]
+    fn queue_boxed(work: impl Work) {
+        queue_too_deep(boxed(work));
+    }
+
+    if is_too_deep() { queue_boxed(work) } else { run_nested(|| work.run()) }
+}
+
+#[inline]
+fn is_too_deep() -> bool {
+    STATE.with(|state| state.depth.get() >= MAX_DEPTH)
+}
+
+#[inline]
+pub(crate) fn must_wait() -> bool {
+    scope() > EXITING || is_too_deep()
 }
 
 #[inline]
@@ -139,36 +174,31 @@ fn run_nested(run: impl FnOnce()) {
 
 #[cold]
 fn queue(work: Box<dyn BoxedWork>) {
-    STATE.with(|state| {
-        let mut queues = state.queues.borrow_mut();
-        if state.scope.get() > EXITING {
-            state.has_deferred.set(true);
-            queues.deferred.push_back(work);
-        } else {
-            state.has_too_deep.set(true);
-            queues.too_deep.push_back(work);
-        }
-    });
-}
-
-pub(super) fn queue_for_unlock(work: impl Work) {
-    // The flag is what makes the outermost scope's end look at the queues.
-    STATE.with(|state| state.has_deferred.set(true));
-    with_queues(|queues| queues.at_unlock.push((scope(), Box::new(work))));
-}
-
-pub(super) fn run_unlocked(is_held: fn(u64) -> bool) {
-    let pop = |Queues { at_unlock, .. }: &mut Queues| {
-        at_unlock.last().filter(|(lock, _)| !is_held(*lock))?;
-        let (_, work) = at_unlock.pop()?;
-        if at_unlock.is_empty() {
-            *at_unlock = Vec::new();
-        }
-        Some(work)
-    };
-    while let Some(work) = with_queues(pop) {
-        work.run_boxed();
+    if scope() <= EXITING {
+        return queue_too_deep(work);
     }
+    STATE.with(|state| state.has_deferred.set(true));
+    with_queues(|queues| queues.deferred.push_back(work));
+}
+
+fn queue_too_deep(work: Box<dyn BoxedWork>) {
+    STATE.with(|state| state.has_too_deep.set(true));
+    with_queues(|queues| queues.too_deep.push_back(work));
+}
+
+#[cold]
+pub(super) fn queue_for_unlock(work: impl Work) {
+    let work = boxed(work);
+    // The flag is what makes a scope's end look at the queues.
+    STATE.with(|state| state.has_deferred.set(true));
+    with_queues(|queues| queues.at_unlock.push_back(work));
+}
+
+/// The queue is taken whole, so that work which takes a lock does not recurse into the rest.
+pub(super) fn run_unlocked() {
+    with_queues(|queues| mem::take(&mut queues.at_unlock))
+        .into_iter()
+        .for_each(BoxedWork::run_boxed);
 }
 
 #[cold]
@@ -200,16 +230,12 @@ fn run_released(count: usize) {
 /// Runs what calls further up the stack would have run, had they resumed.
 pub(super) fn restart() {
     STATE.with(|state| state.depth.set(0));
-    run_nested(|| ());
+    run_nested(run_unlocked);
     run_released(with_queues(|queues| queues.released.len()));
     run_deferred();
 }
 
 /// Whether this notice is in one of this thread's queues.
 pub(crate) fn is_queued(key: NoticeKey) -> bool {
-    with_queues(|queues| {
-        [&queues.deferred, &queues.released, &queues.too_deep]
-            .into_iter()
-            .any(|queue| queue.iter().rev().any(|work| work.includes(key)))
-    })
+    with_queues(|queues| queues.notices.contains_key(&key))
 }

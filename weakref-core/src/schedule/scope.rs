@@ -1,6 +1,6 @@
 //! Which locks this thread holds. Deaths wait while it holds any, and taking one twice panics.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -13,6 +13,9 @@ thread_local! {
     /// thread teardown, and gives its memory back when it empties.
     static OUTER_LOCKS: ManuallyDrop<RefCell<Vec<u64>>> =
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+
+    /// How many of those an exit has left behind, never to be released.
+    static ABANDONED_LOCKS: Cell<usize> = const { Cell::new(0) };
 }
 
 /// Ties the locks of one sharded collection together.
@@ -83,8 +86,20 @@ impl Default for LockGroup {
     }
 }
 
-pub(super) fn is_lock(scope: u64) -> bool {
+fn is_lock(scope: u64) -> bool {
     scope > LockGroup::USER.0
+}
+
+/// Whether this thread holds or pins a collection's lock that it is going to release.
+#[inline]
+pub(crate) fn holds_a_lock() -> bool {
+    #[cold]
+    fn holds_one_in_a_scope() -> bool {
+        is_lock(queue::scope())
+            || OUTER_LOCKS.with(|locks| locks.borrow().len()) > ABANDONED_LOCKS.with(Cell::get)
+    }
+
+    queue::scope() != NO_SCOPE && holds_one_in_a_scope()
 }
 
 /// While one exists, this thread's deaths wait. Scopes must end in the reverse of their order.
@@ -155,8 +170,11 @@ fn leave(outer: u64) {
             }
         });
     }
-    if queue::has_deferred() {
-        queue::run_unlocked(|lock| LockGroup(lock).is_entered());
+    if queue::has_deferred() && !holds_a_lock() {
+        // The deaths that this causes take their turn behind those that are waiting.
+        queue::set_scope(LockGroup::USER.0);
+        queue::run_unlocked();
+        queue::set_scope(outer);
     }
     if outer <= EXITING {
         queue::run_deferred();
@@ -180,6 +198,8 @@ pub(crate) fn give_up_the_stack() {
     if innermost != NO_SCOPE {
         remember(innermost);
         queue::set_scope(EXITING);
+        let held = OUTER_LOCKS.with(|locks| locks.borrow().len());
+        ABANDONED_LOCKS.with(|abandoned| abandoned.set(held));
     }
     queue::restart();
 }

@@ -1,0 +1,89 @@
+//! The stock locks, behind one interface: std's `RwLock` for threads, and a `RefCell` as the flag.
+
+use std::cell::{Ref, RefCell, RefMut};
+use std::sync::{PoisonError, TryLockError, TryLockResult};
+
+use crate::platform::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+/// A readers-writer lock with no data, which ignores poison.
+pub trait RawLock: Unpin + 'static {
+    /// One that nobody holds.
+    const NEW: Self;
+
+    /// Shuts out writers while it lasts.
+    type Shared<'a>;
+    /// Shuts out everyone else while it lasts.
+    type Exclusive<'a>;
+
+    /// Gives `None` instead of waiting.
+    fn try_shared(&self) -> Option<Self::Shared<'_>>;
+    /// Waits, or panics if only this thread could end the wait.
+    fn shared(&self) -> Self::Shared<'_>;
+    /// Gives `None` instead of waiting.
+    fn try_exclusive(&self) -> Option<Self::Exclusive<'_>>;
+    /// Waits, or panics if only this thread could end the wait.
+    fn exclusive(&self) -> Self::Exclusive<'_>;
+}
+
+#[inline]
+fn unless_busy<G>(attempt: TryLockResult<G>) -> Option<G> {
+    match attempt {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
+}
+
+impl RawLock for RwLock<()> {
+    const NEW: Self = Self::new(());
+
+    type Shared<'a> = RwLockReadGuard<'a, ()>;
+    type Exclusive<'a> = RwLockWriteGuard<'a, ()>;
+
+    #[inline]
+    fn try_shared(&self) -> Option<Self::Shared<'_>> {
+        unless_busy(self.try_read())
+    }
+
+    #[inline]
+    fn shared(&self) -> Self::Shared<'_> {
+        self.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    fn try_exclusive(&self) -> Option<Self::Exclusive<'_>> {
+        unless_busy(self.try_write())
+    }
+
+    #[inline]
+    fn exclusive(&self) -> Self::Exclusive<'_> {
+        self.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl RawLock for RefCell<()> {
+    const NEW: Self = Self::new(());
+
+    type Shared<'a> = Ref<'a, ()>;
+    type Exclusive<'a> = RefMut<'a, ()>;
+
+    #[inline]
+    fn try_shared(&self) -> Option<Ref<'_, ()>> {
+        self.try_borrow().ok()
+    }
+
+    #[inline]
+    fn shared(&self) -> Ref<'_, ()> {
+        self.borrow()
+    }
+
+    #[inline]
+    fn try_exclusive(&self) -> Option<RefMut<'_, ()>> {
+        self.try_borrow_mut().ok()
+    }
+
+    #[inline]
+    fn exclusive(&self) -> RefMut<'_, ()> {
+        self.borrow_mut()
+    }
+}

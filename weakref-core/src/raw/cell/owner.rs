@@ -1,0 +1,176 @@
+//! Making a cell, closing it and freeing it.
+
+use std::marker::PhantomData;
+use std::mem;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::AtomicU8;
+
+use super::{Cell, Contents, OWNERS_SHARE, Part, add_to_balance, notify};
+use crate::flavour::{Flavour, Pointer, Shares};
+use crate::platform::sync::atomic::AtomicBool;
+use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::raw::directory;
+use crate::raw::registration::{Header, Registrar};
+use crate::schedule::{LockGroup, postpone};
+
+/// # Safety
+/// The cell is closed, and nobody else has a count on it.
+#[inline]
+pub(super) unsafe fn free<F: Flavour, C>(cell: NonNull<Cell<F, C>>) {
+    // SAFETY: it came from a `Box` in `Owner::allocate`, and nothing names it now.
+    let mut cell = unsafe { Box::from_raw(cell.as_ptr()) };
+    directory::release(cell.header.id);
+    if let Some(parts) = NonNull::new(*cell.parts.get_mut()) {
+        // SAFETY: they came from a `Box` in `split`, and go with the cell.
+        drop(unsafe { Box::from_raw(parts.as_ptr()) });
+    }
+}
+
+/// The owner's share of a cell whose contents have been taken out. It is given up even in a panic.
+struct Closing<F: Flavour, C: Contents<F>> {
+    cell: NonNull<Cell<F, C>>,
+    /// Those made and not withdrawn, whether or not their notice has come.
+    registrations: u64,
+}
+
+impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: our share keeps the cell until the last change to a balance below.
+        let cell = unsafe { self.cell.as_ref() };
+        let mut change = self.registrations.wrapping_sub(OWNERS_SHARE);
+        for part in cell.parts().into_iter().flatten() {
+            change = change.wrapping_sub(OWNERS_SHARE - part.0.balance.swap(0, AcqRel));
+        }
+        let balance = &cell.whole.balance;
+        // Acquire pairs with `add_to_balance`. If every notice has come, nobody can change it.
+        if balance.load(Acquire).wrapping_add(change) == 0
+            || add_to_balance::<F>(balance, change) == 0
+        {
+            // SAFETY: ours was the last count.
+            unsafe { free(self.cell) }
+        }
+    }
+}
+
+/// # Safety
+/// `header` starts a `Cell<F, C>`, and the caller gives up the owner's share of it.
+unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
+    let pointer = header.cast::<Cell<F, C>>();
+    // SAFETY: the share keeps the cell until `closing` drops, after the last use of `cell`.
+    let cell = unsafe { pointer.as_ref() };
+    // Only an exit from under the cell's own lock gets here with it held, never to release it.
+    if cell.header.group.is_held() {
+        return;
+    }
+    let mut registrations = 0_u64;
+    let mut empty = |part: &Part<F, C>| {
+        let mut guard = part.lock.write();
+        registrations = registrations.wrapping_add(mem::take(&mut guard.registrations));
+        guard.contents.take()
+    };
+    // `whole` first: after that the cell cannot split.
+    let whole = empty(&cell.whole);
+    let parts: Option<Vec<C>> =
+        cell.parts().map(|parts| parts.iter().filter_map(|part| empty(&part.0)).collect());
+    let mut closing = Closing { cell: pointer, registrations };
+    // SAFETY: dropping `closing` adds its count to the cell's.
+    let mut registrar = unsafe { Registrar::new(cell.header.id, &mut closing.registrations) };
+    match whole {
+        Some(whole) => whole.close(&mut registrar),
+        None => parts.into_iter().flatten().for_each(|part| part.close(&mut registrar)),
+    }
+}
+
+/// The owner's share of a cell, which is made on first use.
+///
+/// It is `Send` and `Sync` whenever its flavour is, because `allocate` demands contents that are, and
+/// the atomic pointer makes `C` invariant, so it never becomes another type.
+pub struct Owner<F: Flavour, C>(Pointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
+
+impl<F: Flavour, C> Owner<F, C> {
+    /// Makes one with no cell yet.
+    #[inline]
+    pub const fn new() -> Self {
+        Self(Pointer::null(), PhantomData)
+    }
+}
+
+impl<F: Flavour, C> Default for Owner<F, C> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<F: Flavour, C: Contents<F>> Owner<F, C> {
+    /// The cell, if it has been made.
+    #[inline]
+    pub fn get(&self) -> Option<&Cell<F, C>> {
+        // SAFETY: a cell is not freed before its owner closes it. Acquire pairs with `init`.
+        unsafe { self.0.load(Acquire).as_ref() }
+    }
+
+    /// Makes one whose cell exists from the start.
+    pub(crate) fn of(contents: C, group: LockGroup) -> Self
+    where
+        F: Shares<C>,
+    {
+        let mut owner = Self::new();
+        *owner.0.get_mut() = Self::allocate(contents, Some(group));
+        owner
+    }
+
+    /// Without a `group` the cell has one of its own.
+    #[inline]
+    fn allocate(contents: C, group: Option<LockGroup>) -> *mut Cell<F, C>
+    where
+        F: Shares<C>,
+    {
+        let id = directory::reserve();
+        let cell = Box::into_raw(Box::new(Cell::<F, C> {
+            header: Header {
+                notify: notify::<F, C>,
+                close: close::<F, C>,
+                group: group.unwrap_or(LockGroup::of_cell(id)),
+                id,
+                closed: AtomicBool::new(false),
+                is_prompt: false.into(),
+                reads: AtomicU8::new(0),
+                meetings: AtomicU8::new(0),
+            },
+            parts: Pointer::null(),
+            whole: Part::new(contents),
+        }));
+        directory::publish(id, cell.cast());
+        cell
+    }
+
+    /// Makes the cell, unless another thread has.
+    pub fn init(&self, contents: C) -> &Cell<F, C>
+    where
+        F: Shares<C>,
+    {
+        let cell = Self::allocate(contents, None);
+        if !self.0.replace_if(ptr::null_mut(), cell, Release) {
+            // SAFETY: the cell was never shared, so we have the owner's share.
+            unsafe { close::<F, C>(NonNull::new_unchecked(cell).cast()) }
+            // The failed exchange saw the winner's cell, so the load in `get` does too.
+        }
+        self.get().expect("one of the racers has stored its cell")
+    }
+}
+
+impl<F: Flavour, C> Drop for Owner<F, C> {
+    #[inline]
+    fn drop(&mut self) {
+        let Some(pointer) = NonNull::new(self.0.get_mut().cast::<Header>()) else { return };
+        // SAFETY: a cell is not freed before its owner closes it, and starts with its header.
+        let header = unsafe { pointer.as_ref() };
+        header.closed.store(true, Relaxed);
+        let (close, group) = (header.close, header.group);
+        // SAFETY: the function is the cell's own, and the owner's share passes to its one call.
+        let close = move || unsafe { close(pointer) };
+        // A notice holds the lock without borrowing the owner, so `on_notice` can get here.
+        if group.is_held() { postpone(close) } else { close() }
+    }
+}
