@@ -3,34 +3,108 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use weakref_core::seam;
+use weakref_core::seam::{self, Registrar};
 pub(crate) use weakref_core::seam::{Local, Threaded};
 
-use crate::removal::RemovalCause;
+/// Lets a supertrait bound a type other than `Self`: `Imply<T, Is: Bound>` gives `T: Bound` to
+/// whoever has the subtrait, which a `where` clause would not.
+pub trait Imply<T: ?Sized>: Names<T, Is = T> {}
 
-pub(crate) trait Flavour: seam::Flavour {
-    /// A boxed listener, in terms of an entry's halves.
-    type Listener<K, V>: Fn(K, V, RemovalCause);
+pub trait Names<T: ?Sized> {
+    type Is: ?Sized;
+}
 
-    fn make_mut<T: Clone>(shared: &mut Self::Shared<T>) -> &mut T;
-    fn into_inner<T>(shared: Self::Shared<T>) -> Option<T>;
+impl<T: ?Sized, U: ?Sized> Imply<T> for U {}
+
+impl<T: ?Sized, U: ?Sized> Names<T> for U {
+    type Is = T;
+}
+
+pub trait Exposes {
+    /// The part of a `T` that other threads can reach: all of it, or nothing.
+    type Exposed<T>;
+}
+
+pub trait Portable<F: Exposes>: Sized + Imply<F::Exposed<Self>, Is: Send + Sync> {}
+
+impl<T: Send + Sync> Portable<Threaded> for T {}
+impl<T> Portable<Local> for T {}
+
+/// What a collection asks of the keys, values, closures and errors that it owns: `'static`, and with
+/// `Arc` also `Send + Sync`.
+///
+/// `F` is a [`Pointer::Flavour`](crate::generic::Pointer::Flavour). Generic code need not name this
+/// trait, because `P: Holds<T>` implies it for `T`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be stored in this collection",
+    note = "with `Arc`, keys, values and closures must be `Send + Sync + 'static`; the `local` module has collections for `Rc`",
+    note = "in generic code, add the bound `P: Holds<{Self}>`"
+)]
+pub trait Fits<F: Exposes>: Portable<F> + 'static {}
+
+impl<T: Send + Sync + 'static> Fits<Threaded> for T {}
+impl<T: 'static> Fits<Local> for T {}
+
+/// A signal's handler and its receiver.
+pub trait Subscriber<F, E: ?Sized>: 'static {
+    /// False if it has left or its receiver is dead.
+    fn call(&self, event: &E) -> bool;
+    /// Has an emit in progress skip it.
+    fn leave(&self);
+    fn unregister(&self, id: u64, registrar: &mut Registrar<'_, F>);
 }
 
 /// A counted pointer to a value of any type.
 pub(crate) type Erased<F> = <F as seam::Flavour>::Shared<<F as seam::Flavour>::Any>;
 
-/// The flavour can pass a `T` around as `dyn Any`.
-pub(crate) trait Erases<T>: Flavour {
-    fn erase(shared: Self::Shared<T>) -> Erased<Self>;
-    fn recover(erased: Erased<Self>) -> Option<Self::Shared<T>>;
-    fn erase_ref(value: &T) -> &Self::Any;
-    fn recover_ref(erased: &Self::Any) -> Option<&T>;
+/// The trait objects, with the bounds that sharing them needs.
+pub trait Flavour: seam::Flavour + Exposes {
+    type Function<A, R>: Fn(A) -> R;
+    type Weigher<T: ?Sized>: Fn(&T) -> u64;
+    type Items<T>: Iterator<Item = T>;
+    type Subscriber<E: ?Sized + 'static>: Subscriber<Self, E> + ?Sized;
+
+    fn function<L: Fits<Self>, A: 'static, R: 'static>(
+        closure: L,
+        call: fn(&L, A) -> R,
+    ) -> Self::Function<A, R>;
+    fn weigher<T: ?Sized>(weigher: impl Fn(&T) -> u64 + Fits<Self>) -> Self::Weigher<T>;
+    fn erase<T: Fits<Self>>(shared: Self::Shared<T>) -> Erased<Self>;
+    fn recover<T: Fits<Self>>(erased: Erased<Self>) -> Option<Self::Shared<T>>;
+    fn make_mut<T: Clone>(shared: &mut Self::Shared<T>) -> &mut T;
+    fn into_inner<T>(shared: Self::Shared<T>) -> Option<T>;
 }
 
 macro_rules! flavour {
-    ($flavour:ident, $shared:ident $(, $bound:ident)*) => {
+    ($flavour:ident, $shared:ident, exposes $exposed:ty $(, $bound:ident)*) => {
+        impl Exposes for $flavour {
+            type Exposed<T> = $exposed;
+        }
+
         impl Flavour for $flavour {
-            type Listener<K, V> = Box<dyn Fn(K, V, RemovalCause) $(+ $bound)*>;
+            type Function<A, R> = Box<dyn Fn(A) -> R $(+ $bound)*>;
+            type Weigher<T: ?Sized> = Box<dyn Fn(&T) -> u64 $(+ $bound)*>;
+            type Items<T> = Box<dyn Iterator<Item = T> $(+ $bound)*>;
+            type Subscriber<E: ?Sized + 'static> = dyn Subscriber<Self, E> $(+ $bound)*;
+
+            fn function<L: Fits<Self>, A: 'static, R: 'static>(
+                closure: L,
+                call: fn(&L, A) -> R,
+            ) -> Self::Function<A, R> {
+                Box::new(move |arguments| call(&closure, arguments))
+            }
+
+            fn weigher<T: ?Sized>(weigher: impl Fn(&T) -> u64 + Fits<Self>) -> Self::Weigher<T> {
+                Box::new(weigher)
+            }
+
+            fn erase<T: Fits<Self>>(shared: $shared<T>) -> Erased<Self> {
+                shared
+            }
+
+            fn recover<T: Fits<Self>>(erased: Erased<Self>) -> Option<$shared<T>> {
+                erased.downcast().ok()
+            }
 
             fn make_mut<T: Clone>(shared: &mut $shared<T>) -> &mut T {
                 $shared::make_mut(shared)
@@ -41,28 +115,8 @@ macro_rules! flavour {
                 $shared::into_inner(shared)
             }
         }
-
-        impl<T: 'static $(+ $bound)*> Erases<T> for $flavour {
-            fn erase(shared: $shared<T>) -> Erased<Self> {
-                shared
-            }
-
-            fn recover(erased: Erased<Self>) -> Option<$shared<T>> {
-                erased.downcast().ok()
-            }
-
-            #[inline]
-            fn erase_ref(value: &T) -> &Self::Any {
-                value
-            }
-
-            #[inline]
-            fn recover_ref(erased: &Self::Any) -> Option<&T> {
-                erased.downcast_ref()
-            }
-        }
     };
 }
 
-flavour!(Threaded, Arc, Send, Sync);
-flavour!(Local, Rc);
+flavour!(Threaded, Arc, exposes T, Send, Sync);
+flavour!(Local, Rc, exposes());

@@ -1,4 +1,4 @@
-//! Thread-safe weak maps and sets whose entries go the moment their object is dropped.
+//! Weak maps, sets, lists and caches whose entries go the moment their object is dropped.
 //!
 //! ```
 //! use weakref_collections::WeakValueMap;
@@ -24,10 +24,17 @@
 //! | attach data to objects | [`WeakKeyMap`], or [`WeakIdentityMap`] by address |
 //! | pair objects without owning either | [`WeakKeyValueMap`] |
 //! | track or intern objects | [`WeakSet`], or [`WeakIdentitySet`] by address |
+//! | keep objects in order | [`WeakList`] |
 //! | notify objects | [`Signal`] |
 //!
-//! The [`local`] module has the same collections, but for `SoftCache`, for objects in an `Rc`. With
-//! the `serde` feature, the maps and sets serialize as their live entries.
+//! Those are for an `Arc` of a type that has opted in. With the `serde` feature, all but the cache and the
+//! signal serialize as their live entries.
+//!
+//! | If you have | Take them from |
+//! |---|---|
+//! | an `Rc` | [`local`] |
+//! | a type that you cannot change | [`swept`] |
+//! | a library for both pointers | [`generic`] |
 //!
 //! # Rules
 //!
@@ -40,34 +47,39 @@
 //! - Nothing is poisoned by a panic.
 
 #![forbid(unsafe_code)]
+#![allow(missing_debug_implementations, reason = "it fires on internals that sealed traits name")]
 
 // The layers, lowest first. Each imports only from those above it here.
 mod removal;
 mod unwind;
 
 mod flavour;
+mod pointer;
 
+mod opted_in;
+
+mod entry;
+
+#[cfg_attr(not(feature = "soft-cache"), expect(dead_code, reason = "only a cache has stamps"))]
 mod shard;
+
+mod load;
 
 mod table;
 
-mod emitter;
-mod load;
+#[cfg(feature = "soft-cache")]
+mod cache;
+mod list;
 
-mod traits;
+pub mod base;
 
+pub mod generic;
+pub mod local;
+pub mod swept;
 mod threaded;
 
 #[cfg(feature = "soft-cache")]
-mod cache;
-
-pub mod local;
-
-#[cfg(feature = "soft-cache")]
-pub use cache::{CacheStats, SoftCache};
-pub use emitter::Subscription;
+pub use cache::CacheStats;
+pub use list::emitter::Subscription;
 pub use removal::RemovalCause;
-pub use threaded::{
-    IntoIter, Iter, Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyDictionary, WeakKeyMap,
-    WeakKeyValueMap, WeakSet, WeakValueDictionary, WeakValueMap,
-};
+pub use threaded::*;

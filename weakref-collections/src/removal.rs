@@ -26,4 +26,6 @@ pub enum RemovalCause {
     /// It was taken out alive: by a method such as `remove`, `invalidate` or `clear`, or by dropping
     /// the map.
     Removed,
+    /// It had been in a cache for its whole time to live.
+    Expired,
 }

@@ -1,334 +1,224 @@
-mod holds;
+//! What makes a value map a cache: a policy that holds values, kept in step with the table.
+//!
+//! A value is admitted only under the table's lock, through an entry that names it, and that entry
+//! gets a ticket. Whoever removes an entry hands its ticket back. So no race can leave a value held
+//! that no key names. The policy's lock is taken inside the table's, and runs no user code.
+
+mod clock;
+mod expiry;
 mod marks;
 mod policy;
 mod queues;
 mod stats;
 
-use std::borrow::Borrow;
-use std::fmt;
-use std::hash::{BuildHasher, Hash, RandomState};
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
+use std::ptr;
+use std::sync::OnceLock;
 
-use weakref_core::Weakrefable;
-use weakref_core::hook::postpone;
+use weakref_core::seam::Mutex;
 
-use self::holds::{Holds, Use};
+use self::expiry::Expiry;
+pub(crate) use self::marks::Ticket;
+use self::marks::Usage;
+use self::policy::Policy;
 pub use self::stats::CacheStats;
-use crate::removal::RemovalCause;
-use crate::shard::Keep;
-use crate::shard::half::{Copied, Owned, Weakly};
-use crate::shard::probe::{BorrowedKey, OwnedKey};
-use crate::table::Table;
-use crate::table::iter::Entries;
-use crate::threaded::iter::Iter;
+use self::stats::Counters;
+use crate::entry::half::{Half, Owned, Weakly};
+use crate::entry::token::Token;
+use crate::flavour::Flavour;
+use crate::load::running::Running;
+use crate::pointer::{Pointer, Tracked, address, release};
+use crate::table::keeper::{Event, Keeper, Reach};
+use crate::table::{Houses, Table};
 
-/// A [`WeakValueMap`](crate::WeakValueMap) that also keeps its recently used values alive, up to a
-/// count or weight.
-///
-/// Eviction only lets go of a value. One that is in use elsewhere is still found, so no key ever
-/// has two live copies. It needs the `soft-cache` feature.
-///
-/// The capacity bounds the values that the cache holds, not the keys: any number of keys can name
-/// one value, which counts once and is held while any of them is recent. A panic in the destructor
-/// of a value that the cache lets go of goes to the
-/// [unraisable hook](weakref_core::set_unraisable_hook).
-///
-/// ```
-/// use std::sync::Arc;
-/// use weakref_collections::SoftCache;
-/// use weakref_core::Slotted;
-///
-/// let squares = SoftCache::new(1);
-/// let square = |n: u32| squares.get_or_insert_with(n, || Arc::new(Slotted::new(n * n)));
-///
-/// let in_use = square(2);
-/// square(3);
-/// square(4);
-/// assert!(squares.get(&4).is_some()); // recent
-/// assert!(squares.get(&2).is_some()); // evicted, but in use
-/// assert!(squares.get(&3).is_none());
-/// ```
-pub struct SoftCache<K, V: ?Sized, S = RandomState> {
-    table: holds::Entries<K, V>,
-    hasher: S,
-    holds: Holds<V>,
+type Cached<P, W> = Weakly<P, W, Ticket>;
+type Entries<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Cached<P, W>, Holds<P>>;
+
+#[repr(C)]
+pub struct Holds<P: Pointer> {
+    usage: Usage,
+    expiry: Option<Box<Expiry<P::Flavour>>>,
+    pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
+    counters: Counters,
+    /// How to drop a held value. It is noted with the first, since a cache's type promises no `'static`.
+    release: OnceLock<fn(P)>,
+    /// Hits read the fields above, and must not share a cache line with what misses write.
+    _gap: [u64; 4],
+    policy: Mutex<P::Flavour, Policy<P>>,
 }
 
-impl<K, V: ?Sized> SoftCache<K, V> {
-    /// Makes a cache that keeps up to `capacity` values alive, and lets go of the least recently
-    /// used first. Most programs do better [`with_scan_resistance`](Self::with_scan_resistance).
-    #[must_use]
-    pub fn new(capacity: u64) -> Self {
-        Self::with_hasher(capacity, RandomState::new())
-    }
-}
-
-impl<K, V: ?Sized, S> SoftCache<K, V, S> {
-    /// Like [`new`](Self::new), hashing keys with `hasher`.
-    #[must_use]
-    pub fn with_hasher(capacity: u64, hasher: S) -> Self {
-        Self { table: Table::new(), hasher, holds: Holds::new(capacity) }
+impl<P: Pointer> Holds<P> {
+    pub(crate) fn new(capacity: u64) -> Self {
+        Self {
+            usage: Usage::default(),
+            expiry: None,
+            weigher: None,
+            counters: Counters::default(),
+            release: OnceLock::new(),
+            _gap: [0; 4],
+            policy: Mutex::new(Policy::new(capacity)),
+        }
     }
 
-    /// Prefers values that are used again to values that are merely new, so that a run of keys which
-    /// are each read once does not push out the popular ones.
-    ///
-    /// The policy is S3-FIFO. It usually hits more often than the default, and its hits do not wait
-    /// for each other. The order of eviction is unspecified.
-    ///
-    /// ```
-    /// use std::sync::Arc;
-    /// use weakref_collections::SoftCache;
-    /// use weakref_core::Slotted;
-    ///
-    /// let pages = SoftCache::new(100).with_scan_resistance();
-    /// for number in [0, 0].into_iter().chain(1..1_000) {
-    ///     pages.get_or_insert_with(number, || Arc::new(Slotted::new(number)));
-    /// }
-    /// assert!(pages.contains_key(&0));
-    /// ```
-    #[must_use]
-    pub fn with_scan_resistance(mut self) -> Self {
-        self.holds.resist_scans();
-        self
+    pub(crate) fn resist_scans(&mut self) {
+        let marks = self.usage.marks.get_or_insert_default();
+        self.policy.lock().stays().for_each(|stay| marks.begin(stay, 0));
     }
 
-    /// Makes the capacity a total of weights, such as bytes, instead of a count.
-    ///
-    /// A value is weighed, outside every lock, each time the cache starts to keep it. It weighs at
-    /// least 1, and one that outweighs the whole capacity is not kept.
-    #[must_use]
-    pub fn with_weigher(mut self, weigher: impl Fn(&V) -> u64 + Send + Sync + 'static) -> Self {
-        self.holds.weigher = Some(Box::new(weigher));
-        self
+    pub(crate) fn capacity(&self) -> u64 {
+        self.policy.lock().capacity
     }
 
-    /// The limit on [`weight`](Self::weight).
-    #[must_use]
-    pub fn capacity(&self) -> u64 {
-        self.holds.capacity()
+    pub(crate) fn weight(&self) -> u64 {
+        self.policy.lock().weight()
     }
 
-    /// Changes the capacity, and at once evicts what no longer fits.
-    pub fn set_capacity(&self, capacity: u64) {
-        self.holds.set_capacity(capacity);
+    pub(crate) fn stats(&self) -> CacheStats {
+        let expirations = self.expiry.as_ref().map_or(0, |expiry| expiry.expirations());
+        self.counters.stats(self.policy.lock().evictions, expirations)
     }
 
-    /// The number, or total weight, of the values that the cache is keeping alive.
-    #[must_use]
-    pub fn weight(&self) -> u64 {
-        self.holds.weight()
+    fn release_each(&self, values: impl IntoIterator<Item = P>) {
+        self.release.get().inspect(|&release| values.into_iter().for_each(release));
     }
 
-    /// The hits, misses, loads and evictions so far.
-    #[must_use]
-    pub fn stats(&self) -> CacheStats {
-        self.holds.stats()
+    pub(crate) fn set_capacity(&self, capacity: u64) {
+        let mut evicted = Vec::new();
+        let mut policy = self.policy.lock();
+        policy.capacity = capacity;
+        policy.evict_down_to(capacity, &self.usage, |value| evicted.push(value));
+        policy.shrink_if_sparse(&self.usage);
+        drop(policy);
+        self.release_each(evicted);
     }
 
-    /// Lets go of every value, as when memory is short. Those in use elsewhere are still found.
-    pub fn release_all(&self) {
-        self.holds.release_all();
+    pub(crate) fn release_all(&self) {
+        let released = self.policy.lock().take_all(&self.usage);
+        self.release_each(released);
     }
 
-    fn using(&self) -> Use<'_, K, V> {
-        Use::new(&self.table, &self.holds)
-    }
-}
-
-impl<K: Hash + Eq + Send + Sync + 'static, V: ?Sized, S: BuildHasher> SoftCache<K, V, S> {
-    /// Has `listener` called once for each entry that leaves, as
-    /// [`WeakValueMap::with_listener`](crate::WeakValueMap::with_listener) does.
-    ///
-    /// An evicted value's entry leaves when the value is dropped, so its cause is
-    /// [`Died`](RemovalCause::Died). That is at once unless the value is in use elsewhere.
-    #[must_use]
-    pub fn with_listener(
-        mut self,
-        listener: impl Fn(K, RemovalCause) + Send + Sync + 'static,
-    ) -> Self
-    where
-        V: Weakrefable,
-    {
-        let call = Box::new(move |key: Owned<K>, _, cause| listener(key.0, cause));
-        self.table.set_listener(call, Some(Weakly::clone));
-        self
+    /// Ends the hold on the value at this address, and gives it.
+    pub(crate) fn end_stay(&self, value: usize) -> Option<P> {
+        let mut policy = self.policy.lock();
+        let place = policy.place_of(value)?;
+        policy.end(place, &self.usage)
     }
 
-    /// Makes every load also wait until the key's previous value is wholly destroyed. See
-    /// [`WeakValueMap::with_exclusive_loading`](crate::WeakValueMap::with_exclusive_loading).
-    #[must_use]
-    pub fn with_exclusive_loading(mut self) -> Self
-    where
-        V: Weakrefable,
-    {
-        self.table.load_exclusively();
-        self
-    }
-
-    /// The value for `key`, if the cache or anyone else is keeping it alive.
     #[inline]
-    pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
-    where
-        K: Borrow<Q>,
-        V: Weakrefable,
-    {
-        self.using().get(BorrowedKey::new(key, &self.hasher))
+    fn known_weight(&self) -> Option<u64> {
+        self.weigher.is_none().then_some(1)
     }
 
-    /// Like [`get`](Self::get), but it does not count as a use, a hit or a miss.
-    pub fn peek<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
-    where
-        K: Borrow<Q>,
-        V: Weakrefable,
-    {
-        self.table.get(BorrowedKey::new(key, &self.hasher))
-    }
-
-    /// Whether `key` has a live value. This does not count as a use.
-    pub fn contains_key<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
-    where
-        K: Borrow<Q>,
-        V: Weakrefable,
-    {
-        self.table.contains(BorrowedKey::new(key, &self.hasher))
-    }
-
-    /// Stores `value` under `key`, and gives the live value that was there. The cache lets go of that
-    /// one, unless another recent key names it.
-    pub fn insert(&self, key: K, value: &Arc<V>) -> Option<Arc<V>>
-    where
-        V: Weakrefable,
-    {
-        let key = OwnedKey::new(key, &self.hasher);
-        let (token, replaced) =
-            self.table.insert_and_locate(key, Weakly::incoming(value), Keep::FirstKey);
-        let replaced = replaced.map(|replaced| self.holds.release(replaced));
-        self.holds.keep(&self.table, token, value);
-        replaced?.into_value()
-    }
-
-    /// Removes the entry for `key`, and gives its live value. The cache lets go of the value, unless
-    /// another recent key names it.
-    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
-    where
-        K: Borrow<Q>,
-        V: Weakrefable,
-    {
-        self.holds.release(self.table.remove(BorrowedKey::new(key, &self.hasher))?).into_value()
-    }
-
-    /// Removes the entry for `key` if `test` accepts its value, and gives that value.
-    ///
-    /// `test` runs at most once, with no lock held. If the key is given another value meanwhile, nothing
-    /// is removed.
-    pub fn remove_if<Q: Hash + Eq + ?Sized>(
+    /// False if the value is not held and has yet to be weighed. The table must be locked, so that
+    /// what this evicts is dropped later. The last value, nearly always the only one, is the caller's
+    /// to release, which saves an allocation.
+    #[inline]
+    fn hold(
         &self,
-        key: &Q,
-        test: impl FnOnce(&Arc<V>) -> bool,
-    ) -> Option<Arc<V>>
+        (value, weight): (&P, Option<u64>),
+        key: (&Ticket, u32),
+        now: u64,
+        evicted: &mut Option<P>,
+    ) -> bool
     where
-        K: Borrow<Q>,
-        V: Weakrefable,
+        P: 'static,
     {
-        self.holds
-            .release(self.table.remove_if(BorrowedKey::new(key, &self.hasher), test)?)
-            .into_value()
-    }
-
-    /// Removes the entry for `key` as [`remove`](Self::remove) does, and also keeps a load of it that
-    /// is in progress from storing its value.
-    ///
-    /// The rules are those of [`WeakValueMap::invalidate`](crate::WeakValueMap::invalidate).
-    pub fn invalidate<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
-    where
-        K: Borrow<Q>,
-        V: Weakrefable,
-    {
-        self.holds.release(self.table.invalidate(BorrowedKey::new(key, &self.hasher))?).into_value()
-    }
-
-    /// Does what [`invalidate`](Self::invalidate) does, for every key.
-    pub fn invalidate_all(&self)
-    where
-        V: Weakrefable,
-    {
-        self.table.empty(true, |removed| drop(self.holds.release(removed)));
-    }
-
-    /// Removes every entry and lets go of every value.
-    pub fn clear(&self)
-    where
-        V: Weakrefable,
-    {
-        self.table.empty(false, |removed| drop(self.holds.release(removed)));
-    }
-
-    /// The number of entries whose values are alive, whoever is keeping them so.
-    #[must_use]
-    pub fn len(&self) -> usize
-    where
-        V: Weakrefable,
-    {
-        self.table.len()
-    }
-
-    /// Whether there is no live value.
-    #[must_use]
-    pub fn is_empty(&self) -> bool
-    where
-        V: Weakrefable,
-    {
-        self.table.is_empty()
-    }
-}
-
-// Declared here so that the documentation lists the basic methods first.
-mod loading;
-
-impl<K: Clone + Send + Sync + 'static, V: ?Sized, S> SoftCache<K, V, S> {
-    /// Iterates over the live entries, held or not. This does not count as a use.
-    pub fn iter(&self) -> Iter<'_, (K, Arc<V>)>
-    where
-        V: Weakrefable,
-    {
-        Iter(self.table.iter::<Entries>())
-    }
-
-    /// Removes the live entries for which `keep` is false. It runs outside every lock.
-    pub fn retain(&self, mut keep: impl FnMut(&K, &Arc<V>) -> bool)
-    where
-        V: Weakrefable,
-    {
-        let release = |removed| drop(self.holds.release(removed));
-        for entry in self.table.extract_copies(|key, value| !keep(key, value), release) {
-            postpone(move || drop(entry));
+        self.release.get_or_init(|| release);
+        let mut policy = self.policy.lock();
+        let Some(stay) = policy.join(value, key.0) else {
+            let evict = |value| evicted.replace(value).into_iter().for_each(release);
+            let admit = |weight| policy.admit((value, weight), key, (&self.usage, now), evict);
+            return weight.map(admit).is_some();
+        };
+        self.usage.note_time(stay.place, now);
+        match &self.usage.marks {
+            Some(marks) => marks.count_use(stay),
+            None => policy.promote(stay),
         }
     }
 }
 
-impl<'a, K: Clone + Send + Sync + 'static, V: Weakrefable + ?Sized, S> IntoIterator
-    for &'a SoftCache<K, V, S>
-{
-    type Item = (K, Arc<V>);
-    type IntoIter = Iter<'a, (K, Arc<V>)>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
+impl<P: Pointer> Drop for Holds<P> {
+    fn drop(&mut self) {
+        self.release_all();
     }
 }
 
-// The weigher runs while the cache is whole.
-impl<K, V: ?Sized, S: UnwindSafe> UnwindSafe for SoftCache<K, V, S> {}
-impl<K, V: ?Sized, S: RefUnwindSafe> RefUnwindSafe for SoftCache<K, V, S> {}
+impl<K: 'static, P, W: 'static> Keeper<P::Flavour, Owned<K>, Cached<P, W>> for Holds<P>
+where
+    P: Tracked<W>,
+    P::Flavour: Houses<Owned<K>, Cached<P, W>, Self>,
+{
+    #[inline]
+    fn now(&self) -> u64 {
+        self.expiry.as_ref().map_or(0, |expiry| expiry.now())
+    }
 
-impl<K, V: ?Sized, S> fmt::Debug for SoftCache<K, V, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SoftCache")
-            .field("capacity", &self.capacity())
-            .field("weight", &self.weight())
-            .field("stats", &self.stats())
-            .finish_non_exhaustive()
+    #[inline]
+    fn freshen(table: &Entries<K, P, W>, reach: Reach) -> u64 {
+        table.keeper.expiry.as_ref().map_or(0, |expiry| expiry.freshen(table, reach))
+    }
+
+    fn has_expired(&self, stamp: u64, now: u64) -> bool {
+        self.expiry.as_ref().is_some_and(|expiry| expiry.has_expired(stamp, now))
+    }
+
+    #[inline]
+    fn count(&self, event: Event) {
+        self.counters.count(event);
+    }
+
+    #[inline(always)]
+    fn touch(&self, stored: &Cached<P, W>, now: u64) -> bool {
+        let stay = stored.note.get();
+        let lasts = match &self.usage.marks {
+            Some(marks) => marks.count_use(stay),
+            None => self.policy.lock().promote(stay),
+        };
+        if lasts {
+            self.usage.note_time(stay.place, now);
+        }
+        lasts
+    }
+
+    #[inline]
+    fn admit(
+        &self,
+        (token, stored): (Token, &Cached<P, W>),
+        value: &P,
+        now: u64,
+        evicted: &mut Option<P>,
+    ) -> bool {
+        self.hold((value, self.known_weight()), (&stored.note, token.hash_bits()), now, evicted)
+    }
+
+    #[inline(never)]
+    fn keep(table: &Entries<K, P, W>, token: Token, value: &P, now: u64) {
+        let holds = &table.keeper;
+        let try_to_keep = |weight| {
+            let mut evicted = None;
+            let is_held = table.visit(token, |entry| {
+                let key = (&entry.value.note, token.hash_bits());
+                let is_it = entry.value.is_source_of(value);
+                is_it.then(|| holds.hold((value, weight), key, now, &mut evicted))
+            });
+            evicted.into_iter().for_each(release);
+            is_held != Some(false)
+        };
+        // A weigher may look its own value up.
+        let weighing = (ptr::from_ref(holds).addr(), address(&**value) as u64);
+        if !try_to_keep(holds.known_weight()) && !Running::includes(weighing) {
+            let running = Running::enter(weighing);
+            let weight = holds.weigher.as_ref().map(|weigher| weigher(value).max(1));
+            drop(running);
+            try_to_keep(weight);
+        }
+    }
+
+    fn leave(&self, stored: &Cached<P, W>) -> Option<P> {
+        self.policy.lock().leave(stored.address(), stored.note.get(), &self.usage)
+    }
+
+    fn evict(&self, stored: &Cached<P, W>) -> Option<P> {
+        self.end_stay(stored.address())
     }
 }

@@ -58,12 +58,12 @@ impl<T> Queues<T> {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, queue: Queue, weight: u64, item: impl FnOnce(u32) -> T) -> u32 {
+    pub(super) fn push(&mut self, queue: Queue, weight: u64, item: T) -> u32 {
         let mut place = self.first_vacant;
         match self.nodes.get_mut(place as usize) {
             Some(node) => {
                 self.first_vacant = node.newer;
-                (node.weight, node.item) = (weight, Some(item(place)));
+                (node.weight, node.item) = (weight, Some(item));
             }
             None => {
                 assert!(self.nodes.len() < 1 << 31, "weakref: a cache holds 2^31 values");
@@ -73,7 +73,7 @@ impl<T> Queues<T> {
                     newer: NOWHERE,
                     queue,
                     weight,
-                    item: Some(item(place)),
+                    item: Some(item),
                 });
             }
         }
@@ -94,6 +94,19 @@ impl<T> Queues<T> {
         self.nodes[place as usize].newer = self.first_vacant;
         self.first_vacant = place;
         Some(item)
+    }
+
+    /// The number of places, vacant ones included.
+    #[inline]
+    pub(super) fn extent(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Takes out the oldest of either queue, and gives its place, queue and weight too.
+    pub(super) fn pop(&mut self) -> Option<(u32, T, Queue, u64)> {
+        let place = self.oldest(Queue::Trial).or(self.oldest(Queue::Main))?;
+        let Node { queue, weight, .. } = self.nodes[place as usize];
+        Some((place, self.remove(place)?, queue, weight))
     }
 
     pub(super) fn into_items(self) -> impl Iterator<Item = T> {

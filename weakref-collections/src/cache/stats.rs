@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use weakref_core::seam::{Padded, thread_number};
 
+use crate::table::keeper::Event;
+
 const STRIPES: usize = 16;
 
 /// What a [`SoftCache`](crate::SoftCache) has counted since it was made.
@@ -28,17 +30,12 @@ pub struct CacheStats {
     pub hits: u64,
     /// Look-ups that found none.
     pub misses: u64,
-    /// Misses whose loader gave a value.
+    /// Loaders that gave a value, after a miss or in a reload.
     pub loads: u64,
     /// Values that the cache let go of to stay within its capacity.
     pub evictions: u64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Event {
-    Hit,
-    Miss,
-    Load,
+    /// Entries that reached their time to live, and values that the cache let go of for being idle.
+    pub expirations: u64,
 }
 
 type Counts = [AtomicU64; 3];
@@ -90,7 +87,7 @@ impl Counters {
         self.stripe(thread).of_others[event as usize].fetch_add(1, Relaxed);
     }
 
-    pub(super) fn stats(&self, evictions: u64) -> CacheStats {
+    pub(super) fn stats(&self, evictions: u64, expirations: u64) -> CacheStats {
         let total = |event: Event| {
             let stripes = self.stripes.get().into_iter().flat_map(|stripes| stripes.iter());
             let stripes = stripes.map(|stripe| &stripe.0).chain([&self.first]);
@@ -102,6 +99,7 @@ impl Counters {
             misses: total(Event::Miss),
             loads: total(Event::Load),
             evictions,
+            expirations,
         }
     }
 }

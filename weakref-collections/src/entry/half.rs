@@ -1,72 +1,98 @@
 //! An entry's key and value are its halves. Each is owned or weak.
 
-use std::{mem, ptr};
+use std::marker::PhantomData;
+use std::mem;
 
 use weakref_core::hook::postpone;
-use weakref_core::seam::{RawSlot, Watchable};
+use weakref_core::seam::{Flavour as _, RawSlot, WeakPointer};
 
-use crate::flavour::{Erased, Erases, Flavour};
+use crate::flavour::{Erased, Flavour};
+use crate::pointer::{self, Pointer, Tracked, address};
 
-pub(crate) trait Half<F: Flavour>: Sized + 'static {
+pub trait Half<F: Flavour>: Sized + 'static {
     const IS_WEAK: bool;
+    /// Whether it is weak and has a slot, which tells of its death.
+    const IS_WATCHED: bool;
+    /// Whether dropping it runs none of the user's code.
+    const IS_INERT: bool;
 
-    /// Keeps the half alive. It may be a last owner, so it is never dropped under a lock.
+    /// Keeps the half alive. It may be a last owner, so it goes by `release`.
     type Hold: 'static;
     /// What the user gets.
-    type Strong;
+    type Strong: 'static;
 
     fn is_alive(&self) -> bool;
     fn hold(&self) -> Option<Self::Hold>;
+    fn release(hold: Self::Hold);
+    /// Whether the hold may simply be dropped, even under a lock.
+    fn is_spare(hold: &Self::Hold) -> bool;
     fn slot(hold: &Self::Hold) -> Option<&RawSlot<F>>;
+    fn view<'a>(&'a self, hold: &'a Self::Hold) -> &'a Self::Strong;
     fn into_strong(self, hold: Self::Hold) -> Self::Strong;
-    fn from_strong(strong: Self::Strong) -> Self;
     /// Only a weak half has one.
     fn duplicate(&self) -> Option<Self>;
-    /// Drops it once this thread holds no lock.
-    fn discard(self);
-}
-
-/// A half that can be given to the user and also kept.
-pub(crate) trait Copied<F: Flavour>: Half<F> {
-    /// `None` if it is dead.
-    fn copy(&self) -> Option<Self::Strong>;
     /// Whether it is still the object that was copied. An owned half cannot tell, and says yes.
     fn is_source_of(&self, copy: &Self::Strong) -> bool;
-    fn incoming(strong: &Self::Strong) -> Incoming<'_, F, Self>;
     /// A hold for waiters, if the half needs one to stay alive.
     fn share(strong: &Self::Strong) -> Option<Erased<F>>;
+
+    fn incoming(strong: &Self::Strong) -> Incoming<'_, F, Self>
+    where
+        Self::Strong: Clone;
+
+    fn clone_half(&self) -> Self
+    where
+        Self::Strong: Clone;
+
+    /// `None` if it is dead.
+    fn copy(&self) -> Option<Self::Strong>
+    where
+        Self::Strong: Clone;
+
+    /// Drops it when a listener would be called.
+    #[inline]
+    fn discard(self) {
+        if !Self::IS_INERT {
+            postpone(move || drop(self));
+        }
+    }
 }
 
-/// A value on its way into a table. It outlives the lock, in case it is not stored.
-pub(crate) struct Incoming<'a, F: Flavour, V> {
+/// A value on its way into a table, and all that storing it needs of the user's code. It outlives the
+/// lock, in case it is not stored.
+pub struct Incoming<'a, F: Flavour, V> {
     half: Option<V>,
     pub(crate) slot: Option<&'a RawSlot<F>>,
+    pub(crate) key_slot: Option<&'a RawSlot<F>>,
+    /// The time, in a cache whose entries expire.
+    pub(crate) stamp: u64,
 }
 
-impl<F: Flavour, V> Incoming<'_, F, V> {
+impl<'a, F: Flavour, V> Incoming<'a, F, V> {
     #[inline]
-    pub(super) fn half(&self) -> Option<&V> {
-        self.half.as_ref()
+    fn new(half: V, slot: Option<&'a RawSlot<F>>) -> Self {
+        Self { half: Some(half), slot, key_slot: None, stamp: 0 }
     }
 
     #[inline]
-    pub(super) fn take(&mut self) -> Option<V> {
-        self.half.take()
+    pub(crate) fn take(&mut self) -> V {
+        self.half.take().expect("a value is stored once")
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Owned<T>(pub(crate) T);
+pub struct Owned<T>(pub(crate) T);
 
 impl<T> Owned<T> {
     #[inline]
     pub(crate) fn into_incoming<'a, F: Flavour>(self) -> Incoming<'a, F, Self> {
-        Incoming { half: Some(self), slot: None }
+        Incoming::new(self, None)
     }
 }
 
 impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
     const IS_WEAK: bool = false;
+    const IS_WATCHED: bool = false;
+    const IS_INERT: bool = !mem::needs_drop::<T>();
 
     type Hold = ();
     type Strong = T;
@@ -79,119 +105,146 @@ impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
         Some(())
     }
 
+    fn release((): ()) {}
+
+    fn is_spare((): &()) -> bool {
+        true
+    }
+
     fn slot((): &()) -> Option<&RawSlot<F>> {
         None
+    }
+
+    fn view(&self, (): &()) -> &T {
+        &self.0
     }
 
     fn into_strong(self, (): ()) -> T {
         self.0
     }
 
-    fn from_strong(strong: T) -> Self {
-        Self(strong)
-    }
-
     fn duplicate(&self) -> Option<Self> {
         None
-    }
-
-    fn discard(self) {
-        if mem::needs_drop::<T>() {
-            postpone(move || drop(self));
-        }
-    }
-}
-
-impl<F: Flavour, T: Clone + 'static> Copied<F> for Owned<T> {
-    #[inline]
-    fn copy(&self) -> Option<T> {
-        Some(self.0.clone())
     }
 
     fn is_source_of(&self, _: &T) -> bool {
         true
     }
 
-    fn incoming(strong: &T) -> Incoming<'_, F, Self> {
-        Self(strong.clone()).into_incoming()
-    }
-
     fn share(_: &T) -> Option<Erased<F>> {
         None
     }
-}
 
-/// A weak pointer, and a note that the collection keeps beside it.
-#[derive(Clone)]
-pub(crate) struct Weakly<W, Note = ()>(pub(crate) W, pub(crate) Note);
+    fn incoming(strong: &T) -> Incoming<'_, F, Self>
+    where
+        T: Clone,
+    {
+        Self(strong.clone()).into_incoming()
+    }
 
-impl<W: Watchable, Note: Default> Weakly<W, Note> {
-    #[inline]
-    pub(crate) fn new(strong: &W::Strong) -> Self {
-        Self(W::downgrade(strong), Note::default())
+    fn clone_half(&self) -> Self
+    where
+        T: Clone,
+    {
+        Self(self.0.clone())
+    }
+
+    fn copy(&self) -> Option<T>
+    where
+        T: Clone,
+    {
+        Some(self.0.clone())
     }
 }
 
-impl<F: Flavour, W: Watchable<Flavour = F>, Note: Clone + Default + 'static> Half<F>
-    for Weakly<W, Note>
+/// A weak pointer that is watched or swept, and a note that the collection keeps beside it.
+pub struct Weakly<P: Pointer, W, Note = ()> {
+    pub(crate) weak: P::Weak,
+    pub(crate) note: Note,
+    policy: PhantomData<fn() -> W>,
+}
+
+impl<P: Pointer, W, Note: Default> Weakly<P, W, Note> {
+    #[inline]
+    pub(crate) fn new(strong: &P) -> Self {
+        Self { weak: P::downgrade(strong), note: Note::default(), policy: PhantomData }
+    }
+
+    /// The `Weak` keeps the allocation, so no other object can have this address.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        self.weak.as_ptr().addr()
+    }
+}
+
+impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour>
+    for Weakly<P, W, Note>
 {
     const IS_WEAK: bool = true;
+    const IS_WATCHED: bool = P::IS_WATCHED;
+    const IS_INERT: bool = true;
 
-    type Hold = W::Strong;
-    type Strong = W::Strong;
+    type Hold = P;
+    type Strong = P;
 
     #[inline]
     fn is_alive(&self) -> bool {
-        self.0.is_alive()
+        self.weak.is_alive()
     }
 
     #[inline]
-    fn hold(&self) -> Option<W::Strong> {
-        self.0.upgrade()
+    fn hold(&self) -> Option<P> {
+        self.weak.upgrade()
     }
 
     #[inline]
-    fn slot(hold: &W::Strong) -> Option<&RawSlot<F>> {
-        Some(W::slot_of(hold))
+    fn release(hold: P) {
+        pointer::release(hold);
     }
 
-    fn into_strong(self, hold: W::Strong) -> W::Strong {
+    #[inline]
+    fn is_spare(hold: &P) -> bool {
+        pointer::is_spare(hold)
+    }
+
+    #[inline]
+    fn slot(hold: &P) -> Option<&RawSlot<P::Flavour>> {
+        P::slot(hold)
+    }
+
+    fn view<'a>(&self, hold: &'a P) -> &'a P {
         hold
     }
 
-    fn from_strong(strong: W::Strong) -> Self {
-        Self::new(&strong)
+    fn into_strong(self, hold: P) -> P {
+        hold
     }
 
     fn duplicate(&self) -> Option<Self> {
-        Some(self.clone())
-    }
-
-    fn discard(self) {}
-}
-
-impl<F, W, Note> Copied<F> for Weakly<W, Note>
-where
-    F: Erases<W::Strong>,
-    W: Watchable<Flavour = F>,
-    Note: Clone + Default + 'static,
-{
-    #[inline]
-    fn copy(&self) -> Option<W::Strong> {
-        self.0.upgrade()
+        Some(self.clone_half())
     }
 
     #[inline]
-    fn is_source_of(&self, copy: &W::Strong) -> bool {
-        ptr::addr_eq(self.0.as_ptr(), &**copy)
+    fn is_source_of(&self, copy: &P) -> bool {
+        self.address() == address(&**copy)
+    }
+
+    fn share(strong: &P) -> Option<Erased<P::Flavour>> {
+        Some(P::Flavour::erase::<P>(P::Flavour::share(strong.clone())))
     }
 
     #[inline]
-    fn incoming(strong: &W::Strong) -> Incoming<'_, F, Self> {
-        Incoming { slot: Some(W::slot_of(strong)), half: Some(Self::new(strong)) }
+    fn incoming(strong: &P) -> Incoming<'_, P::Flavour, Self> {
+        let slot = P::slot(strong);
+        Incoming::new(Self::new(strong), slot)
     }
 
-    fn share(strong: &W::Strong) -> Option<Erased<F>> {
-        Some(F::erase(F::share(strong.clone())))
+    fn clone_half(&self) -> Self {
+        Self { weak: self.weak.clone(), note: self.note.clone(), policy: PhantomData }
+    }
+
+    #[inline]
+    fn copy(&self) -> Option<P> {
+        self.weak.upgrade()
     }
 }

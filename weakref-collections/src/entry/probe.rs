@@ -5,12 +5,12 @@ use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 use std::ptr;
 
-use weakref_core::hook::postpone;
-use weakref_core::seam::{RawSlot, Watchable};
+use weakref_core::seam::{RawSlot, WeakPointer};
 
 use super::half::{Owned, Weakly};
 use super::token::Token;
 use crate::flavour::Flavour;
+use crate::pointer::{Pointer, Tracked, address, release};
 
 pub(crate) trait Probe<K> {
     fn hash(&self) -> Token;
@@ -18,17 +18,27 @@ pub(crate) trait Probe<K> {
     fn matches(&mut self, stored: &K) -> bool;
 }
 
-/// A probe that can also supply the key, once, if it is not found.
+/// Lends a probe to a search, for a caller that wants what it has upgraded.
+impl<K, P: Probe<K>> Probe<K> for &mut P {
+    #[inline]
+    fn hash(&self) -> Token {
+        P::hash(self)
+    }
+
+    #[inline]
+    fn matches(&mut self, stored: &K) -> bool {
+        P::matches(self, stored)
+    }
+}
+
+/// A probe that can also supply the key.
 pub(crate) trait NewKey<'a, F: Flavour, K>: Probe<K> {
+    /// The probe may match nothing until the key is restored.
     fn supply(&mut self) -> K;
+    fn restore(&mut self, key: K);
 
     fn slot(&self) -> Option<&'a RawSlot<F>> {
         None
-    }
-
-    /// Does what `matches` does, after the probe has supplied `own`.
-    fn still_matches(&mut self, _own: &K, stored: &K) -> bool {
-        self.matches(stored)
     }
 }
 
@@ -60,198 +70,198 @@ impl<F: Flavour, K: Eq> NewKey<'_, F, Owned<K>> for OwnedKey<K> {
         Owned(self.1.take().expect("a key is supplied once"))
     }
 
-    fn still_matches(&mut self, own: &Owned<K>, stored: &Owned<K>) -> bool {
-        stored.0 == own.0
+    fn restore(&mut self, key: Owned<K>) {
+        self.1 = Some(key.0);
     }
 }
 
 /// Seeks an owned key by a borrowed form.
-pub(crate) struct BorrowedKey<'a, Q: ?Sized>(Token, &'a Q);
-
-impl<'a, Q: Hash + ?Sized> BorrowedKey<'a, Q> {
-    #[inline]
-    pub(crate) fn new(key: &'a Q, hasher: &impl BuildHasher) -> Self {
-        Self(Token::of_hash(hasher.hash_one(key)), key)
-    }
-}
-
-impl<K: Borrow<Q>, Q: Eq + ?Sized> Probe<Owned<K>> for BorrowedKey<'_, Q> {
-    #[inline]
-    fn hash(&self) -> Token {
-        self.0
-    }
-
-    #[inline]
-    fn matches(&mut self, stored: &Owned<K>) -> bool {
-        stored.0.borrow() == self.1
-    }
-}
-
-impl<F, K, Q> NewKey<'_, F, Owned<K>> for BorrowedKey<'_, Q>
-where
-    F: Flavour,
-    K: Borrow<Q>,
-    Q: ToOwned<Owned = K> + Eq + ?Sized,
-{
-    fn supply(&mut self) -> Owned<K> {
-        Owned(self.1.to_owned())
-    }
-}
-
-/// Seeks a weak key by a borrowed form.
-pub(crate) struct Upgrading<'a, W: Watchable, Q: ?Sized> {
+pub(crate) struct BorrowedKey<'a, Q: ?Sized, K> {
     hash: Token,
     sought: &'a Q,
-    /// The key that was compared last, which after a successful search is the match.
-    pub(crate) latest: Option<W::Strong>,
+    restored: Option<K>,
 }
 
-impl<'a, W: Watchable, Q: Hash + ?Sized> Upgrading<'a, W, Q> {
+impl<'a, Q: Hash + ?Sized, K> BorrowedKey<'a, Q, K> {
     #[inline]
     pub(crate) fn new(sought: &'a Q, hasher: &impl BuildHasher) -> Self {
-        Self { hash: Token::of_hash(hasher.hash_one(sought)), sought, latest: None }
+        Self { hash: Token::of_hash(hasher.hash_one(sought)), sought, restored: None }
     }
 }
 
-impl<W: Watchable<Target: Borrow<Q>>, Q: Eq + ?Sized> Probe<Weakly<W>> for Upgrading<'_, W, Q> {
+impl<K: Borrow<Q>, Q: Eq + ?Sized> Probe<Owned<K>> for BorrowedKey<'_, Q, K> {
     #[inline]
     fn hash(&self) -> Token {
         self.hash
     }
 
     #[inline]
-    fn matches(&mut self, stored: &Weakly<W>) -> bool {
-        let Some(key) = stored.0.upgrade() else { return false };
-        if let Some(earlier) = self.latest.take() {
-            drop_after_the_lock(earlier);
-        }
-        W::Target::borrow(self.latest.insert(key)) == self.sought
+    fn matches(&mut self, stored: &Owned<K>) -> bool {
+        stored.0.borrow() == self.sought
     }
 }
 
-#[cold]
-fn drop_after_the_lock(key: impl Sized + 'static) {
-    postpone(move || drop(key));
+impl<F: Flavour, K: Borrow<Q>, Q: ToOwned<Owned = K> + Eq + ?Sized> NewKey<'_, F, Owned<K>>
+    for BorrowedKey<'_, Q, K>
+{
+    fn supply(&mut self) -> Owned<K> {
+        Owned(self.restored.take().unwrap_or_else(|| self.sought.to_owned()))
+    }
+
+    fn restore(&mut self, key: Owned<K>) {
+        self.restored = Some(key.0);
+    }
 }
 
-/// Seeks an equal weak key. Most look-ups pass the stored object itself, which needs no upgrade.
-struct Equal<'a, W: Watchable>(Upgrading<'a, W, W::Target>);
+/// Weak keys are told apart by `Hash` and `Eq`.
+pub enum ByEq {}
 
-impl<W: Watchable<Target: Eq>> Probe<Weakly<W>> for Equal<'_, W> {
+/// Weak keys are told apart by address.
+pub enum ByAddress {}
+
+/// As [`ByEq`], through a borrowed form.
+pub(crate) enum ByBorrow {}
+
+/// How a weak `T` is compared with a `Q`.
+pub trait Compares<T: ?Sized, Q: ?Sized = T> {
+    fn hash(sought: &Q, hasher: &impl BuildHasher) -> u64;
+
+    /// The answer, if addresses give it. That saves an upgrade.
+    fn is_at(_stored: *const T, _sought: &Q) -> Option<bool> {
+        None
+    }
+
+    fn equals(_stored: &T, _sought: &Q) -> bool {
+        false
+    }
+}
+
+impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
     #[inline]
-    fn hash(&self) -> Token {
-        self.0.hash
+    fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
+        hasher.hash_one(sought)
     }
 
     #[inline]
-    fn matches(&mut self, stored: &Weakly<W>) -> bool {
+    fn is_at(stored: *const T, sought: &T) -> Option<bool> {
         // With the metadata: a `dyn` field can share its owner's address.
-        (ptr::eq(stored.0.as_ptr(), self.0.sought) && stored.0.is_alive()) || self.0.matches(stored)
+        ptr::eq(stored, sought).then_some(true)
+    }
+
+    #[inline]
+    fn equals(stored: &T, sought: &T) -> bool {
+        stored == sought
     }
 }
 
-/// Seeks the very object. A stored `Weak` keeps its allocation, so no other can get its address.
-struct Identical<'a, T: ?Sized>(Token, &'a T);
-
-impl<W: Watchable> Probe<Weakly<W>> for Identical<'_, W::Target> {
+impl<T: ?Sized> Compares<T> for ByAddress {
     #[inline]
-    fn hash(&self) -> Token {
-        self.0
+    fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
+        hasher.hash_one(address(sought))
     }
 
     #[inline]
-    fn matches(&mut self, stored: &Weakly<W>) -> bool {
-        // Without the metadata: one type can have several vtables.
-        ptr::addr_eq(stored.0.as_ptr(), self.1) && stored.0.is_alive()
+    fn is_at(stored: *const T, sought: &T) -> Option<bool> {
+        Some(ptr::addr_eq(stored, sought))
     }
 }
 
-/// A probe for a weak key, with the object to store if there is none.
-pub(crate) struct WeakKey<'a, W: Watchable, P>(pub(crate) &'a W::Strong, pub(crate) P);
-
-impl<W: Watchable, P: Probe<Weakly<W>>> Probe<Weakly<W>> for WeakKey<'_, W, P> {
+impl<T: Borrow<Q> + ?Sized, Q: Hash + Eq + ?Sized> Compares<T, Q> for ByBorrow {
     #[inline]
-    fn hash(&self) -> Token {
-        self.1.hash()
+    fn hash(sought: &Q, hasher: &impl BuildHasher) -> u64 {
+        hasher.hash_one(sought)
     }
 
     #[inline]
-    fn matches(&mut self, stored: &Weakly<W>) -> bool {
-        self.1.matches(stored)
+    fn equals(stored: &T, sought: &Q) -> bool {
+        stored.borrow() == sought
     }
 }
 
-impl<'a, F, W, P> NewKey<'a, F, Weakly<W>> for WeakKey<'a, W, P>
-where
-    F: Flavour,
-    W: Watchable<Flavour = F>,
-    P: Probe<Weakly<W>>,
+/// Seeks a weak key.
+pub(crate) struct Sought<'a, P, Q: ?Sized, B> {
+    hash: Token,
+    sought: &'a Q,
+    /// The key that was upgraded last. After a successful search [`ByBorrow`], it is the match.
+    pub(crate) latest: Option<P>,
+    by: PhantomData<fn() -> B>,
+}
+
+impl<'a, P: Pointer, Q: ?Sized, B: Compares<P::Target, Q>> Sought<'a, P, Q, B> {
+    #[inline]
+    pub(crate) fn new(sought: &'a Q, hasher: &impl BuildHasher) -> Self {
+        Self {
+            hash: Token::of_hash(B::hash(sought, hasher)),
+            sought,
+            latest: None,
+            by: PhantomData,
+        }
+    }
+}
+
+impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>> Probe<Weakly<P, W>>
+    for Sought<'_, P, Q, B>
 {
     #[inline]
-    fn supply(&mut self) -> Weakly<W> {
-        Weakly::new(self.0)
+    fn hash(&self) -> Token {
+        self.hash
     }
 
     #[inline]
-    fn slot(&self) -> Option<&'a RawSlot<F>> {
-        Some(W::slot_of(self.0))
+    fn matches(&mut self, stored: &Weakly<P, W>) -> bool {
+        #[cold]
+        fn release_earlier<P: Pointer + 'static>(key: P) {
+            release(key);
+        }
+
+        if let Some(is_it) = B::is_at(stored.weak.as_ptr(), self.sought) {
+            return is_it && stored.weak.is_alive();
+        }
+        let Some(key) = stored.weak.upgrade() else { return false };
+        self.latest.take().into_iter().for_each(release_earlier);
+        B::equals(self.latest.insert(key), self.sought)
     }
 }
 
-/// Lends a probe to a search, for a caller that wants what it has upgraded.
-impl<K, P: Probe<K>> Probe<K> for &mut P {
+/// Seeks a weak key, and has the object to store if there is none.
+pub(crate) struct WeakKey<'a, P, T: ?Sized, B> {
+    object: &'a P,
+    pub(crate) probe: Sought<'a, P, T, B>,
+}
+
+impl<'a, P: Pointer<Target = T>, T: ?Sized, B: Compares<T>> WeakKey<'a, P, T, B> {
+    #[inline]
+    pub(crate) fn new(object: &'a P, hasher: &impl BuildHasher) -> Self {
+        Self { object, probe: Sought::new(&**object, hasher) }
+    }
+}
+
+impl<P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>> Probe<Weakly<P, W>>
+    for WeakKey<'_, P, T, B>
+{
     #[inline]
     fn hash(&self) -> Token {
-        P::hash(self)
+        self.probe.hash
     }
 
     #[inline]
-    fn matches(&mut self, stored: &K) -> bool {
-        P::matches(self, stored)
+    fn matches(&mut self, stored: &Weakly<P, W>) -> bool {
+        self.probe.matches(stored)
     }
 }
 
-/// Makes the probes of a collection whose keys are weak.
-pub(crate) trait Seek<W: Watchable>: Copy {
-    fn probe(self, sought: &W::Target) -> impl Probe<Weakly<W>>;
+impl<'a, P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>>
+    NewKey<'a, P::Flavour, Weakly<P, W>> for WeakKey<'a, P, T, B>
+{
+    #[inline]
+    fn supply(&mut self) -> Weakly<P, W> {
+        Weakly::new(self.object)
+    }
+
+    fn restore(&mut self, _: Weakly<P, W>) {}
 
     #[inline]
-    fn key(self, key: &W::Strong) -> WeakKey<'_, W, impl Probe<Weakly<W>>> {
-        WeakKey(key, self.probe(key))
-    }
-}
-
-/// Tells keys apart by `Eq` if `BY_EQUALITY`, and otherwise by address.
-pub(crate) struct Seeker<'a, W, S, const BY_EQUALITY: bool>(&'a S, PhantomData<fn() -> W>);
-
-pub(crate) type ByEquality<'a, W, S> = Seeker<'a, W, S, true>;
-pub(crate) type ByAddress<'a, W, S> = Seeker<'a, W, S, false>;
-
-impl<'a, W, S, const BY_EQUALITY: bool> Seeker<'a, W, S, BY_EQUALITY> {
-    #[inline]
-    pub(crate) fn new(hasher: &'a S) -> Self {
-        Self(hasher, PhantomData)
-    }
-}
-
-impl<W, S, const BY_EQUALITY: bool> Clone for Seeker<'_, W, S, BY_EQUALITY> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<W, S, const BY_EQUALITY: bool> Copy for Seeker<'_, W, S, BY_EQUALITY> {}
-
-impl<W: Watchable<Target: Hash + Eq>, S: BuildHasher> Seek<W> for ByEquality<'_, W, S> {
-    #[inline]
-    fn probe(self, sought: &W::Target) -> impl Probe<Weakly<W>> {
-        Equal(Upgrading::new(sought, self.0))
-    }
-}
-
-impl<W: Watchable, S: BuildHasher> Seek<W> for ByAddress<'_, W, S> {
-    #[inline]
-    fn probe(self, sought: &W::Target) -> impl Probe<Weakly<W>> {
-        Identical(Token::of_hash(self.0.hash_one(ptr::from_ref(sought).addr())), sought)
+    fn slot(&self) -> Option<&'a RawSlot<P::Flavour>> {
+        P::slot(self.object)
     }
 }

@@ -1,136 +1,146 @@
-//! An entry that has left its shard, until the caller and the listener have had theirs.
+//! The one way out of a table, for an entry that is removed, replaced, swept or dropped with it.
 
 use std::collections::VecDeque;
 use std::mem;
 
 use weakref_core::hook::postpone;
+use weakref_core::seam::contain;
 
-use super::half::{Copied, Half};
+use super::half::Half;
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
 use crate::unwind::after_dropping;
 
+pub(crate) type CopyValue<V> = Option<fn(&V) -> V>;
+
 pub(crate) struct Listener<F: Flavour, K, V> {
-    pub(crate) call: F::Listener<K, V>,
+    pub(crate) call: F::Function<(K, V, RemovalCause), ()>,
     /// For when the caller gets the value too. Without it, the listener is not told of those.
-    pub(crate) copy_value: Option<fn(&V) -> V>,
+    pub(crate) copy_value: CopyValue<V>,
 }
 
-pub(crate) struct Report<F: Flavour, K: Half<F>, V: Half<F>> {
-    pub(super) listener: Option<F::Shared<Listener<F, K, V>>>,
-    pub(super) cause: RemovalCause,
-    pub(super) key: Option<K>,
-    pub(super) value: Option<V>,
-    pub(super) key_hold: Option<K::Hold>,
-    pub(super) value_hold: Option<V::Hold>,
-}
-
-impl<F: Flavour, K: Half<F>, V: Half<F>> Report<F, K, V> {
-    /// Runs the user's code, so no lock may be held.
-    #[inline]
-    pub(super) fn deliver(self) {
-        if let (Some(listener), Some(key), Some(value)) = (self.listener, self.key, self.value) {
-            (listener.call)(key, value, self.cause);
-        }
-    }
-}
-
-/// Dropping it delivers its report as soon as this thread holds no lock, so it is safe anywhere.
-pub(crate) struct Removed<F: Flavour, K: Half<F>, V: Half<F>>(Option<Report<F, K, V>>);
-
-impl<F: Flavour, K: Half<F>, V: Half<F>> From<Report<F, K, V>> for Removed<F, K, V> {
-    #[inline]
-    fn from(report: Report<F, K, V>) -> Self {
-        Self(Some(report))
-    }
+/// An entry that has left its table. It may be dropped anywhere, also under a lock.
+///
+/// Its halves then go to the listener, or are dropped, as a death's callback would run. Its holds do
+/// not wait for that, so no object lives longer than its owners keep it. Each has a guard of its own.
+pub(crate) struct Removed<F: Flavour, K: Half<F>, V: Half<F>> {
+    pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
+    pub(crate) cause: RemovalCause,
+    pub(crate) key: Option<K>,
+    pub(crate) value: Option<V>,
+    pub(crate) key_hold: Option<K::Hold>,
+    pub(crate) value_hold: Option<V::Hold>,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
+    /// One that died.
     #[inline]
-    fn if_alive(&mut self) -> Option<&mut Report<F, K, V>> {
-        self.0.as_mut().filter(|report| report.key_hold.is_some() && report.value_hold.is_some())
+    pub(crate) fn new(key: Option<K>, value: Option<V>) -> Self {
+        let cause = RemovalCause::Died;
+        Self { listener: None, cause, key, value, key_hold: None, value_hold: None }
     }
 
-    #[cfg(feature = "soft-cache")]
-    pub(crate) fn live_value(&self) -> Option<(&V, &V::Hold)> {
-        let report = self.0.as_ref()?;
-        report.value.as_ref().zip(report.value_hold.as_ref())
+    #[inline]
+    pub(crate) fn was_alive(&self) -> bool {
+        self.cause != RemovalCause::Died
+    }
+
+    #[inline]
+    pub(crate) fn release_holds(&mut self) {
+        self.key_hold.take().into_iter().for_each(K::release);
+        self.value_hold.take().into_iter().for_each(V::release);
+    }
+
+    /// Takes the value, and leaves a copy if the listener wants one. If the copy panics, the listener
+    /// gets the value itself.
+    #[inline]
+    fn take_value(&mut self) -> Option<V> {
+        let copy_value = self.listener.as_ref().and_then(|listener| listener.copy_value);
+        let copy = copy_value.zip(self.value.as_ref()).map(|(copy, value)| copy(value));
+        mem::replace(&mut self.value, copy)
+    }
+
+    fn take_halves(&mut self) -> Option<(K, V)>
+    where
+        K::Strong: Clone,
+    {
+        let key = match self.listener {
+            Some(_) => self.key.as_ref()?.clone_half(),
+            None => self.key.take()?,
+        };
+        Some((key, self.take_value()?))
     }
 
     /// Gives the caller the value, if the entry was alive.
     #[inline]
     pub(crate) fn into_value(mut self) -> Option<V::Strong> {
-        let report = self.if_alive()?;
-        // If the copy panics, the caller gets nothing, and the listener gets the value itself.
-        let copy_value = report.listener.as_ref().and_then(|listener| listener.copy_value);
-        let copy = copy_value.zip(report.value.as_ref()).map(|(copy, value)| copy(value));
-        let value = mem::replace(&mut report.value, copy)?.into_strong(report.value_hold.take()?);
-        let key_hold = report.key_hold.take();
-        if let Some(report) = self.0.take_if(|report| report.value.is_none()) {
-            report.key.into_iter().for_each(K::discard);
-        }
-        after_dropping((self, key_hold), Some(value))
+        let value = self.was_alive().then(|| self.take_value())??;
+        let value = value.into_strong(self.value_hold.take()?);
+        after_dropping(self, Some(value))
     }
 
     /// Gives the caller both halves, if the entry was alive.
     pub(crate) fn into_entry(mut self) -> Option<(K::Strong, V::Strong)>
     where
-        K: Copied<F>,
+        K::Strong: Clone,
     {
-        let report = self.if_alive()?;
-        let key = match &report.listener {
-            Some(_) => report.key.as_ref()?.copy()?,
-            None => {
-                let key = report.key.take()?;
-                let hold = key.hold()?;
-                key.into_strong(hold)
-            }
-        };
-        let value = self.into_value()?;
-        Some((key, value))
+        let (key, value) = self.was_alive().then(|| self.take_halves())??;
+        let entry =
+            (key.into_strong(self.key_hold.take()?), value.into_strong(self.value_hold.take()?));
+        after_dropping(self, Some(entry))
+    }
+
+    #[inline(never)]
+    fn tell(&mut self, listener: F::Shared<Listener<F, K, V>>) {
+        let cause = self.cause;
+        let news = self.value.take().and_then(|value| Some((self.key.take()?, value, cause)));
+        // An inner guard, in case this is the listener's last owner.
+        postpone(move || contain(|| news.into_iter().for_each(&listener.call)));
     }
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Removed<F, K, V> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(report) = self.0.take() {
-            postpone(move || report.deliver());
+        if let Some(listener) = self.listener.take() {
+            self.tell(listener);
         }
+        self.key.take().into_iter().for_each(K::discard);
+        self.value.take().into_iter().for_each(V::discard);
+        self.release_holds();
     }
 }
 
-/// Entries on their way to a caller, with their weak halves held weakly.
-pub(crate) struct Drained<F: Flavour, K: Half<F>, V: Half<F>> {
-    entries: VecDeque<(K, V)>,
-    /// Only one that has had no copies. It gets the values that the caller does not.
-    listener: Option<F::Shared<Listener<F, K, V>>>,
-}
+/// Entries on their way to a caller. It keeps alive only what a cache was holding.
+pub struct Drained<F: Flavour, K: Half<F>, V: Half<F>>(VecDeque<Removed<F, K, V>>);
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drained<F, K, V> {
     pub(crate) fn new() -> Self {
-        Self { entries: VecDeque::new(), listener: None }
+        Self(VecDeque::new())
     }
 
-    pub(crate) fn push(&mut self, removed: Removed<F, K, V>)
+    /// A listener that takes copies is told now. Any other gets what the caller does not.
+    pub(crate) fn push(&mut self, mut removed: Removed<F, K, V>)
     where
-        K: Copied<F>,
+        K::Strong: Clone,
     {
-        if let (None, Some(report)) = (&self.listener, &removed.0) {
-            let listener = report.listener.as_ref();
-            self.listener = listener.filter(|listener| listener.copy_value.is_none()).cloned();
+        if !removed.was_alive() {
+            return;
         }
-        if let Some((key, value)) = removed.into_entry() {
-            self.entries.push_back((K::from_strong(key), V::from_strong(value)));
+        if removed.listener.as_ref().is_none_or(|listener| listener.copy_value.is_none()) {
+            return self.0.push_back(removed);
         }
+        let (key, value) = removed.take_halves().unzip();
+        let mut copy = Removed::new(key, value);
+        copy.value_hold = removed.value_hold.take();
+        self.0.push_back(copy);
     }
 
-    fn pass_over(&self, key: K, value: V) {
-        if let Some(listener) = self.listener.clone() {
-            let is_alive = key.is_alive() && value.is_alive();
-            let cause = if is_alive { RemovalCause::Removed } else { RemovalCause::Died };
-            postpone(move || (listener.call)(key, value, cause));
-        }
+    fn pop(&mut self) -> Option<Removed<F, K, V>> {
+        let mut next = self.0.pop_front()?;
+        let is_alive = next.key.iter().all(K::is_alive) && next.value.iter().all(V::is_alive);
+        next.cause = if is_alive { RemovalCause::Removed } else { RemovalCause::Died };
+        Some(next)
     }
 }
 
@@ -139,23 +149,23 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Iterator for Drained<F, K, V> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let (key, value) = self.entries.pop_front()?;
-            if let Some((key_hold, value_hold)) = key.hold().zip(value.hold()) {
-                return Some((key.into_strong(key_hold), value.into_strong(value_hold)));
+            let mut next = self.pop()?;
+            next.key_hold = next.key.as_ref()?.hold();
+            next.value_hold = next.value_hold.take().or_else(|| next.value.as_ref()?.hold());
+            if next.key_hold.is_some() && next.value_hold.is_some() {
+                let key = next.key.take()?.into_strong(next.key_hold.take()?);
+                return Some((key, next.value.take()?.into_strong(next.value_hold.take()?)));
             }
-            self.pass_over(key, value);
         }
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, Some(self.entries.len()))
+        (0, Some(self.0.len()))
     }
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Drained<F, K, V> {
     fn drop(&mut self) {
-        for (key, value) in mem::take(&mut self.entries) {
-            self.pass_over(key, value);
-        }
+        while self.pop().is_some() {}
     }
 }

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use crate::flavour::{Erased, Erases, Flavour};
+use crate::flavour::{Erased, Fits, Flavour};
 
 /// Turns what a loader of `T`s gives, a `Loaded`, into what the caller gets.
 pub(crate) trait Errors<F: Flavour, T, Loaded> {
@@ -61,7 +61,7 @@ impl<F: Flavour, T, E> Errors<F, T, Result<T, E>> for OwnError {
 /// The waiters get it too.
 pub(crate) struct SharedError;
 
-impl<F: Erases<E>, T, E: 'static> Errors<F, T, Result<T, E>> for SharedError {
+impl<F: Flavour, T, E: Fits<F>> Errors<F, T, Result<T, E>> for SharedError {
     type Output = Result<T, F::Shared<E>>;
 
     #[inline]
@@ -79,10 +79,10 @@ impl<F: Erases<E>, T, E: 'static> Errors<F, T, Result<T, E>> for SharedError {
     }
 
     fn share(failure: &Self::Output) -> Option<Erased<F>> {
-        failure.as_ref().err().cloned().map(F::erase)
+        failure.as_ref().err().cloned().map(F::erase::<E>)
     }
 
     fn receive(error: Erased<F>) -> Option<Self::Output> {
-        F::recover(error).map(Err)
+        F::recover::<E>(error).map(Err)
     }
 }

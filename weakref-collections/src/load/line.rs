@@ -1,4 +1,4 @@
-//! The callers that wait for one entry to be loaded or to go.
+//! The callers that wait for one load to end, or for one old value to be destroyed.
 
 use std::any::TypeId;
 use std::collections::VecDeque;
@@ -6,7 +6,7 @@ use std::mem;
 use std::task::{Context, Poll, Waker};
 
 use weakref_core::seam::sync::{Condvar, Mutex, lock};
-use weakref_core::seam::{WeakPointer, after_unlock, contain};
+use weakref_core::seam::{self, Pledge, Registrar, WeakPointer, after_unlock, release};
 
 use crate::flavour::{Erased, Flavour};
 
@@ -18,13 +18,38 @@ pub(crate) struct Caller {
     pub(crate) shared_error: Option<TypeId>,
 }
 
+/// The duty to load a key, or to look again for those who wait behind. Dropping it, as a panic, an
+/// error or a cancellation does, is a notice that passes the duty on.
+pub(crate) struct Duty<F: Flavour> {
+    pub(crate) id: u64,
+    pledge: Pledge<F>,
+}
+
+impl<F: Flavour> Duty<F> {
+    pub(crate) const NONE: Self = Self { id: 0, pledge: Pledge::NONE };
+
+    #[inline]
+    pub(super) fn new(id: u64, registrar: &mut Registrar<'_, F>) -> Self {
+        Self { id, pledge: registrar.pledge(id) }
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&self) -> bool {
+        self.id != 0
+    }
+
+    #[inline]
+    pub(crate) fn fulfil(&mut self, registrar: &mut Registrar<'_, F>) {
+        registrar.withdraw(&mut self.pledge);
+    }
+}
+
 /// Why a waiter was woken.
 pub(crate) enum News<F: Flavour> {
     /// There is a value, which this keeps alive until the waiter has looked again.
     Stored(Option<Erased<F>>),
     Failed(Erased<F>),
-    /// The waiter is to look again on behalf of all those behind it.
-    TakeOver(Line<F>),
+    TakeOver(Duty<F>),
 }
 
 /// One caller's wait. Only the caller owns it, so dropping it leaves the line.
@@ -34,24 +59,31 @@ pub(crate) struct Waiter<F: Flavour> {
     has_news: Condvar,
 }
 
+pub(crate) type Wait<F> = <F as seam::Flavour>::Shared<Waiter<F>>;
+
 struct Inbox<F: Flavour> {
     news: Option<News<F>>,
     task: Option<Waker>,
 }
 
-impl<F: Flavour> Waiter<F> {
-    fn tell(&self, news: News<F>) {
-        let task = {
-            let mut inbox = lock(&self.inbox);
-            inbox.news = Some(news);
-            inbox.task.take()
-        };
-        if self.caller.blocks {
-            self.has_news.notify_one();
-        }
-        contain(|| task.into_iter().for_each(Waker::wake));
+/// A thread hears at once. A waker is the user's code, so it waits until no lock is held.
+pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
+    let task = {
+        let mut inbox = lock(&waiter.inbox);
+        inbox.news = Some(news);
+        inbox.task.take()
+    };
+    if waiter.caller.blocks {
+        waiter.has_news.notify_one();
     }
+    if let Some(task) = task {
+        after_unlock(move || task.wake());
+    }
+    // If the caller has left meanwhile, the news is ours to drop.
+    after_unlock(move || drop(waiter));
+}
 
+impl<F: Flavour> Waiter<F> {
     pub(crate) fn block(&self) {
         drop(self.has_news.wait_while(lock(&self.inbox), |inbox| inbox.news.is_none()));
     }
@@ -74,30 +106,24 @@ impl<F: Flavour> Waiter<F> {
     }
 }
 
-type Queue<F> = VecDeque<<F as weakref_core::seam::Flavour>::Weak<Waiter<F>>>;
-
-/// Dropping a line wakes one waiter to take over, so it must not be dropped under a lock.
-///
 /// Threads are queued ahead of tasks, because a task's executor may be one of those threads.
-pub(crate) struct Line<F: Flavour>(Option<Box<[Queue<F>; 2]>>);
+pub(super) struct Line<F: Flavour>([VecDeque<F::Weak<Waiter<F>>>; 2]);
 
 impl<F: Flavour> Default for Line<F> {
-    #[inline]
     fn default() -> Self {
-        Self(None)
+        Self(Default::default())
     }
 }
 
 impl<F: Flavour> Line<F> {
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_none()
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.iter().all(VecDeque::is_empty)
     }
 
-    pub(super) fn join(&mut self, caller: Caller) -> F::Shared<Waiter<F>> {
+    pub(super) fn join(&mut self, caller: Caller) -> Wait<F> {
         let inbox = Mutex::new(Inbox { news: None, task: None });
         let waiter = F::share(Waiter { caller, inbox, has_news: Condvar::new() });
-        let queue = &mut self.0.get_or_insert_default()[usize::from(!caller.blocks)];
+        let queue = &mut self.0[usize::from(!caller.blocks)];
         if queue.len() == queue.capacity() {
             queue.retain(WeakPointer::is_alive);
             queue.reserve(queue.len());
@@ -106,72 +132,39 @@ impl<F: Flavour> Line<F> {
         waiter
     }
 
-    /// Moves the waiters of `earlier` to the front.
-    pub(super) fn merge(&mut self, earlier: &mut Self) {
-        let Some(mut queues) = earlier.0.take() else { return };
-        for (queue, later) in
-            queues.iter_mut().zip(self.0.take().into_iter().flat_map(|later| *later))
-        {
-            queue.extend(later);
-        }
-        self.0 = Some(queues);
+    pub(super) fn put_in_front(&mut self, earlier: Self) {
+        let later = mem::replace(self, earlier);
+        self.0.iter_mut().zip(later.0).for_each(|(queue, later)| queue.extend(later));
     }
 
-    /// Has a waiter take over once the shard is unlocked.
-    #[inline]
-    pub(super) fn release(mut self) {
-        #[cold]
-        fn later<F: Flavour>(queues: Box<[Queue<F>; 2]>) {
-            after_unlock(move || Line::<F>::hand_over(queues));
-        }
-
-        if let Some(queues) = self.0.take() {
-            later::<F>(queues);
-        }
-    }
-
-    /// Wakes everyone. `hold` is called only if there is a line.
-    #[inline(always)]
-    pub(crate) fn announce_value(mut self, hold: impl FnOnce() -> Option<Erased<F>>) {
-        if !self.is_empty() {
-            let hold = hold();
-            self.dismiss(|_| Some(News::Stored(hold.clone())));
-        }
-    }
-
-    /// Wakes those who take this error, and one of the rest.
-    pub(crate) fn announce_error(mut self, error_type: TypeId, error: &Erased<F>) {
-        self.dismiss(|caller| {
-            (caller.shared_error == Some(error_type)).then(|| News::Failed(error.clone()))
-        });
-    }
-
-    #[cold]
-    fn dismiss(&mut self, news_for: impl Fn(Caller) -> Option<News<F>>) {
-        for queue in self.0.iter_mut().flat_map(|queues| queues.iter_mut()) {
-            queue.retain(|waiter| {
-                let Some(waiter) = waiter.upgrade() else { return false };
-                news_for(waiter.caller).map(|news| waiter.tell(news)).is_none()
-            });
-        }
-    }
-
-    #[cold]
-    fn hand_over(mut queues: Box<[Queue<F>; 2]>) {
-        while let Some(waiter) = queues.iter_mut().find_map(Queue::<F>::pop_front) {
-            if let Some(waiter) = waiter.upgrade() {
-                let is_last = queues.iter().all(Queue::<F>::is_empty);
-                return waiter.tell(News::TakeOver(Self((!is_last).then_some(queues))));
+    pub(super) fn pop(&mut self) -> Option<Wait<F>> {
+        loop {
+            if let Some(waiter) = self.0.iter_mut().find_map(VecDeque::pop_front)?.upgrade() {
+                return Some(waiter);
             }
         }
     }
-}
 
-impl<F: Flavour> Drop for Line<F> {
-    #[inline]
-    fn drop(&mut self) {
-        if let Some(queues) = self.0.take() {
-            Self::hand_over(queues);
+    /// Wakes everyone.
+    pub(super) fn announce_value(mut self, hold: &impl Fn() -> Option<Erased<F>>) {
+        while let Some(waiter) = self.pop() {
+            tell(waiter, News::<F>::Stored(hold()));
+        }
+    }
+
+    /// Wakes those who take this error.
+    pub(super) fn announce_error(&mut self, error_type: TypeId, error: &Erased<F>) {
+        for queue in &mut self.0 {
+            queue.retain(|waiter| {
+                let Some(waiter) = waiter.upgrade() else { return false };
+                let stays = waiter.caller.shared_error != Some(error_type);
+                if stays {
+                    release(waiter)
+                } else {
+                    tell(waiter, News::<F>::Failed(error.clone()))
+                }
+                stays
+            });
         }
     }
 }

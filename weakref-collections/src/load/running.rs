@@ -6,10 +6,10 @@ use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-/// A cell's address and the token of a reservation in it.
-pub(super) type LoadId = (usize, u64);
+/// A cell's address and the id of a load in it, or a cache's address and that of a value being weighed.
+pub(crate) type LoadId = (usize, u64);
 
-/// What stands for a load while its async loader is dropped. No token has the top bit.
+/// What stands for a load while its async loader is dropped. No id has the top bit.
 fn ending((cell, token): LoadId) -> LoadId {
     (cell, token | 1 << 63)
 }
@@ -32,11 +32,11 @@ weakref_core::seam::sync::thread_local! {
 }
 
 /// These end in the reverse of their order, on the thread that made them.
-pub(super) struct Running(PhantomData<*const ()>);
+pub(crate) struct Running(PhantomData<*const ()>);
 
 impl Running {
     #[inline]
-    pub(super) fn enter(load: LoadId) -> Self {
+    pub(crate) fn enter(load: LoadId) -> Self {
         LOADS.with(|loads| match loads.depth.replace(loads.depth.get() + 1) {
             0 => loads.outermost.set(load),
             _ => loads.push_nested(load),
@@ -45,11 +45,11 @@ impl Running {
     }
 
     /// A task can wait for a loader that this thread is dropping, but a blocking call cannot.
-    pub(super) fn rules_out_wait(load: LoadId, blocks: bool) -> bool {
+    pub(crate) fn rules_out_wait(load: LoadId, blocks: bool) -> bool {
         Self::includes(load) || (blocks && Self::includes(ending(load)))
     }
 
-    fn includes(load: LoadId) -> bool {
+    pub(crate) fn includes(load: LoadId) -> bool {
         LOADS.with(|loads| {
             loads.depth.get() > 0
                 && (loads.outermost.get() == load || loads.nested.borrow().contains(&load))
@@ -69,9 +69,9 @@ impl Drop for Running {
 }
 
 /// Counts as running while it is polled, and while it is dropped, when its key is still reserved.
-pub(super) struct AsyncLoader<'a, L> {
-    pub(super) id: LoadId,
-    pub(super) future: Pin<&'a mut Option<L>>,
+pub(crate) struct AsyncLoader<'a, L> {
+    pub(crate) id: LoadId,
+    pub(crate) future: Pin<&'a mut Option<L>>,
 }
 
 impl<L: Future> Future for AsyncLoader<'_, L> {

@@ -1,30 +1,41 @@
 //! What a shard seldom has. It is allocated only while there is some.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use weakref_core::seam::{BuildNumberHasher, is_sparse, part_of};
 
-use super::line::Line;
-use super::token::Token;
-use crate::flavour::Flavour;
+use super::stamps::Stamps;
+use crate::entry::token::Token;
 
-struct Parts<F: Flavour> {
-    /// The notices still to come for entries that have gone. Their tokens cannot be reused yet.
-    owed: HashSet<u64, BuildNumberHasher>,
-    lines: HashMap<Token, Line<F>, BuildNumberHasher>,
-    /// The entries that a `remove_if` is testing, each with a number for that call.
-    under_test: Vec<(Token, u64)>,
+/// Why a notice is still to come for an entry that has left. Its token cannot be reused until then.
+#[derive(Clone, Copy, PartialEq)]
+enum Awaited {
+    /// Its object could not be reached to withdraw it.
+    Owed,
+    /// Someone wants it.
+    Lent,
 }
 
-impl<F: Flavour> Default for Parts<F> {
-    fn default() -> Self {
-        Self { owed: HashSet::default(), lines: HashMap::default(), under_test: Vec::new() }
-    }
+/// An entry that a caller is judging with no lock held.
+#[derive(Clone, Copy)]
+pub(crate) struct Test {
+    pub(crate) token: Token,
+    /// Tells this call from others.
+    pub(crate) call: u64,
+    /// Whether only the entry's leaving voids it, or also a change of its value.
+    pub(crate) outlasts_changes: bool,
 }
 
-pub(super) struct Extras<F: Flavour>(Option<Box<Parts<F>>>);
+#[derive(Default)]
+struct Parts {
+    awaited: HashMap<u64, Awaited, BuildNumberHasher>,
+    tests: Vec<Test>,
+    stamps: Option<Stamps>,
+}
 
-impl<F: Flavour> Extras<F> {
+pub(crate) struct Extras(Option<Box<Parts>>);
+
+impl Extras {
     pub(super) const NONE: Self = Self(None);
 
     #[inline]
@@ -32,88 +43,100 @@ impl<F: Flavour> Extras<F> {
         self.0.is_none()
     }
 
-    fn parts(&mut self) -> &mut Parts<F> {
+    fn parts(&mut self) -> &mut Parts {
         self.0.get_or_insert_default()
     }
 
-    #[inline(always)]
-    fn take<R: Default>(&mut self, take: impl FnOnce(&mut Parts<F>) -> R) -> R {
-        if self.is_empty() { R::default() } else { self.take_and_shrink(take) }
-    }
-
-    #[cold]
-    fn take_and_shrink<R>(&mut self, take: impl FnOnce(&mut Parts<F>) -> R) -> R {
-        let taken = take(self.parts());
-        self.shrink();
-        taken
-    }
-
     fn shrink(&mut self) {
-        let Parts { owed, lines, under_test } = self.parts();
-        if owed.is_empty() && lines.is_empty() && under_test.is_empty() {
+        let Parts { awaited, tests, stamps } = self.parts();
+        if awaited.is_empty() && tests.is_empty() && stamps.is_none() {
             self.0 = None;
-            return;
-        }
-        if is_sparse(owed.len(), owed.capacity()) {
-            owed.shrink_to(owed.len() * 2);
-        }
-        if is_sparse(lines.len(), lines.capacity()) {
-            lines.shrink_to(lines.len() * 2);
+        } else if is_sparse(awaited.len(), awaited.capacity()) {
+            awaited.shrink_to(awaited.len() * 2);
         }
     }
 
     #[cold]
     pub(super) fn owe(&mut self, notice: u64) {
-        self.parts().owed.insert(notice);
+        self.parts().awaited.insert(notice, Awaited::Owed);
+    }
+
+    pub(super) fn lend(&mut self, notice: u64) {
+        self.parts().awaited.insert(notice, Awaited::Lent);
+    }
+
+    fn awaited(&self, notice: u64) -> Option<Awaited> {
+        self.0.as_ref()?.awaited.get(&notice).copied()
+    }
+
+    #[inline]
+    pub(super) fn is_awaited(&self, notice: u64) -> bool {
+        !self.is_empty() && self.awaited(notice).is_some()
     }
 
     pub(super) fn is_owed(&self, notice: u64) -> bool {
-        self.0.as_ref().is_some_and(|parts| parts.owed.contains(&notice))
+        self.awaited(notice) == Some(Awaited::Owed)
+    }
+
+    /// The notice has come, or never will.
+    pub(crate) fn settle(&mut self, notice: u64) {
+        if self.0.as_mut().is_some_and(|parts| parts.awaited.remove(&notice).is_some()) {
+            self.shrink();
+        }
+    }
+
+    pub(crate) fn start_test(&mut self, test: Test) {
+        self.parts().tests.push(test);
+    }
+
+    /// Whether nothing has voided the test.
+    pub(crate) fn end_test(&mut self, call: u64) -> bool {
+        self.remove_tests(|test| test.call == call)
+    }
+
+    /// The entry has changed, or left.
+    #[inline]
+    pub(super) fn void_tests(&mut self, token: Token, has_left: bool) {
+        if !self.is_empty() {
+            self.remove_tests(|test| test.token == token && (has_left || !test.outlasts_changes));
+        }
     }
 
     #[cold]
-    pub(super) fn settle(&mut self, notice: u64) {
-        self.take(|parts| parts.owed.remove(&notice));
+    fn remove_tests(&mut self, is_it: impl Fn(&Test) -> bool) -> bool {
+        let Some(Parts { tests, .. }) = self.0.as_deref_mut() else { return false };
+        let before = tests.len();
+        tests.retain(|test| !is_it(test));
+        let is_removed = tests.len() < before;
+        self.shrink();
+        is_removed
     }
 
-    pub(super) fn line(&mut self, token: Token) -> &mut Line<F> {
-        self.parts().lines.entry(token).or_default()
+    pub(super) fn start_stamping(&mut self) {
+        self.parts().stamps = Some(Stamps::default());
     }
 
     #[inline]
-    pub(super) fn take_line(&mut self, token: Token) -> Line<F> {
-        self.take(move |parts| parts.lines.remove(&token).unwrap_or_default())
+    pub(super) fn stamps(&self) -> Option<&Stamps> {
+        self.0.as_ref()?.stamps.as_ref()
     }
 
-    pub(super) fn start_test(&mut self, token: Token, call: u64) {
-        self.parts().under_test.push((token, call));
-    }
-
-    /// Whether the entry is unchanged since the test started.
-    pub(super) fn end_test(&mut self, call: u64) -> bool {
-        self.take(|parts| {
-            let position = parts.under_test.iter().position(|&(_, other)| other == call);
-            position.map(|position| parts.under_test.swap_remove(position)).is_some()
-        })
-    }
-
-    /// The entry's value has changed or gone.
     #[inline]
-    pub(super) fn void_tests(&mut self, token: Token) {
-        self.take(|parts| parts.under_test.retain(|&(tested, _)| tested != token));
+    pub(super) fn stamps_mut(&mut self) -> Option<&mut Stamps> {
+        self.0.as_mut()?.stamps.as_mut()
     }
 
-    /// Moves everything to the extras of its part.
-    pub(super) fn scatter(&mut self, to: &mut [&mut Self]) {
-        let Some(parts) = self.0.take() else { return };
-        for notice in parts.owed {
-            to[part_of(notice)].owe(notice);
-        }
-        for (token, mut line) in parts.lines {
-            to[part_of(token.key_notice())].line(token).merge(&mut line);
-        }
-        for (token, call) in parts.under_test {
-            to[part_of(token.key_notice())].start_test(token, call);
-        }
+    /// What belongs to one part of a cell that splits.
+    pub(super) fn of_part(&self, part: usize) -> Self {
+        let Some(all) = &self.0 else { return Self::NONE };
+        let awaited = all.awaited.iter().map(|(&notice, &why)| (notice, why));
+        let tests = all.tests.iter().copied();
+        let mut own = Self(Some(Box::new(Parts {
+            awaited: awaited.filter(|&(notice, _)| part_of(notice) == part).collect(),
+            tests: tests.filter(|test| part_of(test.token.key_notice()) == part).collect(),
+            stamps: all.stamps.as_ref().map(Stamps::without_entries),
+        })));
+        own.shrink();
+        own
     }
 }

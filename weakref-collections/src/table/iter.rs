@@ -1,59 +1,61 @@
-//! A walk whose type names only its items, as the public iterators' do.
+//! Walks as iterators. Their types name no closure of ours, and need no bound to be `Send`, because
+//! the compiler forgets lifetimes when it checks a future that holds one.
 
 use std::marker::PhantomData;
 
+use super::keeper::Keeper;
 use super::walk::Cursor;
-use super::{Stores, Table};
-use crate::flavour::{Erases, Flavour};
-use crate::shard::half::{Copied, Half};
+use super::{Houses, Table};
+use crate::entry::half::{Half, Owned};
+use crate::entry::token::Token;
+use crate::flavour::Flavour;
+use crate::opted_in::OptedIn;
 use crate::unwind::after_dropping;
 
 /// What a walk takes from each entry of a table of type `T`.
 pub(crate) trait View<T> {
     type Item;
 
-    fn next(table: &T, cursor: &mut Cursor) -> Option<Self::Item>;
+    fn of(table: &T, token: Token) -> Option<Self::Item>;
 }
 
 pub(crate) struct Entries;
 pub(crate) struct Keys;
 pub(crate) struct Values;
-/// The shared refs, of type `R`, of the objects in another view.
-pub(crate) struct Refs<Objects, R>(PhantomData<(Objects, R)>);
+/// The shared refs of the objects in another view.
+pub(crate) struct Refs<Objects>(PhantomData<Objects>);
 
-impl<F: Stores<K, V>, K: Copied<F>, V: Copied<F>> View<Table<F, K, V>> for Entries {
-    type Item = (K::Strong, V::Strong);
+macro_rules! view {
+    ($view:ident: $copy:ident of $($half:ident),+ -> $item:ty) => {
+        impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> View<Table<F, K, V, C>>
+            for $view
+        where
+            $($half::Strong: Clone,)+
+        {
+            type Item = $item;
 
-    #[inline]
-    fn next(table: &Table<F, K, V>, cursor: &mut Cursor) -> Option<Self::Item> {
-        table.next_entry(cursor)
-    }
+            #[inline(always)]
+            fn of(table: &Table<F, K, V, C>, token: Token) -> Option<$item> {
+                table.$copy(token)
+            }
+        }
+    };
 }
 
-impl<F: Stores<K, V>, K: Copied<F>, V: Half<F>> View<Table<F, K, V>> for Keys {
-    type Item = K::Strong;
+view!(Entries: copy_entry of K, V -> (K::Strong, V::Strong));
+view!(Keys: copy_key of K -> K::Strong);
+view!(Values: copy_value of V -> V::Strong);
 
-    #[inline]
-    fn next(table: &Table<F, K, V>, cursor: &mut Cursor) -> Option<Self::Item> {
-        table.next_key(cursor)
-    }
-}
+impl<T, Objects, P> View<T> for Refs<Objects>
+where
+    Objects: View<T, Item = P>,
+    P: OptedIn,
+{
+    type Item = P::Ref;
 
-impl<F: Stores<K, V>, K: Half<F>, V: Copied<F>> View<Table<F, K, V>> for Values {
-    type Item = V::Strong;
-
-    #[inline]
-    fn next(table: &Table<F, K, V>, cursor: &mut Cursor) -> Option<Self::Item> {
-        table.next_value(cursor)
-    }
-}
-
-impl<T, Objects: View<T>, R: for<'a> From<&'a Objects::Item>> View<T> for Refs<Objects, R> {
-    type Item = R;
-
-    fn next(table: &T, cursor: &mut Cursor) -> Option<R> {
-        let object = Objects::next(table, cursor)?;
-        let reference = R::from(&object);
+    fn of(table: &T, token: Token) -> Option<P::Ref> {
+        let object = Objects::of(table, token)?;
+        let reference = P::make_ref(&object);
         after_dropping(object, Some(reference))
     }
 }
@@ -63,20 +65,6 @@ pub(crate) struct RawIter<'a, F: Flavour, T> {
     cursor: Cursor,
     next: fn(&F::Any, &mut Cursor) -> Option<T>,
     remaining: fn(&F::Any, &Cursor) -> usize,
-}
-
-impl<F: Stores<K, V> + Erases<Self>, K: Half<F>, V: Half<F>> Table<F, K, V> {
-    #[inline]
-    pub(crate) fn iter<Shown: View<Self>>(&self) -> RawIter<'_, F, Shown::Item> {
-        RawIter {
-            table: F::erase_ref(self),
-            cursor: Cursor::default(),
-            next: |table, cursor| Shown::next(F::recover_ref(table)?, cursor),
-            remaining: |table, cursor| {
-                F::recover_ref(table).map_or(0, |table: &Self| table.remaining(cursor))
-            },
-        }
-    }
 }
 
 impl<F: Flavour, T> Iterator for RawIter<'_, F, T> {
@@ -89,5 +77,89 @@ impl<F: Flavour, T> Iterator for RawIter<'_, F, T> {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         (0, Some((self.remaining)(self.table, &self.cursor)))
+    }
+}
+
+pub(crate) struct Extract<'a, Table, Test, T> {
+    table: &'a Table,
+    cursor: Cursor,
+    test: Test,
+    next: fn(&Table, &mut Cursor, &mut Test) -> Option<T>,
+}
+
+impl<'a, Table, Test, T> Extract<'a, Table, Test, T> {
+    fn new(
+        table: &'a Table,
+        test: Test,
+        next: fn(&Table, &mut Cursor, &mut Test) -> Option<T>,
+    ) -> Self {
+        Self { table, cursor: Cursor::default(), test, next }
+    }
+}
+
+impl<Table, Test, T> Iterator for Extract<'_, Table, Test, T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        (self.next)(self.table, &mut self.cursor, &mut self.test)
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+    #[inline]
+    pub(crate) fn iter<Shown: View<Self>>(&self) -> RawIter<'_, F, Shown::Item> {
+        RawIter {
+            table: F::erase_table(self),
+            cursor: Cursor::default(),
+            next: |table, cursor| {
+                let table = F::recover_table(table)?;
+                table.walk(
+                    cursor,
+                    #[inline(always)]
+                    |token| Shown::of(table, token),
+                )
+            },
+            remaining: |table, cursor| F::recover_table(table).map_or(0, |it| it.remaining(cursor)),
+        }
+    }
+
+    /// Removes and yields the entries whose copies pass `test`, which runs with no lock held.
+    pub(crate) fn extract_copies<Test: FnMut(&K::Strong, &V::Strong) -> bool>(
+        &self,
+        test: Test,
+    ) -> Extract<'_, Self, Test, (K::Strong, V::Strong)>
+    where
+        K::Strong: Clone,
+        V::Strong: Clone,
+    {
+        Extract::new(self, test, |table, cursor, test| {
+            table.walk(cursor, |token| table.extract_copy(token, &mut *test))
+        })
+    }
+
+    /// Like `extract_copies`, for a set.
+    pub(crate) fn extract_keys<Test: FnMut(&K::Strong) -> bool>(
+        &self,
+        test: Test,
+    ) -> Extract<'_, Self, Test, K::Strong>
+    where
+        K::Strong: Clone,
+        V::Strong: Clone,
+    {
+        Extract::new(self, test, |table, cursor, test| {
+            table.walk(cursor, |token| Some(table.extract_copy(token, |key, _| test(key))?.0))
+        })
+    }
+}
+
+impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, Owned<T>> {
+    /// Removes and yields the entries that pass `test`, which runs under the lock.
+    pub(crate) fn extract_values<Test: FnMut(&K::Strong, &mut T) -> bool>(
+        &self,
+        test: Test,
+    ) -> Extract<'_, Self, Test, (K::Strong, T)> {
+        Extract::new(self, test, |table, cursor, test| {
+            table.walk(cursor, |token| table.extract_in_place(token, &mut *test)?.into_entry())
+        })
     }
 }

@@ -1,95 +1,175 @@
-//! The one table under every map and set: a cell of shards, which is made on first use.
+//! The one table under every map, set and cache: a cell of parts, which is made on first use.
 //!
 //! It knows keys only through probes. Whatever may run a destructor is declared outside the locked
 //! closure, so that it outlasts the lock even in a panic.
 
-mod edit;
+mod add;
+#[cfg(feature = "soft-cache")]
+mod expiry;
 pub(crate) mod iter;
-mod members;
-pub(crate) mod walk;
+pub(crate) mod keeper;
+mod loading;
+mod part;
+mod remove;
+mod turns;
+mod walk;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use weakref_core::seam::{Cell, Owner, PARTS, Registrar, Shares, token_in};
 
-use crate::flavour::Flavour;
-use crate::shard::half::{Copied, Half};
-use crate::shard::notices::share_of;
-use crate::shard::probe::Probe;
-use crate::shard::removed::Listener;
-use crate::shard::{Listed, Shard};
+use self::keeper::{Event, Keeper, Reach};
+pub(crate) use self::loading::Want;
+use self::part::Part;
+use crate::entry::Entry;
+use crate::entry::half::Half;
+use crate::entry::probe::Probe;
+use crate::entry::removed::{CopyValue, Drained, Listener};
+use crate::entry::token::Token;
+use crate::flavour::{Fits, Flavour, Local, Threaded};
+use crate::removal::RemovalCause;
+pub(crate) use crate::shard::Keep;
+use crate::shard::share_of;
 use crate::unwind::after_dropping;
 
-pub(crate) struct Table<F: Flavour, K, V>(Owner<F, Shard<F, K, V>>);
+pub struct Table<F: Flavour, K, V, C = ()> {
+    owner: Owner<F, Part<F, K, V>>,
+    pub(crate) keeper: C,
+}
 
-pub(crate) type Locks<F, K, V> = Cell<F, Shard<F, K, V>>;
+type Locks<F, K, V> = Cell<F, Part<F, K, V>>;
 
-/// The flavour can have a table of these halves. For the thread-safe one they are `Send + Sync`.
-pub(crate) trait Stores<K, V>: Flavour + Shares<Shard<Self, K, V>> {}
+/// The flavour can have such a table. For the thread-safe one all of it is `Send + Sync`.
+pub trait Houses<K, V, C = ()>: Flavour + Shares<Part<Self, K, V>> {
+    fn erase_table(table: &Table<Self, K, V, C>) -> &Self::Any;
+    fn recover_table(table: &Self::Any) -> Option<&Table<Self, K, V, C>>;
+    fn box_drained<T: 'static>(
+        drained: Drained<Self, K, V>,
+        show: fn((K::Strong, V::Strong)) -> T,
+    ) -> Self::Items<T>
+    where
+        K: Half<Self>,
+        V: Half<Self>;
+}
 
-impl<F: Flavour + Shares<Shard<F, K, V>>, K, V> Stores<K, V> for F {}
+macro_rules! houses {
+    ($flavour:ident $(, $bound:ident)*) => {
+        impl<K, V, C> Houses<K, V, C> for $flavour
+        where
+            K: Half<Self, Hold: Sized $(+ $bound)*> $(+ $bound)*,
+            V: Half<Self, Hold: Sized $(+ $bound)*> $(+ $bound)*,
+            C: 'static $(+ $bound)*,
+        {
+            #[inline]
+            fn erase_table(table: &Table<Self, K, V, C>) -> &Self::Any {
+                table
+            }
 
-impl<F: Flavour, K, V> Table<F, K, V> {
-    pub(crate) const fn new() -> Self {
-        Self(Owner::new())
+            #[inline]
+            fn recover_table(table: &Self::Any) -> Option<&Table<Self, K, V, C>> {
+                table.downcast_ref()
+            }
+
+            fn box_drained<T: 'static>(
+                drained: Drained<Self, K, V>,
+                show: fn((K::Strong, V::Strong)) -> T,
+            ) -> Self::Items<T> {
+                Box::new(drained.map(show))
+            }
+        }
+    };
+}
+
+houses!(Threaded, Send, Sync);
+houses!(Local);
+
+impl<F: Flavour, K, V, C> Table<F, K, V, C> {
+    pub(crate) const fn new(keeper: C) -> Self {
+        Self { owner: Owner::new(), keeper }
     }
 }
 
-/// Calls `visit` with a token of each of the cell's shards, until it says that the cell has not
+/// Calls `visit` with a token of each of the cell's parts, until it says that the cell has not
 /// split. That it must find out under the lock, since the cell may split at any other moment.
 #[inline]
-fn each_shard(mut visit: impl FnMut(u64) -> bool) {
+fn each_part(mut visit: impl FnMut(u64) -> bool) {
     let _ = (0..PARTS).map(token_in).all(&mut visit);
 }
 
-impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
+/// A live value that a caller is about to get.
+struct Found<T> {
+    token: Token,
+    value: T,
+    is_held: bool,
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
     #[inline]
-    pub(crate) fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
-        self.0.get()
+    fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
+        self.owner.get()
     }
 
     #[inline]
-    pub(crate) fn cell(&self) -> &Locks<F, K, V> {
-        self.0.get().unwrap_or_else(|| self.make_cell())
+    fn cell(&self) -> &Locks<F, K, V> {
+        self.owner.get().unwrap_or_else(|| self.make_cell())
     }
 
     #[inline(never)]
     fn make_cell(&self) -> &Locks<F, K, V> {
-        self.0.init(Shard::new())
+        self.owner.init(Part::new())
     }
 
-    /// Runs `write` on each shard in turn, and `after` on its result once the lock is released.
+    /// Every call on a key starts here. It gives the time.
+    #[inline(always)]
+    fn freshen(&self, hash: Token) -> u64 {
+        C::freshen(self, Reach::Twins(hash))
+    }
+
+    /// Runs `read` on each part in turn, for as long as it says to go on.
+    #[inline]
+    fn read_each(&self, mut read: impl FnMut(&Part<F, K, V>) -> bool) {
+        let Some(cell) = self.existing_cell() else { return };
+        each_part(|token| cell.read(token, |part| read(part) && cell.is_split()));
+    }
+
+    /// Runs `write` on each part in turn, and `after` on its result once the lock is released.
     fn write_each<R>(
         &self,
-        mut write: impl FnMut(&mut Shard<F, K, V>, &mut Registrar<'_, F>) -> R,
+        mut write: impl FnMut(&mut Part<F, K, V>, &mut Registrar<'_, F>) -> R,
         mut after: impl FnMut(R),
     ) {
         let Some(cell) = self.existing_cell() else { return };
-        each_shard(|token| {
+        each_part(|token| {
             let (result, is_split) =
-                cell.write(token, |shard, registrar| (write(shard, registrar), cell.is_split()));
+                cell.write(token, |part, registrar| (write(part, registrar), cell.is_split()));
             after(result);
             is_split
         });
     }
 
-    pub(crate) fn set_listener(
+    /// Without `copy_value`, the listener is not told of a value that goes to a caller.
+    pub(crate) fn set_listener<L: Fits<F>>(
         &mut self,
-        call: F::Listener<K, V>,
-        copy_value: Option<fn(&V) -> V>,
+        listener: L,
+        call: fn(&L, (K, V, RemovalCause)),
+        copy_value: CopyValue<V>,
     ) {
-        let listener = F::share(Listener { call, copy_value });
+        let listener = F::share(Listener { call: F::function(listener, call), copy_value });
         self.cell();
-        self.write_each(|shard, _| shard.listener.replace(listener.clone()), drop);
+        self.write_each(|part, _| part.shard.listener.replace(listener.clone()), drop);
     }
 
     pub(crate) fn load_exclusively(&mut self) {
-        self.cell();
-        self.write_each(|shard, _| shard.loads_exclusively = true, drop);
+        // So that a wait ends with the destructor, whatever the dropping thread has put off.
+        self.cell().want_prompt_notices();
+        self.write_each(|part, _| part.loads.make_exclusive(), drop);
     }
 
-    pub(crate) fn loads_exclusively(&self) -> bool {
-        self.existing_cell().is_some_and(|cell| cell.read(0, |shard| shard.loads_exclusively))
+    /// Gives `other` the settings that a clone has.
+    pub(crate) fn pass_settings_to(&self, other: &mut Self) {
+        if self.existing_cell().is_some_and(|cell| cell.read(0, |part| part.loads.is_exclusive())) {
+            other.load_exclusively();
+        }
     }
 
     pub(crate) fn reserve(&self, additional: usize) {
@@ -99,65 +179,112 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
         let cell = self.cell();
         cell.prepare_for(additional);
         let share = || if cell.is_split() { share_of(additional) } else { additional };
-        self.write_each(|shard, _| shard.reserve(share()), drop);
+        // As `HashMap` does. One part's share could be small enough to try, and so to abort.
+        let bytes = additional.checked_mul(size_of::<Entry<K, V>>());
+        assert!(bytes.is_some_and(|it| it <= isize::MAX as usize), "weakref: capacity overflow");
+        self.write_each(|part, _| part.shard.reserve(share()), drop);
     }
 
     pub(crate) fn shrink_to_fit(&self) {
-        self.write_each(|shard, _| shard.shrink_to_fit(), drop);
+        self.write_each(|part, _| part.shard.shrink_to_fit(), drop);
+    }
+
+    /// Repeats, because what one pass drops may own other entries' objects.
+    pub(crate) fn sweep(&self) {
+        let mut may_have_killed = true;
+        while std::mem::take(&mut may_have_killed) {
+            let sweep = |part: &mut Part<F, K, V>, _: &mut Registrar<'_, F>| {
+                let has_dropped = part.shard.sweep();
+                part.shard.shrink_if_sparse();
+                has_dropped
+            };
+            self.write_each(sweep, |has_dropped| may_have_killed |= has_dropped);
+        }
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        let Some(cell) = self.existing_cell() else { return 0 };
+        C::freshen(self, Reach::Any);
         let mut len = 0;
-        each_shard(|token| {
-            cell.read(token, |shard| {
-                len += shard.len();
-                cell.is_split()
-            })
+        self.read_each(|part| {
+            len += part.shard.len();
+            true
         });
         len
     }
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        let Some(cell) = self.existing_cell() else { return true };
+        C::freshen(self, Reach::Any);
         let mut is_empty = true;
-        each_shard(|token| {
-            cell.read(token, |shard| {
-                is_empty = shard.len() == 0;
-                is_empty && cell.is_split()
-            })
+        self.read_each(|part| {
+            is_empty = part.shard.is_empty();
+            is_empty
         });
         is_empty
     }
 
-    /// Runs `read` on the entry for a key. A weak value may be dead.
+    /// Runs `read` on the entry for a key, with the time. A weak value may be dead.
+    #[inline(always)]
+    fn look_up<R>(
+        &self,
+        probe: &mut impl Probe<K>,
+        read: impl FnOnce(&Entry<K, V>) -> Option<R>,
+    ) -> Option<R> {
+        self.existing_cell()?.read(
+            probe.hash().key_notice(),
+            #[inline(always)]
+            |part| read(part.shard.get(probe)?),
+        )
+    }
+
+    /// Runs `read` on the entry for a key, which does not count as a use. A weak value may be dead.
     #[inline]
     pub(crate) fn read<R>(
         &self,
         mut probe: impl Probe<K>,
-        read: impl FnOnce(Listed<'_, K, V>) -> Option<R>,
+        read: impl FnOnce(&K, &V) -> Option<R>,
     ) -> Option<R> {
-        let token = probe.hash().key_notice();
-        let found = self.existing_cell()?.read(token, |shard| read(shard.get(&mut probe)?));
+        self.freshen(probe.hash());
+        let found = self.look_up(&mut probe, |entry| read(&entry.key, &entry.value));
         after_dropping(probe, found)
     }
 
     #[inline]
-    pub(crate) fn get(&self, probe: impl Probe<K>) -> Option<V::Strong>
-    where
-        V: Copied<F>,
-    {
-        self.read(probe, |entry| entry.value.copy())
+    pub(crate) fn contains(&self, probe: impl Probe<K>) -> bool {
+        self.read(probe, |_, value| value.is_alive().then_some(())).is_some()
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+    Table<F, K, V, C>
+{
+    /// Called under the lock. It counts as a use.
+    #[inline(always)]
+    fn found(&self, entry: &Entry<K, V>, now: u64) -> Option<Found<V::Strong>> {
+        // First, so that the cache misses of the two overlap.
+        let is_held = self.keeper.touch(&entry.value, now);
+        Some(Found { token: entry.token, value: entry.value.copy()?, is_held })
     }
 
-    #[inline]
-    pub(crate) fn contains(&self, probe: impl Probe<K>) -> bool {
-        self.read(probe, |entry| entry.value.is_alive().then_some(())).is_some()
+    /// Called with no lock held.
+    #[inline(always)]
+    fn hand_out(&self, found: Found<V::Strong>, now: u64) -> V::Strong {
+        if !found.is_held {
+            C::keep(self, found.token, &found.value, now);
+        }
+        found.value
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, mut probe: impl Probe<K>) -> Option<V::Strong> {
+        let now = self.freshen(probe.hash());
+        let found = self.look_up(&mut probe, |entry| self.found(entry, now));
+        self.keeper.count(if found.is_some() { Event::Hit } else { Event::Miss });
+        after_dropping(probe, found.map(|found| self.hand_out(found, now)))
     }
 }
 
 // The user's code runs only while the table is whole.
-impl<F: Flavour, K, V> UnwindSafe for Table<F, K, V> {}
-impl<F: Flavour, K, V> RefUnwindSafe for Table<F, K, V> {}
+impl<F: Flavour, K, V, C> UnwindSafe for Table<F, K, V, C> {}
+impl<F: Flavour, K, V, C> RefUnwindSafe for Table<F, K, V, C> {}

@@ -1,17 +1,20 @@
-//! Visiting every entry without holding a lock between visits.
+//! Visiting every entry.
 //!
-//! A walk copies one shard's tokens at a time and looks each up afresh. An entry keeps its token
-//! for life, so one that is present throughout is visited exactly once.
+//! A walk holds no lock between visits. It copies one part's tokens at a time and looks each up afresh.
+//! An entry keeps its token for life, so one that is present throughout is visited exactly once.
 
 use std::sync::OnceLock;
 use std::{fmt, iter};
 
-use weakref_core::seam::{PARTS, token_in};
+use weakref_core::seam::{PARTS, contain, release, token_in};
 
-use super::{Stores, Table};
-use crate::shard::half::{Copied, Half, Owned};
-use crate::shard::removed::Removed;
-use crate::shard::token::Token;
+use super::keeper::{Keeper, Reach};
+use super::{Houses, Table, each_part};
+use crate::entry::Entry;
+use crate::entry::half::{Half, Owned};
+use crate::entry::removed::Removed;
+use crate::entry::token::Token;
+use crate::flavour::Flavour;
 use crate::unwind::after_dropping;
 
 /// A walk of a table this small allocates nothing.
@@ -23,46 +26,102 @@ pub(crate) struct Cursor {
     few: [Token; FEW],
     few_left: usize,
     more: Vec<Token>,
-    /// `PARTS` once every shard's tokens have been copied.
-    next_shard: usize,
-    /// The tokens of all those shards, if they had to be counted before their turn.
+    /// `PARTS` once every part's tokens have been copied.
+    next_part: usize,
+    /// The tokens of all those parts, if they had to be counted before their turn.
     counted: OnceLock<Vec<Token>>,
 }
 
-impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
-    /// Copies one shard's tokens into `few` if they fit, and otherwise into `more`. It tells which
-    /// shard is next, and how many went into `few`.
+/// Holds that must outlast a lock, since any of them may turn out to be an object's last.
+struct Holds<T: 'static>(Vec<T>);
+
+impl<T> Drop for Holds<T> {
     #[inline]
-    fn copy_tokens(
-        &self,
-        shard: usize,
-        more: &mut Vec<Token>,
-        few: &mut [Token],
-    ) -> (usize, usize) {
-        let Some(cell) = self.existing_cell() else { return (PARTS, 0) };
-        cell.read(token_in(shard), |entries| {
-            let next = if cell.is_split() { shard + 1 } else { PARTS };
-            if entries.len() <= few.len() {
-                entries.tokens().enumerate().for_each(|(index, token)| few[index] = token);
-                return (next, entries.len());
+    fn drop(&mut self) {
+        struct Each<T>(Vec<T>);
+
+        impl<T> Drop for Each<T> {
+            #[inline]
+            fn drop(&mut self) {
+                self.0.drain(..).for_each(|hold| contain(|| drop(hold)));
             }
-            more.reserve(entries.len());
-            entries.tokens().for_each(|token| more.push(token));
+        }
+
+        if !self.0.is_empty() {
+            release(Each(std::mem::take(&mut self.0)));
+        }
+    }
+}
+
+impl<T> Holds<T> {
+    /// Runs `visit` while the half is held, if it is alive.
+    #[inline(always)]
+    fn lend<F: Flavour, H: Half<F, Hold = T>>(
+        &mut self,
+        half: &H,
+        expected: usize,
+        visit: impl FnOnce(&H::Strong),
+    ) {
+        let Some(hold) = half.hold() else { return };
+        if !H::IS_WEAK {
+            return visit(half.view(&hold));
+        }
+        if self.0.len() == self.0.capacity() {
+            self.0.reserve(if F::IS_THREADED { expected } else { 1 });
+        }
+        self.0.push(hold);
+        self.0.last().inspect(|hold| visit(half.view(hold)));
+        if self.0.last().is_some_and(H::is_spare) {
+            self.0.pop();
+        }
+    }
+}
+
+type Halves<K, V> = (Option<K>, Option<V>);
+
+/// An owned half first, so that a panic in its `Clone` drops no upgrade under the lock. A half may die
+/// between any two steps, so all that is taken comes out.
+#[inline(always)]
+fn copy_halves<F: Flavour, K: Half<F, Strong: Clone>, V: Half<F, Strong: Clone>>(
+    Entry { key, value, .. }: &Entry<K, V>,
+) -> Option<Halves<K::Strong, V::Strong>> {
+    match (K::IS_WEAK, V::IS_WEAK) {
+        (true, false) => key.is_alive().then(|| value.copy()).map(|value| (key.copy(), value)),
+        _ => value.is_alive().then(|| (key.copy(), value.copy())),
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+    /// Copies one part's tokens into `few` if they fit, and otherwise into `more`. It tells which
+    /// part is next, and how many went into `few`.
+    #[inline]
+    fn copy_tokens(&self, part: usize, more: &mut Vec<Token>, few: &mut [Token]) -> (usize, usize) {
+        let Some(cell) = self.existing_cell() else { return (PARTS, 0) };
+        cell.read(token_in(part), |locked| {
+            let (next, size) =
+                (if cell.is_split() { part + 1 } else { PARTS }, locked.shard.size());
+            let tokens = locked.shard.entries().map(|entry| entry.token);
+            if size <= few.len() {
+                tokens.enumerate().for_each(|(index, token)| few[index] = token);
+                return (next, size);
+            }
+            more.reserve(size);
+            tokens.for_each(|token| more.push(token));
             (next, 0)
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_token(&self, cursor: &mut Cursor) -> Option<Token> {
         loop {
+            if let Some(token) = cursor.more.pop() {
+                return Some(token);
+            }
             if let Some(left) = cursor.few_left.checked_sub(1) {
                 cursor.few_left = left;
                 return cursor.few.get(left).copied();
             }
-            if let Some(token) = cursor.more.pop() {
-                return Some(token);
-            }
-            if cursor.next_shard == PARTS {
+            if cursor.next_part == PARTS {
                 return None;
             }
             self.refill(cursor);
@@ -72,138 +131,156 @@ impl<F: Stores<K, V>, K: Half<F>, V: Half<F>> Table<F, K, V> {
     #[inline(never)]
     fn refill(&self, cursor: &mut Cursor) {
         if let Some(counted) = cursor.counted.take() {
-            (cursor.more, cursor.next_shard) = (counted, PARTS);
+            (cursor.more, cursor.next_part) = (counted, PARTS);
             return;
         }
-        (cursor.next_shard, cursor.few_left) =
-            self.copy_tokens(cursor.next_shard, &mut cursor.more, &mut cursor.few);
+        (cursor.next_part, cursor.few_left) =
+            self.copy_tokens(cursor.next_part, &mut cursor.more, &mut cursor.few);
     }
 
     /// The most entries that a walk has yet to visit. No later change can add to them.
-    pub(crate) fn remaining(&self, cursor: &Cursor) -> usize {
-        if cursor.next_shard < PARTS && cursor.counted.get().is_none() {
-            let (mut tokens, mut shard) = (Vec::new(), cursor.next_shard);
-            while shard < PARTS {
-                (shard, _) = self.copy_tokens(shard, &mut tokens, &mut []);
+    pub(super) fn remaining(&self, cursor: &Cursor) -> usize {
+        if cursor.next_part < PARTS && cursor.counted.get().is_none() {
+            let (mut tokens, mut part) = (Vec::new(), cursor.next_part);
+            while part < PARTS {
+                (part, _) = self.copy_tokens(part, &mut tokens, &mut []);
             }
             let _ = cursor.counted.set(tokens);
         }
         cursor.few_left + cursor.more.len() + cursor.counted.get().map_or(0, Vec::len)
     }
 
-    fn tokens(&self) -> impl Iterator<Item = Token> {
-        let mut cursor = Cursor::default();
-        iter::from_fn(move || self.next_token(&mut cursor))
+    /// Goes on to the next entry in which `step` finds something.
+    #[inline(always)]
+    pub(super) fn walk<R>(
+        &self,
+        cursor: &mut Cursor,
+        mut step: impl FnMut(Token) -> Option<R>,
+    ) -> Option<R> {
+        loop {
+            let token = self.next_token(cursor)?;
+            self.freshen(token);
+            if let found @ Some(_) = step(token) {
+                return found;
+            }
+        }
     }
 
     #[inline(always)]
     pub(crate) fn visit<R>(
         &self,
         token: Token,
-        read: impl FnOnce(&K, &V) -> Option<R>,
+        read: impl FnOnce(&Entry<K, V>) -> Option<R>,
     ) -> Option<R> {
-        self.existing_cell()?.read(token.key_notice(), |shard| {
-            let (key, value) = shard.get_by_token(token)?;
-            read(key, value)
-        })
+        self.existing_cell()?.read(
+            token.key_notice(),
+            #[inline(always)]
+            |part| read(part.shard.get_by_token(token)?),
+        )
     }
 
     #[inline(always)]
-    fn copy_entry(&self, token: Token) -> Option<(K::Strong, V::Strong)>
+    pub(super) fn copy_entry(&self, token: Token) -> Option<(K::Strong, V::Strong)>
     where
-        K: Copied<F>,
-        V: Copied<F>,
+        K::Strong: Clone,
+        V::Strong: Clone,
     {
-        // An owned half first, so that a panic in its `Clone` drops no upgrade under the lock. A
-        // half may die between any two steps, so all that is taken comes out.
-        let (key, value) = self.visit(token, |key, value| match (K::IS_WEAK, V::IS_WEAK) {
-            (true, false) => key.is_alive().then(|| value.copy()).map(|value| (key.copy(), value)),
-            _ => value.is_alive().then(|| (key.copy(), value.copy())),
-        })?;
+        let (key, value) = self.visit(token, copy_halves)?;
         key.zip(value)
     }
 
-    #[inline]
-    pub(crate) fn next_entry(&self, cursor: &mut Cursor) -> Option<(K::Strong, V::Strong)>
+    #[inline(always)]
+    pub(super) fn copy_key(&self, token: Token) -> Option<K::Strong>
     where
-        K: Copied<F>,
-        V: Copied<F>,
+        K::Strong: Clone,
     {
-        iter::from_fn(|| self.next_token(cursor)).find_map(|token| self.copy_entry(token))
+        self.visit(token, |entry| entry.value.is_alive().then(|| entry.key.copy())?)
     }
 
-    #[inline]
-    pub(crate) fn next_key(&self, cursor: &mut Cursor) -> Option<K::Strong>
+    #[inline(always)]
+    pub(super) fn copy_value(&self, token: Token) -> Option<V::Strong>
     where
-        K: Copied<F>,
+        V::Strong: Clone,
     {
-        let copy = |key: &K, value: &V| value.is_alive().then(|| key.copy())?;
-        iter::from_fn(|| self.next_token(cursor)).find_map(|token| self.visit(token, copy))
+        self.visit(token, |entry| entry.key.is_alive().then(|| entry.value.copy())?)
     }
 
-    #[inline]
-    pub(crate) fn next_value(&self, cursor: &mut Cursor) -> Option<V::Strong>
+    pub(super) fn keys(&self) -> impl Iterator<Item = K::Strong>
     where
-        V: Copied<F>,
+        K::Strong: Clone,
     {
-        let copy = |key: &K, value: &V| key.is_alive().then(|| value.copy())?;
-        iter::from_fn(|| self.next_token(cursor)).find_map(|token| self.visit(token, copy))
+        let mut cursor = Cursor::default();
+        iter::from_fn(move || self.walk(&mut cursor, |token| self.copy_key(token)))
     }
 
-    fn remove_at(
+    /// Runs `visit` on each live entry, under one hold of each lock.
+    #[inline]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&K::Strong, &V::Strong)) {
+        C::freshen(self, Reach::All);
+        let Some(cell) = self.existing_cell() else { return };
+        each_part(|token| {
+            let (mut keys, mut values) = (Holds(Vec::new()), Holds(Vec::new()));
+            cell.read(token, |part| {
+                let size = part.shard.size();
+                part.shard.entries().for_each(|entry| {
+                    keys.lend(&entry.key, size, |key| {
+                        values.lend(&entry.value, size, |value| visit(key, value));
+                    });
+                });
+                cell.is_split()
+            })
+        });
+    }
+
+    /// Removes the entry if its copy passes `test`, which runs with no lock held, and gives the copy.
+    pub(super) fn extract_copy(
         &self,
         token: Token,
-        condition: impl FnOnce(&K, &mut V) -> bool,
-    ) -> Option<Removed<F, K, V>> {
-        self.existing_cell()?.write(token.key_notice(), |shard, registrar| {
-            let bucket = shard.find_live(token)?;
-            let (key, value) = shard.halves_mut(bucket);
-            condition(key, value).then(|| shard.evict(bucket, registrar))
-        })
-    }
-
-    /// Removes the entries whose copies pass `test`, which runs with no lock held. It gives `report`
-    /// each removal, and yields the copies.
-    pub(crate) fn extract_copies(
-        &self,
-        mut test: impl FnMut(&K::Strong, &V::Strong) -> bool,
-        mut report: impl FnMut(Removed<F, K, V>),
-    ) -> impl Iterator<Item = (K::Strong, V::Strong)>
+        test: impl FnOnce(&K::Strong, &V::Strong) -> bool,
+    ) -> Option<(K::Strong, V::Strong)>
     where
-        K: Copied<F>,
-        V: Copied<F>,
+        K::Strong: Clone,
+        V::Strong: Clone,
     {
-        self.tokens().filter_map(move |token| {
-            let copy = self.copy_entry(token).filter(|(key, value)| test(key, value))?;
-            report(self.remove_at(token, |key, value| {
-                key.is_source_of(&copy.0) && value.is_source_of(&copy.1)
-            })?);
-            Some(copy)
-        })
+        if K::IS_WEAK {
+            let (key, value) = self.copy_entry(token).filter(|(key, value)| test(key, value))?;
+            self.remove_at(token, |part, bucket| {
+                let entry = part.shard.at(bucket);
+                entry.key.is_source_of(&key) && entry.value.is_source_of(&value)
+            })?;
+            return Some((key, value));
+        }
+        // An owned key cannot be recognized later, and a twin may have been given its token by then.
+        let (call, (key, value)) = self.existing_cell()?.write(token.key_notice(), |part, _| {
+            let (key, value) = copy_halves(part.shard.get_by_token(token)?)?;
+            Some((value.is_some().then(|| self.watch(part, token)), (key, value)))
+        })?;
+        let (key, value) = key.zip(value)?;
+        self.remove_watched((token, call?), &value, || test(&key, &value))?;
+        Some((key, value))
     }
 }
 
-impl<F: Stores<K, Owned<T>>, K: Copied<F>, T: 'static> Table<F, K, Owned<T>> {
-    /// Removes the entries that pass `test`, which runs under the lock.
-    pub(crate) fn extract(
+impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, Owned<T>> {
+    /// Removes the entry if it passes `test`, which runs under the lock.
+    pub(super) fn extract_in_place(
         &self,
-        mut test: impl FnMut(&K::Strong, &mut T) -> bool,
-    ) -> impl Iterator<Item = Removed<F, K, Owned<T>>> {
-        self.tokens().filter_map(move |token| {
-            let mut held = None;
-            let removed = self.remove_at(token, |key, value| {
-                key.copy().is_some_and(|key| test(held.insert(key), &mut value.0))
-            });
-            after_dropping(held, removed)
-        })
+        token: Token,
+        test: impl FnOnce(&K::Strong, &mut T) -> bool,
+    ) -> Option<Removed<F, K, Owned<T>>> {
+        let mut held = None;
+        let removed = self.remove_at(token, |part, bucket| {
+            let entry = part.shard.at_mut(bucket);
+            entry.key.copy().is_some_and(|key| test(held.insert(key), &mut entry.value.0))
+        });
+        after_dropping(held, removed)
     }
 
-    /// Runs `visit` under the lock.
-    pub(crate) fn for_each(&self, mut visit: impl FnMut(&K::Strong, &T)) {
-        for token in self.tokens() {
-            let mut held = None;
-            self.visit(token, |key, value| key.copy().map(|key| visit(held.insert(key), &value.0)));
-        }
+    pub(crate) fn retain_in_place(&self, mut keep: impl FnMut(&K::Strong, &mut T) -> bool) {
+        self.walk(&mut Cursor::default(), |token| {
+            drop(self.extract_in_place(token, |key, value| !keep(key, value)));
+            None::<()>
+        });
     }
 
     /// The live entries, with each value to be printed where it is.
@@ -211,21 +288,23 @@ impl<F: Stores<K, Owned<T>>, K: Copied<F>, T: 'static> Table<F, K, Owned<T>> {
     where
         T: fmt::Debug,
     {
-        self.tokens().filter_map(|token| {
-            Some((self.visit(token, |key, _| key.copy())?, InPlace(self, token)))
-        })
+        let mut cursor = Cursor::default();
+        let step = |token| Some((self.copy_key(token)?, InPlace(self, token)));
+        iter::from_fn(move || self.walk(&mut cursor, step))
     }
 }
 
-struct InPlace<'a, F: Stores<K, V>, K, V>(&'a Table<F, K, V>, Token);
+struct InPlace<'a, F: Flavour, K, V>(&'a Table<F, K, V>, Token);
 
-impl<F: Stores<K, Owned<T>>, K: Half<F>, T: fmt::Debug + 'static> fmt::Debug
+impl<F: Houses<K, Owned<T>>, K: Half<F>, T: fmt::Debug + 'static> fmt::Debug
     for InPlace<'_, F, K, Owned<T>>
 {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.cell().read_pinned(self.1.key_notice(), |shard| match shard.get_by_token(self.1) {
-            Some((_, value)) => value.0.fmt(f),
-            None => f.write_str("<removed>"),
+        self.0.cell().read_pinned(self.1.key_notice(), |part| {
+            match part.shard.get_by_token(self.1) {
+                Some(entry) => entry.value.0.fmt(f),
+                None => f.write_str("<removed>"),
+            }
         })
     }
 }

@@ -3,8 +3,26 @@
 use std::cell::RefCell;
 use std::{fmt, ptr};
 
+use crate::base::bounds::{ByAddress, ByEq};
+
 thread_local! {
     static BEING_PRINTED: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
+}
+
+/// What the collections that compare their keys in this way are called.
+pub trait Named {
+    const MAP: &str;
+    const SET: &str;
+}
+
+impl Named for ByEq {
+    const MAP: &str = "WeakKeyMap";
+    const SET: &str = "WeakSet";
+}
+
+impl Named for ByAddress {
+    const MAP: &str = "WeakIdentityMap";
+    const SET: &str = "WeakIdentitySet";
 }
 
 /// Prints `name` and then the members, or `{..}` if this collection is already being printed.

@@ -1,10 +1,20 @@
+use std::fmt::Debug;
+use std::hash::{BuildHasher, Hash};
+
+use super::debug::Named;
+use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
+use crate::base::bounds::{AsKey, AsValue, ByEq, Keeping, Values, WeakValues};
+use crate::base::{BaseIntoIter, BaseIter, BaseKeyMap, BaseValueMap};
+use crate::entry::probe::Compares;
+use crate::pointer::Pointer;
+
 /// `PartialEq` and `Eq` by the live entries.
 macro_rules! compare_entries {
-    (impl[$($generics:tt)*] $map:ty) => {
+    (impl[$($generics:tt)*] $map:ty, $value:ident) => {
         /// Compares the live entries.
         impl<$($generics)*, S: BuildHasher> PartialEq for $map
         where
-            V: PartialEq,
+            $value: PartialEq,
         {
             fn eq(&self, other: &Self) -> bool {
                 self.iter().all(|(key, value)| other.get(&key) == Some(value))
@@ -12,115 +22,83 @@ macro_rules! compare_entries {
             }
         }
 
-        impl<$($generics)*, S: BuildHasher> Eq for $map where V: Eq {}
+        impl<$($generics)*, S: BuildHasher> Eq for $map where $value: Eq {}
     };
 }
-pub(crate) use compare_entries;
 
-macro_rules! value_map_traits {
-    ($name:ident, $strong:ident, [$($owned:tt)*]) => {
-        const _: () = {
-            use crate::traits::maps::compare_entries;
-            use crate::traits::{build_and_join, clone_into, collect_from, iterate, print_as, serialize_as};
+clone!(impl[K: Hash + Eq + Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, where);
+compare_entries!(impl[K: Hash + Eq + Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, P);
+iterate!(impl[K: Clone, P: AsValue<K, W, C>, W: 'static, C: Keeping] BaseValueMap<K, P, S, W, C>, (K, P));
+consume!(impl[K: Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, (K, P));
+print_as!(
+    impl[K: Clone + Debug, P: AsValue<K, W> + Debug, S, W: 'static] BaseValueMap<K, P, S, W>,
+    "WeakValueMap", debug_map, |map| map.iter()
+);
+serialize_as!(
+    impl[K: Clone, P: AsValue<K, W>, S, W: 'static] BaseValueMap<K, P, S, W>,
+    [K, P::Target], collect_map, |(key, value)| (key, &**value)
+);
 
-            build_and_join!($name<K, V: ?Sized>);
-            clone_into!(impl[K: Hash + Eq + Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>, |map| {
-                let empty = Self::with_hasher(map.hasher.clone());
-                if map.table.loads_exclusively() { empty.with_exclusive_loading() } else { empty }
-            });
-            compare_entries!(impl[K: Hash + Eq + Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>);
-            iterate!(impl[K: Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>, (K, $strong<V>), []);
-            print_as!(impl[K: Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V>, debug_map, |map| map.iter());
-            serialize_as!(
-                impl[K: Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V>,
-                collect_map,
-                |(key, value)| (key, &**value)
-            );
-            collect_from!(
-                impl[K: Hash + Eq + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map, (key, value): (K, $strong<V>)| map.insert(key, &value)
-            );
-            collect_from!(
-                impl['a, K: Hash + Eq + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map, (key, value): (K, &'a $strong<V>)| map.insert(key, value)
-            );
-            collect_from!(
-                impl['a, K: Hash + Eq + Clone + $($owned)*, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map, (key, value): (&'a K, &'a $strong<V>)| map.insert(key.clone(), value)
-            );
-        };
+macro_rules! collect_values {
+    ([$($lifetime:tt)*] [$($key_bound:tt)*] $($rest:tt)*) => {
+        collect_from!(
+            impl[$($lifetime)* K: Hash + Eq $($key_bound)*, P: AsValue<K, W, C>, S: BuildHasher, W: 'static, C: Keeping]
+            BaseValueMap<K, P, S, W, C>, $($rest)*
+        );
     };
 }
-pub(crate) use value_map_traits;
 
-macro_rules! key_map_traits {
-    ($name:ident, $strong:ident, [$($key:tt)*], [$($owned:tt)*]) => {
-        const _: () = {
-            use crate::traits::maps::compare_entries;
-            use crate::traits::{build_and_join, clone_into, collect_from, iterate, print_as, serialize_as};
+collect_values!([][] |map, (key, value): (K, P)| map.insert(key, &value));
+collect_values!(['a,][] |map, (key, value): (K, &'a P)| map.insert(key, value));
+collect_values!(['a,][+ Clone] |map, (key, value): (&'a K, &'a P)| map.insert(key.clone(), value));
 
-            build_and_join!($name<K: ?Sized, V>);
-            clone_into!(
-                impl[K: $($key)* + ?Sized, V: Clone + $($owned)*] $name<K, V, S>,
-                |map| Self::with_hasher(map.hasher.clone())
-            );
-            compare_entries!(impl[K: $($key)* + ?Sized, V: Clone + $($owned)*] $name<K, V, S>);
-            iterate!(impl[K: Weakrefable + ?Sized, V: $($owned)*] $name<K, V, S>, ($strong<K>, V), [V: Clone]);
-            print_as!(impl[K: Weakrefable + ?Sized, V: $($owned)*] $name<K, V>, debug_map, |map| map.table.printable());
-            serialize_as!(
-                impl[K: Weakrefable + ?Sized, V: Clone + $($owned)*] $name<K, V>,
-                collect_map,
-                |(key, value)| (&**key, value)
-            );
-            collect_from!(
-                impl[K: $($key)* + ?Sized, V: $($owned)*] $name<K, V, S>,
-                |map, (key, value): ($strong<K>, V)| map.insert(&key, value)
-            );
-            collect_from!(
-                impl['a, K: $($key)* + ?Sized, V: $($owned)*] $name<K, V, S>,
-                |map, (key, value): (&'a $strong<K>, V)| map.insert(key, value)
-            );
-            collect_from!(
-                impl['a, K: $($key)* + ?Sized, V: Clone + $($owned)*] $name<K, V, S>,
-                |map, (key, value): (&'a $strong<K>, &'a V)| map.insert(key, value.clone())
-            );
-        };
+clone!(
+    impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>,
+    where Self: Extend<(P, V)>
+);
+compare_entries!(
+    impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B: Compares<P::Target>, H: Values<V, W>]
+    BaseKeyMap<P, V, S, W, B, H>, V
+);
+iterate!(impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
+consume!(impl[P: AsKey<V, W, H>, V, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
+print_as!(
+    impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: Named] BaseKeyMap<P, V, S, W, B>,
+    B::MAP, debug_map, |map| map.table.printable()
+);
+serialize_as!(
+    impl[P: AsKey<V, W>, V: Clone, S, W: 'static, B] BaseKeyMap<P, V, S, W, B>,
+    [P::Target, V], collect_map, |(key, value)| (&**key, value)
+);
+
+macro_rules! collect_keys {
+    ([$($lifetime:tt)*] [$($value_bound:tt)*] $($rest:tt)*) => {
+        collect_from!(
+            impl[$($lifetime)* P: AsKey<V, W>, V: $($value_bound)*, S: BuildHasher, W: 'static, B: Compares<P::Target>]
+            BaseKeyMap<P, V, S, W, B>, $($rest)*
+        );
     };
 }
-pub(crate) use key_map_traits;
 
-macro_rules! key_value_map_traits {
-    ($name:ident, $strong:ident) => {
-        const _: () = {
-            use crate::traits::maps::compare_entries;
-            use crate::traits::{build_and_join, clone_into, collect_from, iterate, print_as, serialize_as};
+collect_keys!([][] |map, (key, value): (P, V)| map.insert(&key, value));
+collect_keys!(['a,][] |map, (key, value): (&'a P, V)| map.insert(key, value));
+collect_keys!(['a,][Clone] |map, (key, value): (&'a P, &'a V)| map.insert(key, value.clone()));
 
-            build_and_join!($name<K: ?Sized, V: ?Sized>);
-            clone_into!(
-                impl[K: Weakrefable + Hash + Eq + ?Sized, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map| Self::with_hasher(map.hasher.clone())
-            );
-            compare_entries!(impl[K: Weakrefable + Hash + Eq + ?Sized, V: Weakrefable + ?Sized] $name<K, V, S>);
-            iterate!(
-                impl[K: Weakrefable + ?Sized, V: Weakrefable + ?Sized] $name<K, V, S>,
-                ($strong<K>, $strong<V>),
-                []
-            );
-            print_as!(impl[K: Weakrefable + ?Sized, V: Weakrefable + ?Sized] $name<K, V>, debug_map, |map| map.iter());
-            serialize_as!(
-                impl[K: Weakrefable + ?Sized, V: Weakrefable + ?Sized] $name<K, V>,
-                collect_map,
-                |(key, value)| (&**key, &**value)
-            );
-            collect_from!(
-                impl[K: Weakrefable + Hash + Eq + ?Sized, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map, (key, value): ($strong<K>, $strong<V>)| map.insert(&key, &value)
-            );
-            collect_from!(
-                impl['a, K: Weakrefable + Hash + Eq + ?Sized, V: Weakrefable + ?Sized] $name<K, V, S>,
-                |map, (key, value): (&'a $strong<K>, &'a $strong<V>)| map.insert(key, value)
-            );
-        };
-    };
-}
-pub(crate) use key_value_map_traits;
+type PairMap<P, Q, S, W> = BaseKeyMap<P, Q, S, W, ByEq, WeakValues>;
+
+print_as!(
+    impl[P: AsKey<Q, W, WeakValues> + Debug, Q: Pointer + Debug, S, W: 'static] PairMap<P, Q, S, W>,
+    "WeakKeyValueMap", debug_map, |map| map.iter()
+);
+serialize_as!(
+    impl[P: AsKey<Q, W, WeakValues>, Q: Pointer, S, W: 'static] PairMap<P, Q, S, W>,
+    [P::Target, Q::Target], collect_map, |(key, value)| (&**key, &**value)
+);
+collect_from!(
+    impl[P: AsKey<Q, W, WeakValues, Target: Hash + Eq>, Q: Pointer, S: BuildHasher, W: 'static] PairMap<P, Q, S, W>,
+    |map, (key, value): (P, Q)| map.insert(&key, &value)
+);
+collect_from!(
+    impl['a, P: AsKey<Q, W, WeakValues, Target: Hash + Eq>, Q: Pointer, S: BuildHasher, W: 'static] PairMap<P, Q, S, W>,
+    |map, (key, value): (&'a P, &'a Q)| map.insert(key, value)
+);

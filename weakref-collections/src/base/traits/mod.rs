@@ -1,21 +1,14 @@
-//! The standard traits of the public collections, in terms of their own methods. Each macro takes
-//! the bounds that differ between the flavours, and uses the `Weakrefable`, `Iter` and `IntoIter`
-//! that are in scope where it is called.
+//! The standard traits of the collections, in terms of their own methods.
 
-pub(crate) mod debug;
-pub(crate) mod maps;
-pub(crate) mod sets;
+pub(super) mod debug;
+mod maps;
+mod sets;
 
-/// `Default`, `From` an array, `|` and `|=`.
+/// `From` an array, `|` and `|=`.
 macro_rules! build_and_join {
-    ($name:ident<$($param:ident $(: ?$sized:ident)?),*>) => {
-        impl<$($param $(: ?$sized)?,)* S: Default> Default for $name<$($param,)* S> {
-            fn default() -> Self {
-                Self::with_hasher(S::default())
-            }
-        }
-
-        impl<$($param $(: ?$sized)?,)* Item, const N: usize> From<[Item; N]> for $name<$($param),*>
+    (impl[$($generics:tt)*] $name:ident<$($before:ident,)* _ $(, $after:ty)*>) => {
+        impl<$($generics)*, Item, const N: usize> From<[Item; N]>
+            for $name<$($before,)* RandomState $(, $after)*>
         where
             Self: FromIterator<Item>,
         {
@@ -25,11 +18,11 @@ macro_rules! build_and_join {
         }
 
         /// A new collection with this one's entries, into which the right side's are inserted.
-        impl<$($param $(: ?$sized)?,)* S, I: IntoIterator> std::ops::BitOr<I> for &$name<$($param,)* S>
+        impl<$($generics)*, S, I: IntoIterator> std::ops::BitOr<I> for &$name<$($before,)* S $(, $after)*>
         where
-            $name<$($param,)* S>: Clone + Extend<I::Item>,
+            $name<$($before,)* S $(, $after)*>: Clone + Extend<I::Item>,
         {
-            type Output = $name<$($param,)* S>;
+            type Output = $name<$($before,)* S $(, $after)*>;
 
             fn bitor(self, other: I) -> Self::Output {
                 let mut union = $name::clone(self);
@@ -38,7 +31,7 @@ macro_rules! build_and_join {
             }
         }
 
-        impl<$($param $(: ?$sized)?,)* S, I: IntoIterator> std::ops::BitOrAssign<I> for $name<$($param,)* S>
+        impl<$($generics)*, S, I: IntoIterator> std::ops::BitOrAssign<I> for $name<$($before,)* S $(, $after)*>
         where
             Self: Extend<I::Item>,
         {
@@ -48,12 +41,12 @@ macro_rules! build_and_join {
         }
     };
 }
-pub(crate) use build_and_join;
+pub(super) use build_and_join;
 
-/// `Extend` and `FromIterator` for one type of item.
+/// `Extend`, and `FromIterator` where there is a `Default`, for one type of item.
 macro_rules! collect_from {
     (impl[$($generics:tt)*] $collection:ty, |$this:ident, $item:tt: $item_type:ty| $insert:expr) => {
-        impl<$($generics)*, S: BuildHasher> Extend<$item_type> for &$collection {
+        impl<$($generics)*> Extend<$item_type> for &$collection {
             fn extend<I: IntoIterator<Item = $item_type>>(&mut self, items: I) {
                 let $this = *self;
                 for $item in items {
@@ -62,13 +55,16 @@ macro_rules! collect_from {
             }
         }
 
-        impl<$($generics)*, S: BuildHasher> Extend<$item_type> for $collection {
+        impl<$($generics)*> Extend<$item_type> for $collection {
             fn extend<I: IntoIterator<Item = $item_type>>(&mut self, items: I) {
                 <&Self as Extend<$item_type>>::extend(&mut &*self, items);
             }
         }
 
-        impl<$($generics)*, S: BuildHasher + Default> FromIterator<$item_type> for $collection {
+        impl<$($generics)*> FromIterator<$item_type> for $collection
+        where
+            Self: Default,
+        {
             fn from_iter<I: IntoIterator<Item = $item_type>>(items: I) -> Self {
                 let mut collection = Self::default();
                 <Self as Extend<$item_type>>::extend(&mut collection, items);
@@ -77,27 +73,30 @@ macro_rules! collect_from {
         }
     };
 }
-pub(crate) use collect_from;
+pub(super) use collect_from;
 
-/// `IntoIterator` by reference, and by value. The bounds in the second brackets are the first's alone.
+/// `IntoIterator` by reference.
 macro_rules! iterate {
-    (impl[$($generics:tt)*] $collection:ty, $item:ty, [$($to_borrow:tt)*]) => {
-        impl<'a, $($generics)*, S> IntoIterator for &'a $collection
-        where
-            $($to_borrow)*
-        {
+    (impl[$($generics:tt)*] $collection:ty, $item:ty) => {
+        impl<'a, $($generics)*, S> IntoIterator for &'a $collection {
             type Item = $item;
-            type IntoIter = Iter<'a, $item>;
+            type IntoIter = BaseIter<'a, $item, P::Flavour>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.iter()
             }
         }
+    };
+}
+use iterate;
 
+/// `IntoIterator` by value.
+macro_rules! consume {
+    (impl[$($generics:tt)*] $collection:ty, $item:ty) => {
         /// Does what `drain` does.
         impl<$($generics)*, S> IntoIterator for $collection {
             type Item = $item;
-            type IntoIter = IntoIter<$item>;
+            type IntoIter = BaseIntoIter<$item, P::Flavour>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.drain()
@@ -105,50 +104,49 @@ macro_rules! iterate {
         }
     };
 }
-pub(crate) use iterate;
+use consume;
 
-/// `Clone`, into the empty collection that `$empty` makes.
-macro_rules! clone_into {
-    (impl[$($generics:tt)*] $collection:ty, |$this:ident| $empty:expr) => {
+macro_rules! clone {
+    (impl[$($generics:tt)*] $collection:ty, where $($bounds:tt)*) => {
         /// The clone holds the same objects weakly. It has no listener.
-        impl<$($generics)*, S: BuildHasher + Clone> Clone for $collection {
+        impl<$($generics)*, S: BuildHasher + Clone> Clone for $collection
+        where
+            $($bounds)*
+        {
             fn clone(&self) -> Self {
-                let $this = self;
-                let clone: Self = $empty;
-                Self::extend(&clone, self);
+                let mut clone = Self::with_hasher(self.hasher.clone());
+                self.table.pass_settings_to(&mut clone.table);
+                Extend::extend(&mut clone, self);
                 clone
             }
         }
     };
 }
-pub(crate) use clone_into;
+use clone;
 
-/// `Debug` as a `debug_map` or `debug_set` of `$entries`.
+/// `Debug` as a `debug_map` or the like, of `$entries`.
 macro_rules! print_as {
-    (impl[$($generics:tt)*] $name:ident<$($param:ident),*>, $builder:ident, |$this:ident| $entries:expr) => {
-        impl<$($generics)*, S> std::fmt::Debug for $name<$($param,)* S>
-        where
-            $($param: std::fmt::Debug,)*
-        {
+    (impl[$($generics:tt)*] $collection:ty, $name:expr, $builder:ident, |$this:ident| $entries:expr) => {
+        impl<$($generics)*> std::fmt::Debug for $collection {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let $this = self;
-                crate::traits::debug::print(&self.table, stringify!($name), f, |f| {
+                crate::base::traits::debug::print(self, $name, f, |f| {
                     f.$builder().entries($entries).finish()
                 })
             }
         }
     };
 }
-pub(crate) use print_as;
+pub(super) use print_as;
 
 /// `Serialize` as a `collect_map` or `collect_seq` of the live items, each shown as `$shown`.
 macro_rules! serialize_as {
-    (impl[$($generics:tt)*] $name:ident<$($param:ident),*>, $collect:ident, |$item:pat_param| $shown:expr) => {
+    (impl[$($generics:tt)*] $collection:ty, [$($shown_type:ty),*], $collect:ident, |$item:pat_param| $shown:expr) => {
         /// Writes the live entries, as the standard collection of the same contents would.
         #[cfg(feature = "serde")]
-        impl<$($generics)*, S> serde::Serialize for $name<$($param,)* S>
+        impl<$($generics)*> serde::Serialize for $collection
         where
-            $($param: serde::Serialize,)*
+            $($shown_type: serde::Serialize,)*
         {
             fn serialize<Out: serde::Serializer>(&self, serializer: Out) -> Result<Out::Ok, Out::Error> {
                 // Some formats need the length first.
@@ -158,4 +156,4 @@ macro_rules! serialize_as {
         }
     };
 }
-pub(crate) use serialize_as;
+pub(super) use serialize_as;

@@ -1,77 +1,76 @@
-macro_rules! set_traits {
-    ($name:ident, $strong:ident, [$($member:tt)*]) => {
-        const _: () = {
-            use std::cmp::Ordering;
+use std::borrow::Borrow;
+use std::cmp::Ordering;
+use std::fmt::Debug;
+use std::hash::BuildHasher;
 
-            use crate::traits::sets::set_operator;
-            use crate::traits::{build_and_join, clone_into, collect_from, iterate, print_as, serialize_as};
+use super::debug::Named;
+use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
+use crate::base::bounds::AsKey;
+use crate::base::{BaseIntoIter, BaseIter, BaseSet};
+use crate::entry::probe::Compares;
 
-            build_and_join!($name<T: ?Sized>);
-            clone_into!(impl[T: $($member)* + ?Sized] $name<T, S>, |set| Self::with_hasher(set.hasher.clone()));
-            iterate!(impl[T: Weakrefable + ?Sized] $name<T, S>, $strong<T>, []);
-            print_as!(impl[T: Weakrefable + ?Sized] $name<T>, debug_set, |set| set.iter());
-            serialize_as!(impl[T: Weakrefable + ?Sized] $name<T>, collect_seq, |member| &**member);
-            collect_from!(impl[T: $($member)* + ?Sized] $name<T, S>, |set, value: $strong<T>| set.insert(&value));
-            collect_from!(
-                impl['a, T: $($member)* + ?Sized] $name<T, S>,
-                |set, value: &'a $strong<T>| set.insert(value)
-            );
-            set_operator!($name $strong [$($member)*]:
-                BitAnd bitand intersection, BitAndAssign bitand_assign intersection_update);
-            set_operator!($name $strong [$($member)*]:
-                Sub sub difference, SubAssign sub_assign difference_update);
-            set_operator!($name $strong [$($member)*]:
-                BitXor bitxor symmetric_difference, BitXorAssign bitxor_assign symmetric_difference_update);
+clone!(impl[P: AsKey<(), W>, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>, where);
+iterate!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
+consume!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
+print_as!(impl[P: AsKey<(), W> + Debug, S, W: 'static, B: Named] BaseSet<P, S, W, B>, B::SET, debug_set, |set| set.iter());
+serialize_as!(impl[P: AsKey<(), W>, S, W: 'static, B] BaseSet<P, S, W, B>, [P::Target], collect_seq, |member| &**member);
+collect_from!(
+    impl[P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>,
+    |set, value: P| set.insert(&value)
+);
+collect_from!(
+    impl['a, P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>,
+    |set, value: &'a P| set.insert(value)
+);
 
-            /// Compares the live members.
-            impl<T: $($member)* + ?Sized, S: BuildHasher> PartialEq for $name<T, S> {
-                fn eq(&self, other: &Self) -> bool {
-                    self.is_superset(other) && other.is_superset(self)
-                }
-            }
-
-            impl<T: $($member)* + ?Sized, S: BuildHasher> Eq for $name<T, S> {}
-
-            /// Orders by inclusion: `<=` is a subset and `<` a strict one.
-            impl<T: $($member)* + ?Sized, S: BuildHasher> PartialOrd for $name<T, S> {
-                fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-                    match (self.is_superset(other), other.is_superset(self)) {
-                        (true, true) => Some(Ordering::Equal),
-                        (true, false) => Some(Ordering::Greater),
-                        (false, true) => Some(Ordering::Less),
-                        (false, false) => None,
-                    }
-                }
-            }
-        };
-    };
+/// Compares the live members.
+impl<P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>> PartialEq
+    for BaseSet<P, S, W, B>
+{
+    fn eq(&self, other: &Self) -> bool {
+        self.is_superset(other) && other.is_superset(self)
+    }
 }
-pub(crate) use set_traits;
+
+impl<P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>> Eq
+    for BaseSet<P, S, W, B>
+{
+}
+
+/// Orders by inclusion: `<=` is a subset and `<` a strict one.
+impl<P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>> PartialOrd
+    for BaseSet<P, S, W, B>
+{
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (self.is_superset(other), other.is_superset(self)) {
+            (true, true) => Some(Ordering::Equal),
+            (true, false) => Some(Ordering::Greater),
+            (false, true) => Some(Ordering::Less),
+            (false, false) => None,
+        }
+    }
+}
 
 macro_rules! set_operator {
-    (
-        $name:ident $strong:ident [$($member:tt)*]:
-        $operator:ident $method:ident $make:ident,
-        $assign:ident $assign_method:ident $update:ident
-    ) => {
-        impl<T, S, I> std::ops::$operator<I> for &$name<T, S>
+    ($operator:ident $method:ident $make:ident, $assign:ident $assign_method:ident $update:ident) => {
+        impl<P: AsKey<(), W>, S, W: 'static, B, I> std::ops::$operator<I> for &BaseSet<P, S, W, B>
         where
-            T: $($member)* + ?Sized,
             S: BuildHasher + Clone,
-            I: IntoIterator<Item: Borrow<$strong<T>>>,
+            B: Compares<P::Target>,
+            I: IntoIterator<Item: Borrow<P>>,
         {
-            type Output = $name<T, S>;
+            type Output = BaseSet<P, S, W, B>;
 
-            fn $method(self, other: I) -> $name<T, S> {
+            fn $method(self, other: I) -> Self::Output {
                 self.$make(other)
             }
         }
 
-        impl<T, S, I> std::ops::$assign<I> for $name<T, S>
+        impl<P: AsKey<(), W>, S, W: 'static, B, I> std::ops::$assign<I> for BaseSet<P, S, W, B>
         where
-            T: $($member)* + ?Sized,
             S: BuildHasher,
-            I: IntoIterator<Item: Borrow<$strong<T>>>,
+            B: Compares<P::Target>,
+            I: IntoIterator<Item: Borrow<P>>,
         {
             fn $assign_method(&mut self, other: I) {
                 self.$update(other);
@@ -79,4 +78,7 @@ macro_rules! set_operator {
         }
     };
 }
-pub(crate) use set_operator;
+
+set_operator!(BitAnd bitand intersection, BitAndAssign bitand_assign intersection_update);
+set_operator!(Sub sub difference, SubAssign sub_assign difference_update);
+set_operator!(BitXor bitxor symmetric_difference, BitXorAssign bitxor_assign symmetric_difference_update);

@@ -1,0 +1,143 @@
+//! The parameters that tell the collections apart, and the bounds under which each works.
+//!
+//! Only `Arc` and `Rc` themselves can prove a table `Send + Sync`, so each bound is implemented for both,
+//! and implies all that the methods need.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+#[cfg(feature = "soft-cache")]
+use crate::cache::{Holds, Ticket};
+use crate::entry::half::{Half, Owned, Weakly};
+pub use crate::entry::probe::{ByAddress, ByEq};
+use crate::flavour::{Fits, Flavour, Imply, Local, Threaded};
+use crate::list::emitter::{Emitter, Handler, Subscription};
+use crate::list::shelf::{Shelf, Shelving};
+use crate::pointer::{Pointer, Swept, Tracked, Watched};
+use crate::table::Houses;
+use crate::table::keeper::Keeper;
+
+type FlavourOf<P> = <P as Pointer>::Flavour;
+
+/// Whether a value map is a cache.
+pub trait Keeping: 'static {
+    type Note: Clone + Default + 'static;
+    type Keeper<P: Pointer>;
+}
+
+pub enum Uncached {}
+
+impl Keeping for Uncached {
+    type Note = ();
+    type Keeper<P: Pointer> = ();
+}
+
+#[cfg(feature = "soft-cache")]
+pub enum Cached {}
+
+#[cfg(feature = "soft-cache")]
+impl Keeping for Cached {
+    type Note = Ticket;
+    type Keeper<P: Pointer> = Holds<P>;
+}
+
+/// How a key map holds a `V`.
+pub trait Values<V, W>: 'static {
+    type Half;
+}
+
+pub enum OwnedValues {}
+
+impl<V, W> Values<V, W> for OwnedValues {
+    type Half = Owned<V>;
+}
+
+pub enum WeakValues {}
+
+impl<Q: Pointer, W> Values<Q, W> for WeakValues {
+    type Half = Weakly<Q, W>;
+}
+
+/// It can be the value of a map whose keys are `K`s.
+pub trait AsValue<K, W: 'static, C: Keeping = Uncached>:
+    Tracked<W, Flavour: Houses<Owned<K>, Weakly<Self, W, C::Note>, C::Keeper<Self>>>
+    + Imply<K, Is: Fits<FlavourOf<Self>>>
+    + Imply<C::Keeper<Self>, Is: Keeper<FlavourOf<Self>, Owned<K>, Weakly<Self, W, C::Note>>>
+{
+}
+
+/// It can be the key of a map whose values are `V`s, or with `()` a member of a set.
+pub trait AsKey<V, W: 'static, H: Values<V, W> = OwnedValues>:
+    Tracked<W, Flavour: Houses<Weakly<Self, W>, H::Half>>
+    + Imply<V, Is: Fits<FlavourOf<Self>>>
+    + Imply<H::Half, Is: Half<FlavourOf<Self>, Strong = V>>
+{
+}
+
+/// It can be a member of a list.
+pub trait AsMember<W: Shelving>: Tracked<W> + Imply<W::Shelf<Self>, Is: Shelf<Self>> {}
+
+/// The flavour's signals can have a `T` as a receiver.
+pub trait Subscribes<T: ?Sized>: Flavour {
+    type Pointer;
+
+    fn subscribe<E: ?Sized>(
+        emitter: &Emitter<Self, E>,
+        receiver: &Self::Pointer,
+        handler: impl Fn(&T, &E) + Fits<Self>,
+    ) -> Subscription;
+}
+
+macro_rules! bounds {
+    ($strong:ident, $policy:ident, [$($object:tt)*], [$($owned:tt)*]) => {
+        impl<T: $($object)* + ?Sized, K: $($owned)*> AsValue<K, $policy> for $strong<T> {}
+        #[cfg(feature = "soft-cache")]
+        impl<T: $($object)* + ?Sized, K: $($owned)*> AsValue<K, $policy, Cached> for $strong<T> {}
+        impl<T: $($object)* + ?Sized, V: $($owned)*> AsKey<V, $policy> for $strong<T> {}
+        impl<T: $($object)* + ?Sized, U: $($object)* + ?Sized> AsKey<$strong<U>, $policy, WeakValues>
+            for $strong<T>
+        {
+        }
+        impl<T: $($object)* + ?Sized> AsMember<$policy> for $strong<T> {}
+    };
+    ($flavour:ident, $strong:ident, $opted_in:path, [$($owned:tt)*]) => {
+        bounds!($strong, Watched, [$opted_in], [$($owned)*]);
+        bounds!($strong, Swept, [$($owned)*], [$($owned)*]);
+
+        impl<T: $opted_in + ?Sized> Subscribes<T> for $flavour {
+            type Pointer = $strong<T>;
+
+            fn subscribe<E: ?Sized>(
+                emitter: &Emitter<Self, E>,
+                receiver: &$strong<T>,
+                handler: impl Fn(&T, &E) + Fits<Self>,
+            ) -> Subscription {
+                emitter.subscribe(receiver, $strong::new(Handler::new(receiver, handler)))
+            }
+        }
+    };
+}
+
+bounds!(Threaded, Arc, weakref_core::Weakrefable, [Send + Sync + 'static]);
+bounds!(Local, Rc, weakref_core::local::Weakrefable, ['static]);
+
+/// All that a pointer can do beside a `T`, under one policy.
+pub trait AsAnything<T, W: Shelving>:
+    AsValue<T, W> + AsCached<T, W> + AsKey<T, W> + AsMember<W>
+{
+}
+
+impl<P, T, W: Shelving> AsAnything<T, W> for P where
+    P: AsValue<T, W> + AsCached<T, W> + AsKey<T, W> + AsMember<W>
+{
+}
+
+#[cfg(feature = "soft-cache")]
+pub trait AsCached<K, W: 'static>: AsValue<K, W, Cached> {}
+#[cfg(feature = "soft-cache")]
+impl<P: AsValue<K, W, Cached>, K, W: 'static> AsCached<K, W> for P {}
+
+#[cfg(not(feature = "soft-cache"))]
+pub trait AsCached<K, W> {}
+#[cfg(not(feature = "soft-cache"))]
+impl<P, K, W> AsCached<K, W> for P {}

@@ -1,0 +1,88 @@
+use std::fmt;
+use std::iter::FusedIterator;
+
+use crate::flavour::Flavour;
+use crate::table::iter::RawIter;
+
+/// An iterator over a map or set.
+///
+/// It holds no lock between steps, keeps nothing alive and skips the dead, so the collection may
+/// change in any way meanwhile. An entry that is present throughout comes exactly once; one that
+/// is added or removed may or may not. The order is unspecified.
+///
+/// `size_hint` gives the number of entries left as its upper bound. Any of them may die, so the
+/// lower bound is zero.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_collections::WeakSet;
+/// use weakref_core::Slotted;
+///
+/// let numbers: Vec<_> = (0..10).map(|number| Arc::new(Slotted::new(number))).collect();
+/// let set: WeakSet<_> = numbers.iter().collect();
+///
+/// let mut members = set.iter();
+/// let first = members.next();
+/// drop(numbers);
+/// assert!(first.is_some() && members.next().is_none());
+/// ```
+#[must_use = "iterators do nothing unless consumed"]
+pub struct BaseIter<'a, T, F: Flavour>(pub(super) RawIter<'a, F, T>);
+
+impl<T, F: Flavour> Iterator for BaseIter<'_, T, F> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<T, F: Flavour> FusedIterator for BaseIter<'_, T, F> {}
+
+impl<T, F: Flavour> fmt::Debug for BaseIter<'_, T, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Iter").finish_non_exhaustive()
+    }
+}
+
+/// An iterator over what has been taken out of a map or set.
+///
+/// It holds the objects weakly, and skips those that die before their turn.
+///
+/// ```
+/// use std::sync::Arc;
+/// use weakref_collections::WeakSet;
+/// use weakref_core::Slotted;
+///
+/// let [kept, brief] = [1, 2].map(|number| Arc::new(Slotted::new(number)));
+/// let members = WeakSet::from([&kept, &brief]).into_iter();
+/// drop(brief);
+/// assert!(members.eq([Arc::clone(&kept)]));
+/// ```
+pub struct BaseIntoIter<T, F: Flavour>(pub(super) F::Items<T>);
+
+impl<T, F: Flavour> Iterator for BaseIntoIter<T, F> {
+    type Item = T;
+
+    #[inline]
+    fn next(&mut self) -> Option<T> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<T, F: Flavour> FusedIterator for BaseIntoIter<T, F> {}
+
+impl<T, F: Flavour> fmt::Debug for BaseIntoIter<T, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IntoIter").finish_non_exhaustive()
+    }
+}

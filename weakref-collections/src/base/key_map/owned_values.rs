@@ -1,0 +1,178 @@
+use std::hash::{BuildHasher, Hash};
+
+use super::BaseKeyMap;
+use crate::base::bounds::{AsKey, ByEq};
+use crate::entry::half::Owned;
+use crate::entry::probe::Compares;
+use crate::entry::removed::CopyValue;
+use crate::flavour::Fits;
+use crate::pointer::Pointer;
+use crate::removal::RemovalCause;
+use crate::table::Keep;
+
+/// For a map that owns its values.
+impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P::Target>>
+    BaseKeyMap<P, V, S, W, B>
+{
+    /// Stores `value` for `key`, and gives the value that was there. An entry that exists
+    /// keeps its first key.
+    #[inline]
+    pub fn insert(&self, key: &P, value: V) -> Option<V>
+    where
+        P: AsKey<V, W>,
+    {
+        self.table
+            .insert(self.new_key(key), Owned(value).into_incoming(), None, Keep::FirstKey)?
+            .into_value()
+    }
+
+    /// Stores `value` unless `key` has an entry, and tells whether it did.
+    pub fn insert_if_absent(&self, key: &P, value: V) -> bool
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.insert_if_absent(&mut self.new_key(key), Owned(value).into_incoming(), None)
+    }
+
+    /// A clone of the value for `key`, which is `value` if there was none. It waits for no loader.
+    #[doc(alias = "setdefault")]
+    pub fn get_or_insert(&self, key: &P, value: V) -> V
+    where
+        V: Clone,
+        P: AsKey<V, W>,
+    {
+        self.table.get_or_insert(self.new_key(key), value)
+    }
+
+    /// Runs `read` on the value for `key`, under a lock. Objects that it drops have their
+    /// removals and callbacks put off until it returns.
+    ///
+    /// # Panics
+    ///
+    /// If `read` uses this map.
+    #[inline]
+    pub fn with<R>(&self, key: &P::Target, read: impl FnOnce(&V) -> R) -> Option<R>
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.with(self.probe(key), read)
+    }
+
+    /// Like [`with`](Self::with), and lets `change` change the value.
+    ///
+    /// What `change` itself drops, as by assigning to the value, is destroyed under the lock. Return
+    /// the old value instead if its destructor may use this map.
+    pub fn with_mut<R>(&self, key: &P::Target, change: impl FnOnce(&mut V) -> R) -> Option<R>
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.with_mut(self.probe(key), change)
+    }
+
+    /// Like [`with_mut`](Self::with_mut), after storing what `make` gives if `key` has no entry.
+    ///
+    /// Storing and changing are one atomic step. `make` runs outside every lock, so racing threads may
+    /// each run theirs, and only one of the values is stored.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use weakref_collections::WeakKeyMap;
+    /// use weakref_core::Slotted;
+    ///
+    /// let (tags, photo) = (WeakKeyMap::new(), Arc::new(Slotted::new("photo")));
+    /// for tag in ["sea", "dusk"] {
+    ///     tags.with_mut_or_insert_with(&photo, Vec::new, |tags| tags.push(tag));
+    /// }
+    /// assert_eq!(tags.get(&photo).unwrap(), ["sea", "dusk"]);
+    /// ```
+    #[doc(alias = "entry")]
+    pub fn with_mut_or_insert_with<R>(
+        &self,
+        key: &P,
+        make: impl FnOnce() -> V,
+        change: impl FnOnce(&mut V) -> R,
+    ) -> R
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.with_mut_or_insert_with(self.new_key(key), make, change)
+    }
+}
+
+impl<P: Pointer<Target: Hash + Eq>, V: Fits<P::Flavour>, S: BuildHasher, W: 'static>
+    BaseKeyMap<P, V, S, W, ByEq>
+{
+    /// Like `insert`, but an entry that exists takes `key` too, and from then on lives as long as that.
+    pub fn replace(&self, key: &P, value: V) -> Option<V>
+    where
+        P: AsKey<V, W>,
+    {
+        self.table
+            .insert(self.new_key(key), Owned(value).into_incoming(), None, Keep::NewKey)?
+            .into_value()
+    }
+}
+
+impl<P: Pointer, V: Fits<P::Flavour>, S, W: 'static, B> BaseKeyMap<P, V, S, W, B> {
+    /// Has `listener` called once for each entry that leaves, with its value and the cause.
+    ///
+    /// It runs on the thread that caused the removal, outside every lock, so it may use the
+    /// map. Its panics go to the unraisable hook. It gets a clone where the value also goes
+    /// to a caller, as from `remove`.
+    #[must_use]
+    pub fn with_listener(self, listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>) -> Self
+    where
+        V: Clone,
+        P: AsKey<V, W>,
+    {
+        self.listening(listener, Some(|value| Owned(value.0.clone())))
+    }
+
+    /// Like `with_listener`, for values that need not be `Clone`: `listener` gets each value that the map
+    /// would otherwise drop.
+    ///
+    /// It is not told of a value that goes to a caller, as from `remove`. A map has one listener, so
+    /// this replaces any other.
+    #[must_use]
+    pub fn with_drop_listener(self, listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>) -> Self
+    where
+        P: AsKey<V, W>,
+    {
+        self.listening(listener, None)
+    }
+
+    fn listening(
+        mut self,
+        listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>,
+        copy: CopyValue<Owned<V>>,
+    ) -> Self
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.set_listener(
+            listener,
+            |listener, (_, value, cause)| listener(value.0, cause),
+            copy,
+        );
+        self
+    }
+
+    /// Removes the live entries for which `keep` is false. It runs under a lock, as the
+    /// closure of [`with_mut`](Self::with_mut) does.
+    pub fn retain(&self, keep: impl FnMut(&P, &mut V) -> bool)
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.retain_in_place(keep);
+    }
+
+    /// Removes and yields the live entries for which `test` is true, as the iterator reaches them.
+    ///
+    /// `test` runs under a lock, as the closure of [`with_mut`](Self::with_mut) does.
+    pub fn extract_if(&self, test: impl FnMut(&P, &mut V) -> bool) -> impl Iterator<Item = (P, V)>
+    where
+        P: AsKey<V, W>,
+    {
+        self.table.extract_values(test)
+    }
+}

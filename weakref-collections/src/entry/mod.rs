@@ -1,0 +1,33 @@
+//! What an entry is made of, how it is sought, and how it leaves.
+
+pub(crate) mod half;
+pub(crate) mod probe;
+pub(crate) mod removed;
+pub(crate) mod token;
+
+use self::half::Half;
+use self::token::Token;
+use crate::flavour::Flavour;
+
+/// A weak half may be dead.
+pub(crate) struct Entry<K, V> {
+    pub(crate) token: Token,
+    pub(crate) key: K,
+    pub(crate) value: V,
+}
+
+impl<K, V> Entry<K, V> {
+    #[inline]
+    pub(crate) fn table_hash(&self) -> u64 {
+        self.token.table_hash()
+    }
+
+    #[inline]
+    pub(crate) fn is_alive<F: Flavour>(&self) -> bool
+    where
+        K: Half<F>,
+        V: Half<F>,
+    {
+        self.key.is_alive() && self.value.is_alive()
+    }
+}

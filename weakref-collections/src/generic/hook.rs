@@ -1,0 +1,132 @@
+//! Build a collection of your own that works with either pointer.
+//!
+//! This is [`weakref_core::hook`] with the pointer as a parameter, and its rules are the same.
+//! [`Watched`] has an example.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use weakref_core::seam::{self, Cell, Contents, Owner, Shares};
+
+use super::{Holds, OptedIn, Pointer};
+use crate::flavour::Imply;
+
+/// The state of a collection that wants to hear of deaths.
+pub trait Watcher<P: Pointer>: 'static {
+    /// What [`on_death`](Self::on_death) takes out of the collection. It is dropped with no lock held.
+    type Removed;
+
+    /// Called under the lock, once for each registration that was not withdrawn.
+    fn on_death(&mut self, token: u64, registrar: &mut Registrar<'_, P>) -> Self::Removed;
+}
+
+mod adapter {
+    use super::*;
+
+    pub struct Adapter<P, W>(pub(super) W, pub(super) PhantomData<fn() -> P>);
+
+    /// A cell can hold a `W`.
+    pub trait Hosts<W>:
+        Pointer + Imply<<Self as Pointer>::Flavour, Is: Shares<Adapter<Self, W>>>
+    {
+    }
+
+    impl<P: Pointer<Flavour: Shares<Adapter<P, W>>>, W> Hosts<W> for P {}
+}
+
+use adapter::Adapter;
+pub(super) use adapter::Hosts;
+
+impl<P: Pointer + 'static, W: Watcher<P>> Contents<P::Flavour> for Adapter<P, W> {
+    type Removed = W::Removed;
+
+    fn on_notice(&mut self, token: u64, raw: &mut seam::Registrar<'_, P::Flavour>) -> W::Removed {
+        self.0.on_death(token, &mut Registrar(raw.reborrow()))
+    }
+}
+
+/// A readers-writer lock around a [`Watcher`]. It defers deaths while it is held, and re-entering it
+/// panics.
+///
+/// ```
+/// use std::rc::Rc;
+/// use weakref_collections::generic::Holds;
+/// use weakref_collections::generic::hook::{Registrar, Watched, Watcher};
+/// use weakref_core::local::Slotted;
+///
+/// struct Deaths(Vec<u64>);
+///
+/// impl<P: Holds<Deaths>> Watcher<P> for Deaths {
+///     type Removed = ();
+///
+///     fn on_death(&mut self, token: u64, _: &mut Registrar<'_, P>) {
+///         self.0.push(token);
+///     }
+/// }
+///
+/// fn outlive<P: Holds<Deaths>>(object: P) -> Vec<u64> {
+///     let deaths = Watched::<P, _>::new(Deaths(Vec::new()));
+///     deaths.write(|_, registrar| registrar.register(&object, 7));
+///     drop(object);
+///     deaths.read(|deaths| deaths.0.clone())
+/// }
+///
+/// assert_eq!(outlive(Rc::new(Slotted::new(1))), [7]);
+/// ```
+pub struct Watched<P: Pointer, W>(Owner<P::Flavour, Adapter<P, W>>);
+
+impl<P: Holds<W>, W: Watcher<P>> Watched<P, W> {
+    /// Wraps `watcher`.
+    pub fn new(watcher: W) -> Self {
+        let owner = Owner::new();
+        owner.init(Adapter(watcher, PhantomData));
+        Self(owner)
+    }
+
+    fn cell(&self) -> &Cell<P::Flavour, Adapter<P, W>> {
+        self.0.get().expect("`new` made it")
+    }
+
+    /// Runs `read` with writers shut out.
+    pub fn read<R>(&self, read: impl FnOnce(&W) -> R) -> R {
+        self.cell().read(0, |state| read(&state.0))
+    }
+
+    /// Runs `write` with everyone else shut out.
+    pub fn write<R>(&self, write: impl FnOnce(&mut W, &mut Registrar<'_, P>) -> R) -> R {
+        self.cell().write(0, |state, raw| write(&mut state.0, &mut Registrar(raw.reborrow())))
+    }
+}
+
+// As for `Mutex`, less the poison: a watcher sees to its own consistency.
+impl<P: Pointer, W> UnwindSafe for Watched<P, W> {}
+impl<P: Pointer, W> RefUnwindSafe for Watched<P, W> {}
+
+impl<P: Pointer, W> fmt::Debug for Watched<P, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Watched").finish_non_exhaustive()
+    }
+}
+
+/// Registers and unregisters objects with the [`Watched`] whose lock is held, which has an example.
+pub struct Registrar<'a, P: Pointer>(seam::Registrar<'a, P::Flavour>);
+
+impl<P: OptedIn> Registrar<'_, P> {
+    /// Asks for one call of [`Watcher::on_death`] with `token` when `object` dies. Returns `false` if
+    /// that was asked for already.
+    pub fn register(&mut self, object: &P::Target, token: u64) -> bool {
+        P::slot(object).is_some_and(|slot| self.0.register(slot, token))
+    }
+
+    /// Withdraws a registration. Returns `false` if it was never made, or its call is already due.
+    pub fn unregister(&mut self, object: &P::Target, token: u64) -> bool {
+        P::slot(object).is_some_and(|slot| self.0.unregister(slot, token))
+    }
+}
+
+impl<P: Pointer> fmt::Debug for Registrar<'_, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Registrar").finish_non_exhaustive()
+    }
+}

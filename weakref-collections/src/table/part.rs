@@ -1,0 +1,162 @@
+//! What one of a table's locks guards: a shard of entries, and the loads beside it.
+
+use weakref_core::seam::{Contents, Registrar};
+
+use crate::entry::Entry;
+use crate::entry::half::{Half, Incoming};
+use crate::entry::probe::NewKey;
+use crate::entry::removed::Removed;
+use crate::flavour::Flavour;
+use crate::load::{Ended, Loads};
+use crate::removal::RemovalCause;
+use crate::shard::{Bucket, Keep, Shard};
+
+#[repr(C)]
+pub struct Part<F: Flavour, K, V> {
+    pub(super) loads: Loads<F, K, V>,
+    pub(super) shard: Shard<F, K, V>,
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
+    #[inline]
+    pub(super) fn new() -> Self {
+        Self { loads: Loads::IDLE, shard: Shard::new() }
+    }
+
+    /// Takes out an entry and forgets its value. Other buckets stay where they are.
+    pub(super) fn take_out(
+        &mut self,
+        bucket: Bucket,
+        notice: Option<u64>,
+        cause: RemovalCause,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Removed<F, K, V> {
+        let token = self.shard.at(bucket).token;
+        let removed = self.shard.take_out(bucket, notice, cause, registrar);
+        if !self.loads.is_quiet() {
+            self.loads.on_notice(token.value_notice(), registrar);
+        }
+        removed
+    }
+
+    /// Like `take_out`, but exclusive loads still wait for the value, and the listener with them.
+    pub(super) fn retire(
+        &mut self,
+        bucket: Bucket,
+        cause: RemovalCause,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Removed<F, K, V> {
+        if !self.loads.is_exclusive() {
+            return self.take_out(bucket, None, cause, registrar);
+        }
+        let (entry, removed) = self.shard.lend(bucket, cause);
+        self.loads.outlast(entry, Some(removed.cause));
+        removed
+    }
+
+    #[inline]
+    pub(super) fn remove(
+        &mut self,
+        bucket: Bucket,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Removed<F, K, V> {
+        let removed = self.take_out(bucket, None, RemovalCause::Removed, registrar);
+        self.shard.shrink_if_sparse();
+        removed
+    }
+
+    /// Stores a value in place of the key's entry, if it has one, and gives the value that was alive.
+    pub(super) fn store<'a>(
+        &mut self,
+        found: Option<Bucket>,
+        key: &mut impl NewKey<'a, F, K>,
+        value: &mut Incoming<'_, F, V>,
+        keep: Keep,
+        registrar: &mut Registrar<'_, F>,
+    ) -> (Bucket, Option<Removed<F, K, V>>) {
+        if let Some(bucket) = found {
+            if let replaced @ Some(_) = self.shard.overwrite(bucket, key, value, keep, registrar) {
+                return (bucket, replaced);
+            }
+            drop(self.take_out(bucket, None, RemovalCause::Died, registrar));
+        }
+        self.shard.evict_dead_keys(key.hash(), registrar);
+        (self.shard.add(key.hash(), key.supply(), value, registrar), None)
+    }
+
+    fn end(&self, ended: Ended<K, V>) -> Removed<F, K, V> {
+        match ended {
+            Ended::Load(key) => Removed::new(Some(key), None),
+            Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
+        }
+    }
+
+    #[inline(never)]
+    fn on_any_notice(
+        &mut self,
+        notice: u64,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<Box<Removed<F, K, V>>> {
+        let removed = match self.shard.find_noticed(notice) {
+            Some(bucket) => self.take_out(bucket, Some(notice), RemovalCause::Died, registrar),
+            None => {
+                self.shard.extras.settle(notice);
+                let ended = self.loads.on_notice(notice, registrar)?;
+                self.end(ended)
+            }
+        };
+        self.shard.shrink_if_sparse();
+        Some(Box::new(removed))
+    }
+
+    #[cold]
+    fn close_loads(&mut self, registrar: &mut Registrar<'_, F>) {
+        for ended in self.loads.close() {
+            let _holds = match &ended {
+                Ended::OldValue(entry, _) => Some(self.shard.let_go_at_close(entry, registrar)),
+                Ended::Load(_) => None,
+            };
+            drop(self.end(ended));
+        }
+    }
+}
+
+/// What a notice takes out. Most need only drop the halves, which stay in registers.
+pub struct Remains<F: Flavour, K: Half<F>, V: Half<F>> {
+    _entry: Option<Entry<K, V>>,
+    _removed: Option<Box<Removed<F, K, V>>>,
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
+    const SPLITS: bool = F::IS_THREADED;
+
+    type Removed = Remains<F, K, V>;
+
+    #[inline(always)]
+    fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Remains<F, K, V> {
+        if self.loads.is_quiet() {
+            if let entry @ Some(_) = self.shard.try_take_noticed(notice) {
+                return Remains { _entry: entry, _removed: None };
+            }
+        }
+        Remains { _entry: None, _removed: self.on_any_notice(notice, &mut registrar.reborrow()) }
+    }
+
+    #[inline]
+    fn close(mut self, registrar: &mut Registrar<'_, F>) {
+        if !self.loads.is_idle() {
+            self.close_loads(&mut registrar.reborrow());
+        }
+        self.shard.close(registrar);
+    }
+
+    #[inline]
+    fn size(&self) -> usize {
+        self.shard.size()
+    }
+
+    fn split(&mut self) -> Vec<Self> {
+        let parts = self.loads.split().into_iter().zip(self.shard.split());
+        parts.map(|(loads, shard)| Self { loads, shard }).collect()
+    }
+}

@@ -1,0 +1,238 @@
+//! Removing entries: one, those that pass a test, or all.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::vec;
+
+use weakref_core::seam::Registrar;
+
+use super::keeper::{Keeper, Reach};
+use super::part::Part;
+use super::{Houses, Table, each_part};
+use crate::entry::half::Half;
+use crate::entry::probe::Probe;
+use crate::entry::removed::{Drained, Removed};
+use crate::entry::token::Token;
+use crate::load::Verdict;
+use crate::removal::RemovalCause;
+use crate::shard::{Bucket, Test};
+use crate::unwind::after_dropping;
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+    /// Every live entry that leaves passes through here, so that a cache's hold leaves with it.
+    #[inline]
+    pub(super) fn let_go(&self, mut removed: Removed<F, K, V>) -> Removed<F, K, V> {
+        if let hold @ Some(_) = removed.value.as_ref().and_then(|value| self.keeper.leave(value)) {
+            removed.value_hold = hold;
+        }
+        removed
+    }
+
+    /// Gives `each` the removals of one hold of a lock, once that is released.
+    pub(super) fn let_go_of_each(
+        &self,
+        mut batch: Vec<Removed<F, K, V>>,
+        each: impl FnMut(Removed<F, K, V>),
+    ) {
+        struct Rest<T, G: FnMut(T)>(vec::IntoIter<T>, G);
+
+        impl<T, G: FnMut(T)> Drop for Rest<T, G> {
+            fn drop(&mut self) {
+                self.0.by_ref().for_each(&mut self.1);
+            }
+        }
+
+        // First, so that no listener or destructor finds an object that only we keep alive.
+        batch.iter_mut().for_each(Removed::release_holds);
+        let mut rest = Rest(batch.into_iter(), |removed| drop(self.let_go(removed)));
+        rest.0.by_ref().map(|removed| self.let_go(removed)).for_each(each);
+    }
+
+    #[inline]
+    pub(super) fn write<P: Probe<K>, R>(
+        &self,
+        probe: &mut P,
+        write: impl FnOnce(&mut Part<F, K, V>, &mut P, &mut Registrar<'_, F>) -> Option<R>,
+    ) -> Option<R> {
+        self.freshen(probe.hash());
+        let cell = self.existing_cell()?;
+        cell.write(probe.hash().key_notice(), |part, registrar| write(part, probe, registrar))
+    }
+
+    pub(crate) fn remove(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
+        let removed = self.write(&mut probe, |part, probe, registrar| {
+            Some(part.remove(part.shard.find(probe)?, registrar))
+        });
+        after_dropping(probe, removed.map(|removed| self.let_go(removed)))
+    }
+
+    pub(crate) fn invalidate(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
+        let removed = self.write(&mut probe, |part, probe, registrar| {
+            let found = part.shard.find(probe);
+            part.loads.disown(probe, Verdict::Disowned, registrar);
+            let removed = part.retire(found?, RemovalCause::Removed, registrar);
+            part.shard.shrink_if_sparse();
+            Some(removed)
+        });
+        after_dropping(probe, removed.map(|removed| self.let_go(removed)))
+    }
+
+    /// Has `invalidate` called for each key that passes `test`, which runs with no lock held.
+    pub(crate) fn invalidate_where(
+        &self,
+        mut test: impl FnMut(&K::Strong) -> bool,
+        invalidate: impl Fn(&K::Strong) -> Option<Removed<F, K, V>>,
+    ) where
+        K::Strong: Clone,
+    {
+        // The loads first: one that ends meanwhile has become an entry.
+        let mut loading = Vec::new();
+        self.read_each(|part| {
+            loading.extend(part.loads.storing().map(|(_, key)| key.clone_half()));
+            true
+        });
+        let loading =
+            loading.into_iter().filter_map(|key| key.hold().map(|it| key.into_strong(it)));
+        for key in loading.chain(self.keys()).filter(|key| test(key)) {
+            drop(invalidate(&key));
+        }
+    }
+
+    /// Removes the entry that has this token now, if it is alive and `condition` says so under the lock.
+    pub(super) fn remove_at(
+        &self,
+        token: Token,
+        condition: impl FnOnce(&mut Part<F, K, V>, Bucket) -> bool,
+    ) -> Option<Removed<F, K, V>> {
+        let removed = self.existing_cell()?.write(token.key_notice(), |part, registrar| {
+            let bucket = part.shard.find_by_token(token)?;
+            condition(part, bucket).then(|| part.remove(bucket, registrar))
+        });
+        removed.map(|removed| self.let_go(removed))
+    }
+
+    /// Starts to note whether an entry leaves, or its owned value changes, while no lock is held.
+    pub(super) fn watch(&self, part: &mut Part<F, K, V>, token: Token) -> u64 {
+        static CALLS: AtomicU64 = AtomicU64::new(0);
+
+        let call = CALLS.fetch_add(1, Relaxed);
+        part.shard.extras.start_test(Test { token, call, outlasts_changes: V::IS_WEAK });
+        call
+    }
+
+    /// Ends a watch. If `test` passes, it first removes the entry, unless that is not the one that was
+    /// watched or has another value than `copy`.
+    pub(super) fn remove_watched(
+        &self,
+        (token, call): (Token, u64),
+        copy: &V::Strong,
+        test: impl FnOnce() -> bool,
+    ) -> Option<Removed<F, K, V>> {
+        struct Watch<G: FnMut()>(Option<G>);
+
+        impl<G: FnMut()> Drop for Watch<G> {
+            fn drop(&mut self) {
+                self.0.iter_mut().for_each(|end| end());
+            }
+        }
+
+        let end =
+            || _ = self.cell().write(token.key_notice(), |it, _| it.shard.extras.end_test(call));
+        let mut watch = Watch(Some(end));
+        if !test() {
+            return None;
+        }
+        self.freshen(token);
+        watch.0 = None;
+        // An entry that is no longer there has ended its watch.
+        self.remove_at(token, |part, bucket| {
+            part.shard.extras.end_test(call) && part.shard.at(bucket).value.is_source_of(copy)
+        })
+    }
+
+    /// Removes the key's value if `test`, which gets a copy with no lock held, says so and the
+    /// value has not changed meanwhile.
+    pub(crate) fn remove_if(
+        &self,
+        mut probe: impl Probe<K>,
+        test: impl FnOnce(&V::Strong) -> bool,
+    ) -> Option<Removed<F, K, V>>
+    where
+        V::Strong: Clone,
+    {
+        let (watch, copy) = self.write(&mut probe, |part, probe, _| {
+            let entry = part.shard.get(probe)?;
+            let (token, copy) = (entry.token, entry.value.copy()?);
+            // A weak value that is stored again is still the one that the test saw.
+            Some(((!V::IS_WEAK).then(|| (token, self.watch(part, token))), copy))
+        })?;
+        let removed = match watch {
+            Some(watch) => self.remove_watched(watch, &copy, || test(&copy)),
+            None if !test(&copy) => None,
+            None => self
+                .write(&mut probe, |part, probe, registrar| {
+                    let bucket = part.shard.find(probe)?;
+                    let is_it = part.shard.at(bucket).value.is_source_of(&copy);
+                    is_it.then(|| part.remove(bucket, registrar))
+                })
+                .map(|removed| self.let_go(removed)),
+        };
+        after_dropping((copy, probe), removed)
+    }
+
+    /// It discards the dead entries that it comes to, so that no later call passes them again.
+    pub(crate) fn pop(&self) -> Option<(K::Strong, V::Strong)>
+    where
+        K::Strong: Clone,
+    {
+        let cell = self.existing_cell()?;
+        let mut popped = None;
+        each_part(|part| {
+            while popped.is_none() {
+                let (token, is_split) =
+                    cell.write(part, |it, _| (it.shard.any_token(), cell.is_split()));
+                let Some(token) = token else { return is_split };
+                self.freshen(token);
+                popped = self.remove_at(token, |_, _| true).and_then(Removed::into_entry);
+            }
+            false
+        });
+        popped
+    }
+
+    /// Removes or invalidates everything, and gives `each` the removals with no lock held.
+    fn empty(&self, invalidate: bool, mut each: impl FnMut(Removed<F, K, V>)) {
+        C::freshen(self, Reach::All);
+        let empty = |part: &mut Part<F, K, V>, registrar: &mut Registrar<'_, F>| {
+            let buckets: Vec<_> = part.shard.buckets().collect();
+            let take = |bucket| match invalidate {
+                true => part.retire(bucket, RemovalCause::Removed, registrar),
+                false => part.take_out(bucket, None, RemovalCause::Removed, registrar),
+            };
+            let batch = buckets.into_iter().map(take).collect();
+            if invalidate {
+                part.loads.disown_all(registrar);
+            }
+            part.shard.shrink_if_sparse();
+            batch
+        };
+        self.write_each(empty, |batch| self.let_go_of_each(batch, &mut each));
+    }
+
+    pub(crate) fn clear(&self) {
+        self.empty(false, drop);
+    }
+
+    pub(crate) fn invalidate_all(&self) {
+        self.empty(true, drop);
+    }
+
+    /// Empties the table now. The iterator skips the objects that die before their turn.
+    pub(crate) fn drain<T: 'static>(&self, show: fn((K::Strong, V::Strong)) -> T) -> F::Items<T>
+    where
+        K::Strong: Clone,
+    {
+        let mut drained = Drained::new();
+        self.empty(false, |removed| drained.push(removed));
+        F::box_drained(drained, show)
+    }
+}
