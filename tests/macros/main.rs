@@ -5,9 +5,11 @@
 
 mod attribute;
 mod beside_serde;
+mod conditions;
 mod debug;
 mod derive;
 mod inject;
+mod lints;
 mod local;
 mod new;
 mod other_derives;

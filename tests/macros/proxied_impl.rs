@@ -326,3 +326,22 @@ fn every_method_of_proxy_is_a_reserved_name() {
         assert!(reserved.contains(&format!("\"{name}\",")), "add `{name}` to `PROXY_METHODS`");
     }
 }
+
+#[test]
+fn arguments_of_one_name_stay_apart_if_hygiene_tells_them_apart() {
+    macro_rules! adder {
+        ($used:ident, $unused:ident) => {
+            #[proxied]
+            impl Adder {
+                fn add(&self, $used: u8, step: u8, $unused: (), _spare: ()) -> u8 {
+                    self.0 + $used * step
+                }
+            }
+        };
+    }
+    #[weakrefable]
+    struct Adder(u8);
+    adder!(step, _spare);
+    let adder = new!(Adder(1));
+    assert_eq!(Proxy::new(&adder).add(2, 3, (), ()), Ok(7));
+}

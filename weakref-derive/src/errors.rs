@@ -1,7 +1,9 @@
 //! Gathers mistakes, so that independent ones are reported together beside a usable expansion.
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
+
+use crate::condition::Condition;
 
 /// The mistakes found so far. As tokens, it is one `compile_error!` for each.
 #[derive(Default)]
@@ -16,6 +18,19 @@ impl Errors {
     /// Records the error of `result`, if it has one.
     pub(crate) fn check<T>(&mut self, result: syn::Result<T>) -> Option<T> {
         result.map_err(|error| self.0.push(error)).ok()
+    }
+
+    /// The errors, for an expansion that is kept only under `condition`.
+    pub(crate) fn under(&self, condition: &Condition) -> TokenStream {
+        let gate = condition.gate();
+        let errors = self.0.iter().flatten().map(syn::Error::into_compile_error);
+        quote!(#(#gate #errors)*)
+    }
+}
+
+impl From<syn::Error> for Errors {
+    fn from(error: syn::Error) -> Self {
+        Self(vec![error])
     }
 }
 

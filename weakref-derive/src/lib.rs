@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+mod attributes;
+mod condition;
 mod errors;
 mod flavour;
 mod new;

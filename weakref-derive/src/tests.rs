@@ -70,7 +70,7 @@ fn new_makes_an_rc() {
 fn proxied_extends_the_local_proxy() {
     let item = quote! { impl Node { fn open(self: &Rc<Self>) {} } };
     let output = proxied::attribute(quote!(local, crate = w), item);
-    assert_is_local(&output, &["for w::local::Proxy<Node>", "<Node>::open::<>(&referent,)"]);
+    assert_is_local(&output, &["for w::local::Proxy<Node>", "<Node>::open::<>(&__referent,)"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Attribute, Expr, Path};
+use syn::{Expr, Path};
 
 pub(crate) fn trees(tokens: impl ToTokens) -> Vec<TokenTree> {
     tokens.into_token_stream().into_iter().collect()
@@ -147,35 +147,21 @@ pub(crate) fn generated_at(location: Span) -> Span {
     Span::call_site().located_at(location)
 }
 
-/// `ident` with a span from [`generated_at`].
+/// Names in an older edition that are keywords in this crate's.
+const LATER_KEYWORDS: &[&str] = &["async", "await", "dyn", "gen", "try"];
+
+/// `ident` with a span from [`generated_at`], which also gives it this crate's edition.
 pub(crate) fn generated_copy(ident: &Ident) -> Ident {
+    let span = generated_at(ident.span());
+    if let Some(keyword) = LATER_KEYWORDS.iter().find(|keyword| ident == keyword) {
+        return Ident::new_raw(keyword, span);
+    }
     let mut copy = ident.clone();
-    copy.set_span(generated_at(ident.span()));
+    copy.set_span(span);
     copy
 }
 
 /// Whether `path` names `name`, with or without a module path before it.
 pub(crate) fn ends_in(path: &Path, name: &str) -> bool {
     path.segments.last().is_some_and(|last| last.ident == name)
-}
-
-/// `#[allow(deprecated)]` if any of `attributes` calls for it. An unconditional one would clash
-/// with `#![forbid(deprecated)]`.
-pub(crate) fn allow_deprecated<'a>(
-    attributes: impl IntoIterator<Item = &'a Attribute>,
-) -> Option<TokenStream> {
-    let mut attributes = attributes.into_iter();
-    attributes
-        .any(|attribute| attribute.path().is_ident("deprecated"))
-        .then(|| quote!(#[allow(deprecated)]))
-}
-
-/// The lints that `attributes` excuse, for code that repeats a signature. An `expect` becomes an
-/// `allow`, since the copy may not trip the lint.
-pub(crate) fn excused_lints(attributes: &[Attribute]) -> TokenStream {
-    let lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
-    let excuses = lists.filter(|list| list.path.is_ident("allow") || list.path.is_ident("expect"));
-    let lints = excuses.map(|list| &list.tokens);
-    let allow_deprecated = allow_deprecated(attributes);
-    quote!(#allow_deprecated #(#[allow(#lints)])*)
 }

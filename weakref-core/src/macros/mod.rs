@@ -148,6 +148,12 @@ pub use weakref_derive::Weakrefable;
 /// receiver, a result that borrows from `self`, an `unsafe` method, and a name that `Proxy` has
 /// already, such as `upgrade` or `with`.
 ///
+/// A method that a macro call in the block writes is left out, because the attribute sees only the
+/// call. Have that macro write the whole `#[proxied]` block instead.
+///
+/// The trait of a `pub fn` is `pub` even if the type is private. If glob re-exports bring two such
+/// traits of one name together, give one block a `name`.
+///
 /// # Standing in for an implementor
 ///
 /// With `impl_trait`, a proxy goes wherever the trait is wanted. Every method must return a

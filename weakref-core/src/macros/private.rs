@@ -9,6 +9,11 @@ pub use weakref_derive::{
 
 use crate::ReferenceError;
 
+/// Hides the function by which a macro reports that it cannot find this crate.
+pub mod found {
+    pub const fn find_crate<T>() {}
+}
+
 /// Words the error for a slot field of another type than `S`.
 #[diagnostic::on_unimplemented(
     message = "the slot must be a `{S}`, not `{Self}`",

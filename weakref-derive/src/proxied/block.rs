@@ -5,16 +5,22 @@ use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Error, Generics, Ident, Meta, Token, Visibility};
 
+use crate::attributes::{Applied, applied, presence};
+use crate::condition::Condition;
 use crate::errors::Errors;
 use crate::tokens::{
     as_group, ends_in, find_outside_angles, is_punct, is_word, keep_precedence, regroup,
     split_before, stream, trees,
 };
 
+/// What a `#[proxied(skip)]` leaves behind, for another `#[proxied]` on the same block to read.
+const SPENT_MARK: &str = "proxied_skip";
+
 pub(super) struct Block {
-    /// The item as it was written, less the `#[proxied(skip)]` marks.
+    /// The item as it was written, with its `#[proxied(skip)]` marks made inert.
     pub(super) item: TokenStream,
-    pub(super) attributes: Vec<Attribute>,
+    /// The outer and the inner ones.
+    pub(super) attributes: Vec<Applied>,
     pub(super) generics: Generics,
     pub(super) target: Target,
     pub(super) members: Vec<Member>,
@@ -37,13 +43,16 @@ pub(super) struct TraitHeader {
 
 /// A function, constant, type or macro call in a block.
 pub(super) struct Member {
-    pub(super) attributes: Vec<Attribute>,
+    /// The outer attributes, as they are passed on.
+    written: TokenStream,
+    /// The outer and the inner ones.
+    pub(super) attributes: Vec<Applied>,
     pub(super) visibility: Visibility,
     /// What follows the visibility, up to the body, the `=` or the `;`.
     pub(super) head: Vec<TokenTree>,
     /// The body or the value, and any `;`.
     tail: TokenStream,
-    pub(super) is_skipped: bool,
+    skip: Condition,
 }
 
 impl Block {
@@ -56,10 +65,8 @@ impl Block {
             _ => return Err(misplaced()),
         };
         let (attributes, generics, target) = parse_header.parse2(header.clone())?;
-        let (inner_attributes, mut members) = parse_body(body)?;
-        for member in &mut members {
-            member.take_skip_mark(errors);
-        }
+        let (inner_attributes, members) = parse_body(body, errors)?;
+        let attributes = applied(attributes.iter().chain(&inner_attributes));
         let body = regroup(body, quote!(#(#inner_attributes)* #(#members)*));
         Ok(Self { item: quote!(#header #body), attributes, generics, target, members })
     }
@@ -118,15 +125,19 @@ fn parse_header(input: ParseStream<'_>) -> syn::Result<(Vec<Attribute>, Generics
     Ok((attributes, generics, target))
 }
 
-fn parse_body(body: &Group) -> syn::Result<(Vec<Attribute>, Vec<Member>)> {
-    let trees = unwrap_items(body.stream());
-    let mut rest = &trees[..];
-    let mut inner_attributes = Vec::new();
+/// The inner attributes at the start of a body, and the rest of it.
+fn split_inner_attributes(mut rest: &[TokenTree]) -> syn::Result<(Vec<Attribute>, &[TokenTree])> {
+    let mut attributes = Vec::new();
     while matches!(rest, [pound, bang, _, ..] if is_punct(pound, '#') && is_punct(bang, '!')) {
-        inner_attributes.extend(Attribute::parse_inner.parse2(stream(&rest[..3]))?);
+        attributes.extend(Attribute::parse_inner.parse2(stream(&rest[..3]))?);
         rest = &rest[3..];
     }
+    Ok((attributes, rest))
+}
 
+fn parse_body(body: &Group, errors: &mut Errors) -> syn::Result<(Vec<Attribute>, Vec<Member>)> {
+    let trees = unwrap_items(body.stream());
+    let (inner_attributes, mut rest) = split_inner_attributes(&trees)?;
     let mut members = Vec::new();
     while !rest.is_empty() {
         let (head, after_head) = split_before(rest, |it| ends_member(it) || is_punct(it, '='));
@@ -137,17 +148,49 @@ fn parse_body(body: &Group) -> syn::Result<(Vec<Attribute>, Vec<Member>)> {
                 .map_or(after_head.len(), |semicolon| semicolon + 1),
         };
         let (tail, next) = after_head.split_at(tail_length);
-        members.push(Member::parse(head, tail)?);
+        members.push(Member::parse(head, tail, errors)?);
         rest = next;
     }
     Ok((inner_attributes, members))
 }
 
+/// Gives `attributes` with their marks made inert, and when those marks skip the member.
+fn spend_skip_marks(attributes: &[Attribute], errors: &mut Errors) -> (TokenStream, Condition) {
+    let is_mark = |it: &Applied| ends_in(it.meta.path(), "proxied");
+    let (mut kept, mut skips) = (TokenStream::new(), Vec::new());
+    for attribute in attributes {
+        let (marks, others): (Vec<_>, Vec<_>) = applied([attribute]).into_iter().partition(is_mark);
+        let spent = others.iter().filter(|it| it.is(SPENT_MARK));
+        skips.extend(spent.flat_map(Applied::arguments).map(|predicate| {
+            let is_always = predicate.to_string().replace(' ', "") == "all()";
+            if is_always { Condition::Always } else { Condition::When(predicate) }
+        }));
+        kept.extend(if marks.is_empty() { quote!(#attribute) } else { quote!(#(#others)*) });
+
+        for Applied { condition, meta } in marks {
+            if !matches!(&meta, Meta::List(list) if list.tokens.to_string() == "skip") {
+                errors.report(meta, "unknown option; a method takes only `#[proxied(skip)]`");
+            }
+            let spent = Ident::new(SPENT_MARK, Span::call_site());
+            kept.extend(quote!(#[cfg_attr(any(), #spent(#condition))]));
+            skips.push(condition);
+        }
+    }
+    (kept, Condition::any(skips))
+}
+
 impl Member {
-    fn parse(head: &[TokenTree], tail: &[TokenTree]) -> syn::Result<Self> {
+    fn parse(head: &[TokenTree], tail: &[TokenTree], errors: &mut Errors) -> syn::Result<Self> {
+        let inner_attributes = match tail {
+            [TokenTree::Group(body)] => split_inner_attributes(&trees(body.stream()))?.0,
+            _ => Vec::new(),
+        };
         let parser = |input: ParseStream<'_>| {
+            let attributes = Attribute::parse_outer(input)?;
+            let (written, skip) = spend_skip_marks(&attributes, errors);
             Ok(Self {
-                attributes: Attribute::parse_outer(input)?,
+                written,
+                attributes: applied(attributes.iter().chain(&inner_attributes)),
                 visibility: input.parse()?,
                 head: trees(keep_precedence(input.parse::<TokenStream>()?)),
                 // A body is one group, which stays whole.
@@ -155,22 +198,10 @@ impl Member {
                     [body] => body.to_token_stream(),
                     value => keep_precedence(stream(value)),
                 },
-                is_skipped: false,
+                skip,
             })
         };
         parser.parse2(stream(head))
-    }
-
-    fn take_skip_mark(&mut self, errors: &mut Errors) {
-        let is_mark = |attribute: &Attribute| ends_in(attribute.path(), "proxied");
-        for mark in self.attributes.iter().filter(|it| is_mark(it)) {
-            self.is_skipped = true;
-            if !matches!(&mark.meta, Meta::List(list) if list.tokens.to_string() == "skip") {
-                let message = "unknown option; a method takes only `#[proxied(skip)]`";
-                errors.report(&mark.meta, message);
-            }
-        }
-        self.attributes.retain(|attribute| !is_mark(attribute));
     }
 
     /// Whether there is a body or a value, which in a trait is a default.
@@ -184,28 +215,25 @@ impl Member {
         find_outside_angles(&self.head, ends_search).filter(|&at| is_word(&self.head[at], "fn"))
     }
 
-    pub(super) fn attributes_named(&self, name: &'static str) -> impl Iterator<Item = &Attribute> {
-        let attributes = self.attributes.iter();
-        attributes.filter(move |attribute| attribute.path().is_ident(name))
+    pub(super) fn attributes_named(&self, name: &'static str) -> impl Iterator<Item = &Applied> {
+        self.attributes.iter().filter(move |attribute| attribute.is(name))
     }
 
-    /// The `#[cfg]`s that everything generated for this member must repeat.
-    pub(super) fn conditions(&self) -> TokenStream {
-        let conditions = self.attributes_named("cfg");
-        quote!(#(#conditions)*)
+    /// When the member exists and is not skipped.
+    pub(super) fn forwarded(&self) -> Condition {
+        presence(&self.attributes).and(!self.skip.clone())
     }
 
-    /// `error` as tokens, which vanish with the member when its `cfg` is off.
-    pub(super) fn compile_error(&self, error: Error) -> TokenStream {
-        let (conditions, error) = (self.conditions(), error.into_compile_error());
-        quote!(#conditions #error)
+    /// When the member exists and is skipped.
+    pub(super) fn skipped(&self) -> Condition {
+        presence(&self.attributes).and(self.skip.clone())
     }
 }
 
 impl ToTokens for Member {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let (attributes, visibility) = (&self.attributes, &self.visibility);
+        let (attributes, visibility) = (&self.written, &self.visibility);
         let (head, tail) = (&self.head, &self.tail);
-        tokens.extend(quote!(#(#attributes)* #visibility #(#head)* #tail));
+        tokens.extend(quote!(#attributes #visibility #(#head)* #tail));
     }
 }

@@ -8,9 +8,11 @@ use syn::{Error, Generics, Ident, Type, TypeParamBound, Visibility, parse_quote}
 use super::block::{Block, TraitHeader};
 use super::method::{Method, referent};
 use super::{Options, check};
+use crate::attributes::excused_lints;
+use crate::errors::Errors;
 use crate::flavour::Flavour;
 use crate::tokens::{
-    excused_lints, generated_at, is_punct, is_word, mentions, regroup, replace_self, split_before,
+    generated_at, generated_copy, is_punct, is_word, mentions, regroup, replace_self, split_before,
     trees,
 };
 
@@ -79,7 +81,7 @@ pub(super) fn for_type(
         let has_reach = |method: &&Method<'_>| reach(&method.member.visibility) == *shared;
         let group: Vec<_> = methods.iter().filter(has_reach).collect();
         let suffix = if index == 0 { "" } else { &shared.1 };
-        let name = format_ident!("{widest_name}{suffix}", span = widest_name.span());
+        let name = format_ident!("{}{suffix}", widest_name, span = widest_name.span());
         generated.extend(extension.write(&group[0].member.visibility, &name, &group));
     }
     Ok(generated)
@@ -87,7 +89,7 @@ pub(super) fn for_type(
 
 fn trait_name(source: &Ident, options: &Options) -> Ident {
     let default = || format_ident!("{}ProxyExt", source, span = generated_at(source.span()));
-    options.name.clone().unwrap_or_else(default)
+    options.name.as_ref().map_or_else(default, generated_copy)
 }
 
 /// A rank that sorts the widest visibility first, and the suffix of its trait's name.
@@ -151,14 +153,14 @@ fn with_static_lifetimes(ty: &TokenStream) -> TokenStream {
 /// The methods to forward, and an error for each that is neither forwardable nor skipped.
 fn forwardable_methods(block: &Block, flavour: Flavour) -> (Vec<Method<'_>>, TokenStream) {
     let (mut methods, mut errors) = (Vec::new(), TokenStream::new());
-    for member in block.members.iter().filter(|member| !member.is_skipped) {
+    for member in block.members.iter().filter(|member| member.forwarded().is_possible()) {
         let checked = Method::parse(member).and_then(|method| {
             method.as_ref().map_or(Ok(()), |method| check::forwardable(method, flavour))?;
             Ok(method)
         });
         match checked {
             Ok(method) => methods.extend(method),
-            Err(error) => errors.extend(member.compile_error(error)),
+            Err(error) => errors.extend(Errors::from(error).under(&member.forwarded())),
         }
     }
     (methods, errors)
@@ -201,12 +203,11 @@ impl Extension<'_> {
             # Errors\n\nGives `ReferenceError` if the referent is dead.",
             self.source, method.name,
         );
-        let is_hidden = |it: &&syn::Attribute| mentions(it, "hidden");
-        let hidden = member.attributes_named("doc").filter(is_hidden);
+        let hidden = member.attributes_named("doc").filter(|it| mentions(&it.meta, "hidden"));
         let deprecated = member.attributes_named("deprecated");
-        let excused = excused_lints(&member.attributes);
-        let (conditions, signature) = (member.conditions(), self.signature(method));
-        quote!(#conditions #[doc = #summary] #(#hidden)* #(#deprecated)* #excused #signature;)
+        let excused = method.excused_lints();
+        let (gate, signature) = (member.forwarded().gate(), self.signature(method));
+        quote!(#gate #[doc = #summary] #(#hidden)* #(#deprecated)* #excused #signature;)
     }
 
     fn define(&self, method: &Method<'_>) -> TokenStream {

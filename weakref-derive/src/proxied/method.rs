@@ -2,14 +2,16 @@
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, GenericParam, Generics, Ident, Lifetime, parenthesized};
 
 use super::block::Member;
+use crate::attributes::{Applied, applied, excused_lints, presence};
 use crate::flavour::Flavour;
 use crate::tokens::{
-    as_group, excused_lints, generated_at, generated_copy, is_punct, is_word, split_at_commas,
-    split_before, stream, trees, visible_trees,
+    as_group, generated_at, generated_copy, is_punct, is_word, split_at_commas, split_before,
+    stream, trees, visible_trees,
 };
 
 pub(super) struct Method<'a> {
@@ -45,7 +47,7 @@ pub(super) enum ReceiverKind {
 }
 
 pub(super) struct Argument {
-    conditions: Vec<Attribute>,
+    attributes: Vec<Applied>,
     name: Ident,
     pub(super) ty: TokenStream,
 }
@@ -57,7 +59,8 @@ impl<'a> Method<'a> {
             return Ok(None);
         };
         let parser = |input: ParseStream<'_>| {
-            let name = input.parse()?;
+            // Which words are keywords is for the user's edition to say.
+            let name = Ident::parse_any(input)?;
             let mut generics: Generics = input.parse()?;
             let parameters;
             parenthesized!(parameters in input);
@@ -94,18 +97,25 @@ impl<'a> Method<'a> {
         let name = generated_copy(&self.name);
         let (generics, where_clause) = (&self.generics, &self.generics.where_clause);
         let arguments = self.arguments.iter().map(|argument| {
-            let (conditions, name, ty) = (&argument.conditions, &argument.name, &argument.ty);
-            quote!(#(#conditions)* #name: #ty)
+            let Argument { attributes, name, ty } = argument;
+            let gate = presence(attributes).gate();
+            quote!(#gate #name: #ty)
         });
         quote!(#asyncness fn #name #generics (#receiver, #(#arguments),*) -> #output #where_clause)
     }
 
+    /// Those of the parameters too, which the compiler would ignore on a function with no body.
+    pub(super) fn excused_lints(&self) -> TokenStream {
+        let of_arguments = self.arguments.iter().map(|argument| &argument.attributes);
+        of_arguments.chain([&self.member.attributes]).map(|it| excused_lints(it)).collect()
+    }
+
     /// The attributes of the function that holds the call.
     pub(super) fn forwarder_attributes(&self) -> TokenStream {
-        let conditions = self.member.conditions();
+        let gate = self.member.forwarded().gate();
         let track_caller = self.member.attributes_named("track_caller");
-        let excused = excused_lints(&self.member.attributes);
-        quote!(#conditions #(#track_caller)* #excused #[inline])
+        let excused = self.excused_lints();
+        quote!(#gate #(#track_caller)* #excused #[inline])
     }
 
     /// Calls this method of `owner` on the pointer named by [`referent`].
@@ -123,8 +133,8 @@ impl<'a> Method<'a> {
             GenericParam::Lifetime(_) => None,
         });
         let arguments = self.arguments.iter().map(|argument| {
-            let (conditions, name) = (&argument.conditions, &argument.name);
-            quote!(#(#conditions)* #name)
+            let (gate, name) = (presence(&argument.attributes).gate(), &argument.name);
+            quote!(#gate #name)
         });
         let name = generated_copy(&self.name);
         let wait = self.qualifier("async").map(|_| quote!(.await));
@@ -139,7 +149,7 @@ impl<'a> Method<'a> {
 
 /// The local variable that keeps the referent alive during a call.
 pub(super) fn referent() -> Ident {
-    Ident::new("referent", Span::mixed_site())
+    Ident::new("__referent", Span::mixed_site())
 }
 
 impl Receiver {
@@ -185,27 +195,20 @@ impl Receiver {
 impl Argument {
     fn parse((position, parameter): (usize, &[TokenTree])) -> syn::Result<Self> {
         let (attributes, parameter) = split_attributes(parameter);
-        let mut conditions = Attribute::parse_outer.parse2(stream(attributes))?;
-        conditions.retain(|attribute| attribute.path().is_ident("cfg"));
+        let attributes = applied(&Attribute::parse_outer.parse2(stream(attributes))?);
 
         let (pattern, typed) = split_before(parameter, |tree| is_punct(tree, ':'));
         let binding = match pattern {
             [modifier, binding] if is_word(modifier, "mut") => binding.to_token_stream(),
             _ => stream(pattern),
         };
-        let name = syn::parse2::<Ident>(binding)
-            .unwrap_or_else(|_| format_ident!("arg{position}", span = Span::mixed_site()));
-        Ok(Self {
-            conditions,
-            name: generated_copy_of_binding(name),
-            ty: stream(typed.get(1..).unwrap_or(parameter)),
-        })
+        let name = match syn::parse2::<Ident>(binding) {
+            Ok(name) if !name.to_string().starts_with('_') => name,
+            // A pattern gives no name to pass on, and using one such as `_unused` would trip a lint.
+            _ => format_ident!("arg{position}", span = Span::mixed_site()),
+        };
+        Ok(Self { attributes, name, ty: stream(typed.get(1..).unwrap_or(parameter)) })
     }
-}
-
-/// Using an argument named `_unused` would trip a lint, unless the name is the macro's own.
-fn generated_copy_of_binding(name: Ident) -> Ident {
-    if name.to_string().starts_with('_') { generated_copy(&name) } else { name }
 }
 
 /// Splits a parameter into its attributes and the rest.

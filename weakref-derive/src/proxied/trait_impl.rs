@@ -9,10 +9,12 @@ use super::block::{Block, Member, TraitHeader};
 use super::extension::over_implementors;
 use super::method::{Method, ReceiverKind, referent};
 use super::{Options, check};
+use crate::attributes::excused_lints;
+use crate::condition::Condition;
 use crate::errors::Errors;
 use crate::tokens::{
-    ends_in, excused_lints, generated_at, is_punct, is_word, mentions, occurs, replace_self,
-    split_at_commas, split_before, starts_with_operator, stream, trees, visible_trees,
+    ends_in, generated_at, is_punct, is_word, mentions, occurs, replace_self, split_at_commas,
+    split_before, starts_with_operator, stream, trees, visible_trees,
 };
 
 pub(super) fn expand(
@@ -31,48 +33,85 @@ pub(super) fn expand(
 
     let (krate, module) = (&options.krate, options.module());
     let (generics, implementor, owner) = over_implementors(block, header);
-    let mut error_types = Vec::new();
+    let mut demands = Demands::default();
     let mut items = TokenStream::new();
     let mut refusals = TokenStream::new();
     for member in &block.members {
-        match forward(member, &owner, options) {
-            Ok(item) => items.extend(item),
-            Err(error) => {
-                refusals.extend(member.compile_error(error));
-                items.extend(stub(member));
-            }
+        let outcomes = [
+            (member.forwarded(), forward(member, &owner, options)),
+            (member.skipped(), leave_to_default(member)),
+        ];
+        for (condition, outcome) in outcomes.into_iter().filter(|it| it.0.is_possible()) {
+            items.extend(outcome.unwrap_or_else(|error| {
+                refusals.extend(Errors::from(error).under(&condition));
+                stub(member, &condition).unwrap_or_default()
+            }));
         }
-        error_types.extend(open_error_type(member, &block.generics));
+        let Ok(Some(method)) = Method::parse(member) else { continue };
+        if needs_sized_self(&method) {
+            demands.add(quote!(Self: ::core::marker::Sized), member.forwarded());
+        }
+        if let Some(error) = open_error_type(&method, &block.generics) {
+            let bound = quote!(#error: ::core::convert::From<#krate::ReferenceError>);
+            demands.add(bound, member.forwarded());
+        }
     }
 
     let (name, arguments) = (&header.name, block.generics.split_for_impl().1);
     let (impl_generics, _, where_clause) = generics.split_for_impl();
     let bounds: Vec<_> = where_clause.iter().flat_map(|it| &it.predicates).collect();
     let impl_generics = replace_self(impl_generics, &implementor);
-    let implementor_bounds = replace_self(
-        quote!(#(#bounds,)* #(#error_types: ::core::convert::From<#krate::ReferenceError>,)*),
-        &implementor,
-    );
     let supertraits = &header.supertraits;
-    let own_bounds = bounds.iter().filter(|bound| has_bare_self(&trees(bound)));
-    let sized = block.members.iter().any(needs_sized_self).then(|| quote!(+ ::core::marker::Sized));
+    let own_bounds: Vec<_> = bounds.iter().filter(|bound| has_bare_self(&trees(bound))).collect();
     let excused = excused_lints(&block.attributes);
     // It rewrites the trait's signatures, so the impl needs the same treatment.
-    let async_trait = block.attributes.iter().find(|it| ends_in(it.path(), "async_trait"));
-    quote! {
-        #refusals
-        #async_trait
-        #excused
-        #[automatically_derived]
-        impl #impl_generics #name #arguments for #module::Proxy<#implementor>
-        where
-            #implementor: #module::Weakrefable #sized,
-            Self: #(#supertraits)*,
-            #(#own_bounds,)*
-            #implementor_bounds
-        {
-            #items
+    let async_trait = block.attributes.iter().find(|it| ends_in(it.meta.path(), "async_trait"));
+    let impls = demands.combinations().into_iter().map(|(condition, demanded)| {
+        let gate = condition.gate();
+        let implementor_bounds = replace_self(quote!(#(#bounds,)* #demanded), &implementor);
+        quote! {
+            #gate
+            #async_trait
+            #excused
+            #[automatically_derived]
+            impl #impl_generics #name #arguments for #module::Proxy<#implementor>
+            where
+                #implementor: #module::Weakrefable,
+                Self: #(#supertraits)*,
+                #(#own_bounds,)*
+                #implementor_bounds
+            {
+                #items
+            }
         }
+    });
+    quote!(#refusals #(#impls)*)
+}
+
+/// The distinct bounds that forwarded methods put on the implementor, and when each is needed.
+#[derive(Default)]
+struct Demands(Vec<(TokenStream, Condition)>);
+
+impl Demands {
+    fn add(&mut self, bound: TokenStream, condition: Condition) {
+        match self.0.iter_mut().find(|(known, _)| known.to_string() == bound.to_string()) {
+            Some((_, needed)) => *needed = needed.clone().or(condition),
+            None => self.0.push((bound, condition)),
+        }
+    }
+
+    /// A bound cannot have a `#[cfg]`, so each set of them that may be needed gets an impl.
+    fn combinations(&self) -> Vec<(Condition, TokenStream)> {
+        let mut combinations = vec![(Condition::Always, TokenStream::new())];
+        for (bound, needed) in &self.0 {
+            let with_and_without = |(condition, bounds): (Condition, TokenStream)| {
+                let with = (condition.clone().and(needed.clone()), quote!(#bounds #bound,));
+                [with, (condition.and(!needed.clone()), bounds)]
+            };
+            let all = combinations.into_iter().flat_map(with_and_without);
+            combinations = all.filter(|(condition, _)| condition.is_possible()).collect();
+        }
+        combinations
     }
 }
 
@@ -96,14 +135,14 @@ fn check_header(header: &TraitHeader) -> syn::Result<()> {
 
 /// The proxy's version of `member`, which is nothing where the trait's default serves.
 fn forward(member: &Member, owner: &TokenStream, options: &Options) -> syn::Result<TokenStream> {
-    if !member.is_skipped {
-        if let Some(method) = Method::parse(member)? {
-            return forward_method(&method, owner, options);
-        }
-        if member.fn_keyword().is_none() {
-            return forward_type_or_constant(member, owner);
-        }
+    match Method::parse(member)? {
+        Some(method) => forward_method(&method, owner, options),
+        None if member.fn_keyword().is_none() => forward_type_or_constant(member, owner),
+        None => leave_to_default(member),
     }
+}
+
+fn leave_to_default(member: &Member) -> syn::Result<TokenStream> {
     if member.is_defined() {
         return Ok(TokenStream::new());
     }
@@ -160,7 +199,7 @@ fn forward_method(
 }
 
 fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result<TokenStream> {
-    let conditions = member.conditions();
+    let gate = member.forwarded().gate();
     let excused = excused_lints(&member.attributes);
     let item = match &member.head[..] {
         [keyword, name, ty @ ..] if is_word(keyword, "const") => {
@@ -179,14 +218,14 @@ fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result
             return Err(Error::new_spanned(stream(head), message));
         }
     };
-    Ok(quote!(#conditions #excused #item))
+    Ok(quote!(#gate #excused #item))
 }
 
 /// A stand-in for a refused function, so that the compiler does not also report it missing.
-fn stub(member: &Member) -> Option<TokenStream> {
+fn stub(member: &Member, condition: &Condition) -> Option<TokenStream> {
     member.fn_keyword()?;
-    let (conditions, head) = (member.conditions(), &member.head);
-    Some(quote!(#conditions #[allow(unused_variables)] #(#head)* { ::core::unreachable!() }))
+    let (gate, head) = (condition.gate(), &member.head);
+    Some(quote!(#gate #[allow(unused_variables)] #(#head)* { ::core::unreachable!() }))
 }
 
 /// Whether `Self` occurs other than to name an associated item, which proxy and referent share.
@@ -197,18 +236,14 @@ fn has_bare_self(ty: &[TokenTree]) -> bool {
     })
 }
 
-/// Whether `member` is forwarded and says `where Self: Sized`, which the referent must then meet.
-fn needs_sized_self(member: &Member) -> bool {
-    let (Ok(Some(method)), false) = (Method::parse(member), member.is_skipped) else {
-        return false;
-    };
+/// Whether `method` says `where Self: Sized`, which the referent must then meet.
+fn needs_sized_self(method: &Method<'_>) -> bool {
     let mut bounds = method.generics.where_clause.iter().flat_map(|it| &it.predicates);
     bounds.any(|bound| has_bare_self(&trees(bound)) && mentions(bound, "Sized"))
 }
 
 /// The `E` of a method's `Result<T, E>` if implementors choose it, so that the impl must bound it.
-fn open_error_type(member: &Member, trait_generics: &Generics) -> Option<TokenStream> {
-    let method = Method::parse(member).ok()?.filter(|_| !member.is_skipped)?;
+fn open_error_type(method: &Method<'_>, trait_generics: &Generics) -> Option<TokenStream> {
     let output = visible_trees(stream(&method.output));
     let bracketed = split_before(&output, |tree| is_punct(tree, '<')).1;
     let arguments = split_at_commas(bracketed.get(1..bracketed.len().checked_sub(1)?)?);

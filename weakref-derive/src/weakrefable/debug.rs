@@ -5,7 +5,8 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Field, Member, parse_quote};
 
-use crate::tokens::{allow_deprecated, starts_with_operator, stream, visible_trees};
+use crate::attributes::{applied, excused_lints};
+use crate::tokens::{starts_with_operator, stream, visible_trees};
 
 /// Prints every field but `hidden`.
 pub(super) fn implement(input: &DeriveInput, hidden: Option<&Member>) -> TokenStream {
@@ -44,9 +45,9 @@ pub(super) fn implement(input: &DeriveInput, hidden: Option<&Member>) -> TokenSt
         Member::Unnamed(_) => quote!(&&self.#member),
     });
     let field_attributes = shown.iter().flat_map(|(_, field)| &field.attrs);
-    let allow_deprecated = allow_deprecated(input.attrs.iter().chain(field_attributes));
+    let excused = excused_lints(&applied(input.attrs.iter().chain(field_attributes)));
     quote! {
-        #allow_deprecated
+        #excused
         #[automatically_derived]
         impl #impl_generics ::core::fmt::Debug for #name #type_generics #where_clause {
             fn fmt(&self, __formatter: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {

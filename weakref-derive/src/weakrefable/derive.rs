@@ -7,8 +7,9 @@ use syn::{Data, DeriveInput, Field, Fields, Ident, Member, Meta, Type, parse_quo
 
 use super::options::{Options, is_weakref_attribute};
 use super::{check_repr, debug, is_slot, thread_safety};
+use crate::attributes::{applied, excused_lints};
 use crate::errors::Errors;
-use crate::tokens::{allow_deprecated, ends_in};
+use crate::tokens::ends_in;
 
 /// The field that provides the slot.
 struct SlotField<'a> {
@@ -122,9 +123,9 @@ fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, options: &Option
     let name = &input.ident;
     let body = slot.map_or_else(|| quote!(::core::unreachable!()), |it| borrow(it, options));
     let slot_attributes = slot.into_iter().flat_map(|slot| &slot.field.attrs);
-    let allow_deprecated = allow_deprecated(input.attrs.iter().chain(slot_attributes));
+    let excused = excused_lints(&applied(input.attrs.iter().chain(slot_attributes)));
     quote! {
-        #allow_deprecated
+        #excused
         #[automatically_derived]
         impl #impl_generics #module::Weakrefable for #name #type_generics #where_clause {
             #[inline]

@@ -5,12 +5,13 @@ use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::{
     Attribute, Data, DeriveInput, Field, Fields, GenericParam, Generics, Ident, Type,
-    WherePredicate, parse_quote,
+    WherePredicate, parse_quote, parse_quote_spanned,
 };
 
 use super::derive_list::{builtin_derive, derives, remove_derives};
 use super::options::Options;
-use super::{SLOT_NAME, check_repr, is_slot, neighbours, slotless};
+use super::{SLOT_NAME, check_repr, configurations, is_slot, neighbours, slotless};
+use crate::condition::Condition;
 use crate::errors::Errors;
 use crate::tokens::{ends_in, is_punct, keep_precedence, trees};
 
@@ -60,6 +61,18 @@ pub(crate) fn injecting_derive(derive_list: TokenStream, item: TokenStream) -> T
 
 fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> TokenStream {
     options.take_from(&mut input.attrs, &mut errors);
+    let versions = configurations::split(input, Condition::Always).into_iter();
+    let versions = versions.map(|(condition, mut input)| {
+        let mut errors = Errors::default();
+        opt_in(&mut input, &options, &mut errors);
+        let (errors, gate) = (errors.under(&condition), condition.gate());
+        quote!(#errors #gate #input)
+    });
+    let advice = options.krate.advice();
+    quote!(#errors #(#versions)* #advice)
+}
+
+fn opt_in(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
     // The rest of the derives must not come back through `inject::derive` and inject again.
     for attribute in &mut input.attrs {
         if let (true, syn::Meta::List(list)) =
@@ -73,11 +86,11 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
     if let Data::Struct(data) = &input.data {
         let has_declared_slot = data.fields.iter().any(is_slot);
         if has_declared_slot {
-            options.reject_injection_options(&mut errors);
+            options.reject_injection_options(errors);
         } else {
-            add_slot(&mut input, &options, &mut errors);
+            add_slot(input, options, errors);
         }
-        reject_copy(&mut input.attrs, &mut errors);
+        reject_copy(&mut input.attrs, errors);
         if errors.check(check_repr(&input.attrs, has_declared_slot)).is_none() {
             // The compiler would object to it as well.
             input.attrs.retain(|attribute| !attribute.path().is_ident("repr"));
@@ -86,7 +99,7 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
 
     if options.debug {
         let message = "the `debug` option already implements `Debug`; remove it from the derives";
-        reject_derive("Debug", message, &mut input.attrs, &mut errors);
+        reject_derive("Debug", message, &mut input.attrs, errors);
     }
 
     let krate = &options.krate;
@@ -94,7 +107,6 @@ fn inject(mut input: DeriveInput, mut options: Options, mut errors: Errors) -> T
         input.attrs.push(builtin_derive(quote!(#krate::Weakrefable)));
     }
     input.attrs.push(options.for_derive());
-    quote!(#errors #input)
 }
 
 fn reject_copy(attributes: &mut [Attribute], errors: &mut Errors) {
@@ -149,7 +161,12 @@ fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
     match &mut data.fields {
         Fields::Named(fields) => fields.named.insert(index, slot),
         Fields::Unnamed(fields) => fields.unnamed.insert(index, slot),
-        Fields::Unit => data.fields = Fields::Named(parse_quote!({ #slot })),
+        Fields::Unit => {
+            // With the macro's span at its end, the struct would count as generated, and lints would
+            // pass over it.
+            let end = data.semi_token.take().map_or_else(Span::call_site, |semi| semi.span);
+            data.fields = Fields::Named(parse_quote_spanned!(end=> { #slot }));
+        }
     }
 }
 

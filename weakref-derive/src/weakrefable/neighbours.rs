@@ -109,7 +109,18 @@ pub(super) fn hints(attributes: &[Attribute], fields: &Fields, slot_attributes: 
     }
 }
 
+/// Whether the row for some derive among `attributes` looks for `meta` on the fields.
+pub(super) fn reads_on_fields(attributes: &[Attribute], meta: &Meta) -> bool {
+    let mut rows = TABLE.iter().filter(|row| row.picks_one_field && row.is_pick(meta));
+    rows.any(|row| row.is_called_for(attributes))
+}
+
 impl Row {
+    /// derive_more takes `ignore` on the first field to mean that all the others are wanted.
+    fn is_pick(&self, meta: &Meta) -> bool {
+        meta.path().is_ident(self.helper) && !mentions(meta, "ignore")
+    }
+
     fn is_called_for(&self, attributes: &[Attribute]) -> bool {
         let is_derived = all_derives(attributes).any(|path| {
             self.derives.iter().any(|name| ends_in(&path, name))
@@ -122,9 +133,7 @@ impl Row {
     fn gives_way(&self, fields: &Fields, slot_attributes: &[Meta]) -> bool {
         let mut names = self.synonyms.iter().chain([&self.helper]);
         let is_overridden = names.any(|name| slot_attributes.iter().any(|it| mentions(it, name)));
-        // derive_more takes `ignore` on the first field to mean that all the others are wanted.
-        let is_pick = |it: &Attribute| mentions(it, self.helper) && !mentions(it, "ignore");
-        let is_picked = || fields.iter().flat_map(|field| &field.attrs).any(is_pick);
+        let is_picked = || fields.iter().flat_map(|it| &it.attrs).any(|it| self.is_pick(&it.meta));
         is_overridden || self.picks_one_field && is_picked()
     }
 

@@ -16,6 +16,7 @@ use syn::{
 use super::SLOT_NAME;
 use super::derive_list::{all_derives, builtin_derive, may_come_from, remove_derives};
 use super::options::Options;
+use crate::attributes::{applied, excused_lints};
 use crate::tokens::{ends_in, generated_copy, is_word, mentions, replace_self, visible_trees};
 
 /// Adds the `HideSlot` derive to a struct about to get a slot, and hands it the derives for which
@@ -114,8 +115,11 @@ fn derive_on_copy(mut copy: DeriveInput) -> syn::Result<TokenStream> {
     // `Archive` defines types, which the block would hide from the user.
     let (outside, inside) = derives.into_iter().partition(|it| ends_in(it, "Archive"));
     let (outside, inside) = (on_copy(outside), on_copy(inside));
+    let field_attributes = fields.iter().flat_map(|field| &field.attrs);
+    let excused = excused_lints(&applied(copy.attrs.iter().chain(field_attributes)));
     Ok(quote! {
         #outside
+        #excused
         const _: () = {
             #constructor
             #inside
