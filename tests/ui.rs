@@ -15,6 +15,10 @@ use weakref_core::{Ref, Slotted, finalize};
 /// The compiler whose wording the `.stderr` files hold.
 const RECORDED_COMPILER: &str = "rustc 1.95.";
 
+/// Cases in which the compiler reports each path or type that it cannot resolve.
+const REPEATED: &[&str] =
+    &["reexported_without_crate_option.rs", "operator_on_untyped_reference.rs"];
+
 /// Names a directory of cases for a child process to check.
 const COPIED_CASES: &str = "WEAKREF_UI_CASES";
 
@@ -82,7 +86,9 @@ fn each_mistake_gives_one_error_and_no_warning() {
     for case in cases() {
         let recorded = fs::read_to_string(case.with_extension("stderr")).unwrap();
         let count = |level| recorded.lines().filter(|line| line.starts_with(level)).count();
-        assert_eq!((count("error"), count("warning")), (1, 0), "in {}", case.display());
+        let is_repeated = REPEATED.iter().any(|name| case.ends_with(name));
+        let errors = if is_repeated { count("error").min(1) } else { count("error") };
+        assert_eq!((errors, count("warning")), (1, 0), "in {}", case.display());
     }
 }
 

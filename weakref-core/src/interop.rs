@@ -1,6 +1,19 @@
-//! Other crates' traits for the slot, so that their derives accept a struct that has one.
+//! Other crates' traits for the slot, so that their derives accept a struct that has one, and for
+//! strings and slices in a `Slotted`.
 //!
-//! To each of them a slot holds no data: it takes no bytes, and comes back fresh.
+//! To each of those crates a slot holds no data: it takes no bytes, and comes back fresh.
+
+#[cfg(any(feature = "borsh", feature = "serde"))]
+use crate::slotted_slice::BoxUp;
+
+/// For the slots' `borsh(skip)`. They derive borsh's traits, because only a derived impl tells borsh
+/// that it reads no bytes, and borsh must know that to refuse a huge list of empty structs.
+#[cfg(feature = "borsh")]
+impl<F: crate::flavour::Flavour> Default for crate::engine::slot::RawSlot<F> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
 
 macro_rules! holds_no_data {
     ($slot:ty) => {
@@ -13,22 +26,6 @@ macro_rules! holds_no_data {
 
             fn size_hint(_depth: usize) -> (usize, Option<usize>) {
                 (0, Some(0))
-            }
-        }
-
-        /// Writes nothing.
-        #[cfg(feature = "borsh")]
-        impl borsh::BorshSerialize for $slot {
-            fn serialize<W: borsh::io::Write>(&self, _writer: &mut W) -> borsh::io::Result<()> {
-                Ok(())
-            }
-        }
-
-        /// Gives a fresh slot, and reads nothing.
-        #[cfg(feature = "borsh")]
-        impl borsh::BorshDeserialize for $slot {
-            fn deserialize_reader<R: borsh::io::Read>(_reader: &mut R) -> borsh::io::Result<Self> {
-                Ok(Self::new())
             }
         }
 
@@ -88,3 +85,35 @@ macro_rules! holds_no_data {
 
 holds_no_data!(crate::Slot);
 holds_no_data!(crate::local::Slot);
+
+/// Reads a `Slotted<$value>` as an `$owned`. serde and borsh read an `Arc` or an `Rc` through a `Box`,
+/// which is also the only pointer that the orphan rule allows here.
+macro_rules! stored_as {
+    ($slotted:ty, [$($item:ident)?] $value:ty, $owned:ty) => {
+        #[cfg(feature = "serde")]
+        impl<'de, $($item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for Box<$slotted> {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                <$owned as serde::Deserialize>::deserialize(deserializer).map(BoxUp::box_up)
+            }
+        }
+
+        #[cfg(feature = "borsh")]
+        impl<$($item: borsh::BorshSerialize)?> borsh::BorshSerialize for $slotted {
+            fn serialize<W: borsh::io::Write>(&self, writer: &mut W) -> borsh::io::Result<()> {
+                <$value as borsh::BorshSerialize>::serialize(self, writer)
+            }
+        }
+
+        #[cfg(feature = "borsh")]
+        impl<$($item: borsh::BorshDeserialize)?> borsh::BorshDeserialize for Box<$slotted> {
+            fn deserialize_reader<R: borsh::io::Read>(reader: &mut R) -> borsh::io::Result<Self> {
+                <$owned as borsh::BorshDeserialize>::deserialize_reader(reader).map(BoxUp::box_up)
+            }
+        }
+    };
+}
+
+stored_as!(crate::Slotted<str>, [] str, String);
+stored_as!(crate::Slotted<[T]>, [T][T], Vec<T>);
+stored_as!(crate::local::Slotted<str>, [] str, String);
+stored_as!(crate::local::Slotted<[T]>, [T][T], Vec<T>);

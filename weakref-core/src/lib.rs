@@ -34,9 +34,9 @@
 //! # Features
 //!
 //! - `derive` (default): the macros.
-//! - `serde`: [`Slotted<T>`] serializes as `T`.
+//! - `serde`: [`Slotted<T>`] is written and read as `T`, also where `T` is `str` or a slice.
 //! - `arbitrary`, `borsh`, `rkyv`, `zeroize`: [`Slot`] implements that crate's traits, so that its
-//!   derives work on a struct with a slot.
+//!   derives work on a struct with a slot. borsh also takes a `Slotted` string or slice.
 
 // The layers, lowest first. Each imports only from those above it here.
 #[allow(missing_docs)]

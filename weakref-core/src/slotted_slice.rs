@@ -48,6 +48,32 @@ unsafe fn fill_str<S: Default>(memory: *mut S, text: &str) -> *const [u8] {
     ptr::slice_from_raw_parts(memory.cast(), text.len())
 }
 
+/// An unsized `Slotted` that can be made in a `Box` from the owned form of its value.
+pub(crate) trait BoxUp<Owned> {
+    fn box_up(value: Owned) -> Box<Self>;
+}
+
+macro_rules! box_up {
+    ($($slotted:ident)::+, $slot:ty) => {
+        impl<T> BoxUp<Vec<T>> for $($slotted)::+<[T]> {
+            fn box_up(items: Vec<T>) -> Box<Self> {
+                // SAFETY: the allocation is a `Slotted<[T]>` in layout and contents.
+                unsafe { Box::from_raw(allocate_slice::<$slot, T>(items) as *mut Self) }
+            }
+        }
+
+        impl BoxUp<String> for $($slotted)::+<str> {
+            fn box_up(text: String) -> Box<Self> {
+                // SAFETY: as for a slice. A `str` has the layout of its bytes, and these are UTF-8.
+                unsafe { Box::from_raw(allocate_slice::<$slot, u8>(text.into()) as *mut Self) }
+            }
+        }
+    };
+}
+
+box_up!(Slotted, Slot);
+box_up!(local::Slotted, local::Slot);
+
 impl Slotted<str> {
     /// Puts a string and its slot in one allocation.
     ///
@@ -72,8 +98,7 @@ impl<T> Slotted<[T]> {
     /// assert_eq!(primes[1..], [3, 5]);
     /// ```
     pub fn new_slice(items: impl Into<Vec<T>>) -> Arc<Self> {
-        // SAFETY: the allocation is a `Slotted<[T]>` in layout and contents.
-        unsafe { Box::from_raw(allocate_slice::<Slot, T>(items.into()) as *mut Self) }.into()
+        Self::box_up(items.into()).into()
     }
 }
 
@@ -100,7 +125,6 @@ impl<T> local::Slotted<[T]> {
     /// assert_eq!(weakref_core::local::Slotted::new_slice([2, 3, 5])[1..], [3, 5]);
     /// ```
     pub fn new_slice(items: impl Into<Vec<T>>) -> Rc<Self> {
-        // SAFETY: as for the thread-safe one.
-        unsafe { Box::from_raw(allocate_slice::<local::Slot, T>(items.into()) as *mut Self) }.into()
+        Self::box_up(items.into()).into()
     }
 }

@@ -1,8 +1,10 @@
 //! `Slotted` and the bare `Slot`.
 
 use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::{Path, PathBuf};
 
 use crate::api::{Ref, Slot, Slotted, finalize, weakref_count};
 use crate::support::{Counter, Log, hash_of};
@@ -48,6 +50,9 @@ fn it_is_found_by_the_borrowed_forms_of_its_value() {
     assert!(HashSet::from([Slotted::new(1)]).contains(&1));
     assert!(HashSet::from([Slotted::new(String::from("tide"))]).contains("tide"));
     assert!(HashSet::from([Slotted::new(vec![1, 2])]).contains(&[1, 2][..]));
+    assert!(HashSet::from([Slotted::new(PathBuf::from("a/b"))]).contains(Path::new("a//b")));
+    assert!(HashSet::from([Slotted::new(OsString::from("tide"))]).contains(OsStr::new("tide")));
+    assert!(HashSet::from([Slotted::new(c"tide".to_owned())]).contains(c"tide"));
 }
 
 #[test]
@@ -63,6 +68,31 @@ fn it_forwards_operators_indexing_and_iteration() {
 fn it_serializes_as_its_value() {
     assert_eq!(serde_json::to_string(&Slotted::new([1, 2])).unwrap(), "[1,2]");
     assert_eq!(*serde_json::from_str::<Slotted<Vec<u8>>>("[3]").unwrap(), [3]);
+}
+
+#[test]
+fn strings_and_slices_are_read_and_refused_as_they_are_without_a_slot() {
+    fn round_trip<T: serde::Serialize + serde::de::DeserializeOwned>(json: &str) -> String {
+        let read = serde_json::from_str::<T>(json);
+        format!("{:?}", read.map(|value| serde_json::to_string(&value).unwrap()))
+    }
+
+    for json in [r#""tidé""#, r#""""#, "[1,2,3]", "[]", "[1,256]", "[1,", "null"] {
+        assert_eq!(round_trip::<Strong<Slotted<str>>>(json), round_trip::<Strong<str>>(json));
+        assert_eq!(round_trip::<Strong<Slotted<[u8]>>>(json), round_trip::<Strong<[u8]>>(json));
+    }
+    let (word, runs) = (serde_json::from_str(r#""tide""#).unwrap(), Counter::new());
+    finalize::<Slotted<str>, _>(&word, runs.action());
+    drop(word);
+    assert_eq!(runs.get(), 1);
+}
+
+#[test]
+fn a_derived_clone_from_is_the_death_of_its_target() {
+    let (mut target, runs) = (slotted(1), Counter::new());
+    finalize(&target, runs.action());
+    Strong::make_mut(&mut target).clone_from(&Slotted::new(2));
+    assert_eq!((**target, runs.get()), (2, 1));
 }
 
 #[test]

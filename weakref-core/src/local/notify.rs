@@ -1,10 +1,11 @@
 use std::fmt;
+use std::marker::PhantomData;
 use std::pin::Pin;
 use std::rc::{Rc, Weak};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use super::object::{Slot, Weakrefable};
+use super::object::{OneThread, Slot, Weakrefable};
 use crate::engine::list::Handle;
 use crate::flavour::Local;
 use crate::notify::exit;
@@ -20,7 +21,10 @@ pub fn finalize<T: Weakrefable + ?Sized, R: 'static>(
     function: impl FnOnce() -> R + 'static,
 ) -> Finalizer<T, R> {
     let slot = &object.weakref_slot().0;
-    Finalizer(RawFinalizer::attach(slot, Some(Rc::downgrade(object)), Box::new(function)))
+    Finalizer(
+        RawFinalizer::attach(slot, Some(Rc::downgrade(object)), Box::new(function)),
+        PhantomData,
+    )
 }
 
 impl Slot {
@@ -29,7 +33,7 @@ impl Slot {
         &self,
         function: impl FnOnce() -> R + 'static,
     ) -> Finalizer<dyn Weakrefable, R> {
-        Finalizer(RawFinalizer::attach(&self.0, None, Box::new(function)))
+        Finalizer(RawFinalizer::attach(&self.0, None, Box::new(function)), PhantomData)
     }
 }
 
@@ -45,6 +49,7 @@ impl Slot {
 /// ```
 pub struct Finalizer<T: ?Sized = dyn Weakrefable, R = ()>(
     RawFinalizer<Local, Weak<T>, Function<R>>,
+    OneThread,
 );
 
 impl<T: ?Sized, R> Finalizer<T, R> {
@@ -84,7 +89,7 @@ impl<T: ?Sized, R> Finalizer<T, R> {
 
 impl<T: ?Sized, R> Clone for Finalizer<T, R> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self(self.0.clone(), PhantomData)
     }
 }
 
@@ -96,7 +101,7 @@ impl<T: ?Sized, R> fmt::Debug for Finalizer<T, R> {
 
 /// Gives a handle that completes when `object` dies.
 pub fn dropped<T: Weakrefable + ?Sized>(object: &Rc<T>) -> Dropped {
-    Dropped(Latch::on(&object.weakref_slot().0))
+    Dropped(Latch::on(&object.weakref_slot().0), PhantomData)
 }
 
 /// Completes at an object's death: [`Dropped`](crate::Dropped) for `Rc`. Await it from a task on the
@@ -112,7 +117,7 @@ pub fn dropped<T: Weakrefable + ?Sized>(object: &Rc<T>) -> Dropped {
 /// assert!(done.is_dropped());
 /// ```
 #[must_use = "it does nothing unless awaited or waited on"]
-pub struct Dropped(Handle<Local, Latch>);
+pub struct Dropped(Handle<Local, Latch>, OneThread);
 
 impl Dropped {
     /// Whether the object has died.
@@ -158,6 +163,9 @@ impl fmt::Debug for Dropped {
 /// time a thread ends, its other thread-locals may be gone; call this earlier if finalizers need
 /// them. A finalizer that a thread-local's destructor makes after that pass runs only at its
 /// object's death.
+///
+/// [`std::thread::scope`] does not wait for a thread's end, only for its closure. To be sure that a
+/// scoped thread's finalizers have run, `join` its handle, or call this as the closure's last step.
 ///
 /// ```
 /// use std::rc::Rc;

@@ -8,6 +8,10 @@ use crate::object::forward::acts_as_its_value;
 use crate::object::slot::invisible_to_derives;
 use crate::refs::callable::{Callable, Method, calls_its_value};
 
+/// A field of the local types. The compiler's error for a missing `Send` or `Sync` stops here, and so
+/// names no private type.
+pub(super) type OneThread = PhantomData<Rc<()>>;
+
 /// The [`Slot`](crate::Slot) of a struct that lives in an `Rc`. It keeps the struct on its thread.
 ///
 /// ```
@@ -25,10 +29,10 @@ use crate::refs::callable::{Callable, Method, calls_its_value};
 /// let counter = Rc::new(Counter { clicks: Cell::new(7), __weakref__: Slot::new() });
 /// assert_eq!(Ref::new(&counter).upgrade().unwrap().clicks.get(), 7);
 /// ```
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 pub struct Slot(
-    pub(super) RawSlot<Local>,
-    // The compiler's error for a missing `Send` stops here, and so names no private type.
-    PhantomData<Rc<()>>,
+    #[cfg_attr(feature = "borsh", borsh(skip))] pub(super) RawSlot<Local>,
+    #[cfg_attr(feature = "borsh", borsh(skip))] OneThread,
 );
 
 impl Slot {
@@ -60,8 +64,12 @@ invisible_to_derives!(Slot);
     message = "`{Self}` cannot be weakly referenced in an `Rc`",
     label = "this type has no local `__weakref__` slot",
     note = "for a struct of your own, put `#[weakrefable(local)]` above it",
-    note = "for an enum, a closure, a `RefCell` or another crate's type, wrap the value: `Rc::new(local::Slotted::new(value))`",
-    note = "a type that opted in without `local` is for `Arc`, and works with the types outside the `local` modules"
+    note = "if you wrote `Rc<S>` as the type, write `S`: refs and collections add the `Rc` themselves",
+    note = "for a `dyn Plugin`, add the supertrait, as in `trait Plugin: local::Weakrefable`, or use `weakref_collections::swept`",
+    note = "for `str` or a slice, make the object with `local::Slotted::new_str` or `local::Slotted::new_slice`, or use `weakref_collections::swept`",
+    note = "for an enum, a closure, a `RefCell` or another crate's type, wrap the value before it is shared: `Rc::new(local::Slotted::new(value))`",
+    note = "for an `Rc` that someone else made, use `weakref_collections::swept`; a `Slotted` around that `Rc` would be another object, and die without it",
+    note = "for an `Arc`, or a type that opted in without `local`, use the types outside the `local` modules"
 )]
 pub trait Weakrefable: 'static {
     /// The slot whose drop marks this object's death.

@@ -1,9 +1,10 @@
 use std::cmp::Ordering;
 use std::fmt;
+use std::marker::PhantomData;
 use std::ops::Index;
 use std::rc::{Rc, Weak};
 
-use super::object::{Slotted, Weakrefable};
+use super::object::{OneThread, Slotted, Weakrefable};
 use super::refs::Ref;
 use crate::engine::list::Listed;
 use crate::flavour::Local;
@@ -29,19 +30,24 @@ use crate::refs::raw_ref::{RawRef, weak_handle_traits};
 /// drop(number);
 /// assert_eq!(&proxy * 7, Err(ReferenceError));
 /// ```
-pub struct Proxy<T: ?Sized>(RawRef<Local, Weak<T>>);
+pub struct Proxy<T: ?Sized>(RawRef<Local, Weak<T>>, OneThread);
 
 impl<T: Weakrefable + ?Sized> Proxy<T> {
     /// Gives the object's shared plain proxy, which is made on first use.
     #[must_use]
     pub fn new(object: &Rc<T>) -> Self {
-        Self(RawRef::shared(object, RefKind::Proxy))
+        Self(RawRef::shared(object, RefKind::Proxy), PhantomData)
     }
 
     /// Makes a new proxy with a callback, as [`Ref::with_callback`] does.
     #[must_use = "dropping the proxy cancels its callback; `finalize` needs no handle"]
     pub fn with_callback(object: &Rc<T>, callback: impl FnOnce(&Self) + 'static) -> Self {
-        Self(RawRef::calling(object, RefKind::Proxy, callback, |call, this| call(&Self(this))))
+        Self(
+            RawRef::calling(object, RefKind::Proxy, callback, |call, this| {
+                call(&Self(this, PhantomData))
+            }),
+            PhantomData,
+        )
     }
 }
 
@@ -127,18 +133,18 @@ impl<T: ?Sized> Proxy<T> {
 /// The proxy counts as a clone of the ref, so it keeps the ref's callback.
 impl<T: ?Sized> From<Ref<T>> for Proxy<T> {
     fn from(reference: Ref<T>) -> Self {
-        Self(reference.0)
+        Self(reference.0, PhantomData)
     }
 }
 
 /// The ref counts as a clone of the proxy, so it keeps the proxy's callback.
 impl<T: ?Sized> From<Proxy<T>> for Ref<T> {
     fn from(proxy: Proxy<T>) -> Self {
-        Self(proxy.0)
+        Self(proxy.0, PhantomData)
     }
 }
 
-weak_handle_traits!(Proxy, Rc, Weak, Weakrefable);
+weak_handle_traits!(Proxy, Rc, Weak, Weakrefable, PhantomData);
 proxy_formats!(Proxy);
 proxy_io!(Proxy, Weakrefable);
 proxy_operators!(Proxy, Slotted, Weakrefable);
@@ -164,9 +170,12 @@ impl<T: Weakrefable + ?Sized> CallableProxy<T> {
     /// Makes a new proxy with a callback, as [`Proxy::with_callback`] does.
     #[must_use = "dropping the proxy cancels its callback; `finalize` needs no handle"]
     pub fn with_callback(object: &Rc<T>, callback: impl FnOnce(&Self) + 'static) -> Self {
-        Self(Proxy(RawRef::calling(object, RefKind::Proxy, callback, |call, this| {
-            call(&Self(Proxy(this)));
-        })))
+        Self(Proxy(
+            RawRef::calling(object, RefKind::Proxy, callback, |call, this| {
+                call(&Self(Proxy(this, PhantomData)));
+            }),
+            PhantomData,
+        ))
     }
 
     /// Calls the object with a tuple of arguments.
@@ -183,7 +192,13 @@ callable_proxy_traits!(CallableProxy, Proxy);
 /// Lists what [`weakref_count`](super::weakref_count) counts.
 #[must_use]
 pub fn weakrefs<T: Weakrefable + ?Sized>(object: &Rc<T>) -> Vec<AnyRef> {
-    object.weakref_slot().0.describe().into_iter().map(AnyRef).collect()
+    object
+        .weakref_slot()
+        .0
+        .describe()
+        .into_iter()
+        .map(|listed| AnyRef(listed, PhantomData))
+        .collect()
 }
 
 /// One item of [`weakrefs`]. For a ref or proxy it counts as a clone.
@@ -197,7 +212,7 @@ pub fn weakrefs<T: Weakrefable + ?Sized>(object: &Rc<T>) -> Vec<AnyRef> {
 /// assert_eq!(weakrefs(&object)[0].kind(), RefKind::Proxy);
 /// ```
 #[derive(Clone)]
-pub struct AnyRef(Listed<Local>);
+pub struct AnyRef(Listed<Local>, OneThread);
 
 impl AnyRef {
     /// What this is.
@@ -209,13 +224,13 @@ impl AnyRef {
     /// The ref, if this is one and it was made from an `Rc<T>`.
     #[must_use]
     pub fn downcast_ref<T: Weakrefable + ?Sized>(&self) -> Option<Ref<T>> {
-        self.0.downcast(RefKind::Ref).map(RawRef).map(Ref)
+        self.0.downcast(RefKind::Ref).map(|handle| Ref(RawRef(handle), PhantomData))
     }
 
     /// The proxy, if this is one and it was made from an `Rc<T>`.
     #[must_use]
     pub fn downcast_proxy<T: Weakrefable + ?Sized>(&self) -> Option<Proxy<T>> {
-        self.0.downcast(RefKind::Proxy).map(RawRef).map(Proxy)
+        self.0.downcast(RefKind::Proxy).map(|handle| Proxy(RawRef(handle), PhantomData))
     }
 }
 

@@ -1,7 +1,8 @@
 use std::hash::Hash;
+use std::marker::PhantomData;
 use std::rc::{Rc, Weak};
 
-use super::object::Weakrefable;
+use super::object::{OneThread, Weakrefable};
 use crate::flavour::{Local, WeakPointer};
 use crate::raw::role::RefKind;
 use crate::refs::error::ReferenceError;
@@ -22,20 +23,25 @@ use crate::refs::raw_ref::{RawRef, compares_as, weak_handle_traits};
 /// drop(word);
 /// assert!(is_gone.get() && weak.upgrade().is_none());
 /// ```
-pub struct Ref<T: ?Sized>(pub(super) RawRef<Local, Weak<T>>);
+pub struct Ref<T: ?Sized>(pub(super) RawRef<Local, Weak<T>>, pub(super) OneThread);
 
 impl<T: Weakrefable + ?Sized> Ref<T> {
     /// Gives the object's shared plain ref, which is made on first use.
     #[must_use]
     pub fn new(object: &Rc<T>) -> Self {
-        Self(RawRef::shared(object, RefKind::Ref))
+        Self(RawRef::shared(object, RefKind::Ref), PhantomData)
     }
 
     /// Makes a new ref, whose `callback` runs once when the object dies.
     #[must_use = "dropping the ref cancels its callback; `finalize` needs no handle"]
     #[inline]
     pub fn with_callback(object: &Rc<T>, callback: impl FnOnce(&Self) + 'static) -> Self {
-        Self(RawRef::calling(object, RefKind::Ref, callback, |call, this| call(&Self(this))))
+        Self(
+            RawRef::calling(object, RefKind::Ref, callback, |call, this| {
+                call(&Self(this, PhantomData))
+            }),
+            PhantomData,
+        )
     }
 }
 
@@ -74,7 +80,7 @@ impl<T: ?Sized> Ref<T> {
     }
 }
 
-weak_handle_traits!(Ref, Rc, Weak, Weakrefable);
+weak_handle_traits!(Ref, Rc, Weak, Weakrefable, PhantomData);
 compares_as!(Ref<T>.0);
 
 /// A [`Ref`] that carries data: [`KeyedRef`](crate::KeyedRef) for `Rc`.
@@ -96,7 +102,7 @@ impl<T: Weakrefable + ?Sized, K> KeyedRef<T, K> {
     /// Makes a ref that carries `key`.
     #[must_use]
     pub fn new(object: &Rc<T>, key: K) -> Self {
-        Self { reference: Ref(RawRef::distinct(object)), key: Rc::new(key) }
+        Self { reference: Ref(RawRef::distinct(object), PhantomData), key: Rc::new(key) }
     }
 
     /// Also runs `callback` when the object dies, as [`Ref::with_callback`] does.
@@ -108,9 +114,9 @@ impl<T: Weakrefable + ?Sized, K> KeyedRef<T, K> {
         let key = Rc::new(key);
         let data = (callback, Rc::clone(&key));
         let reference = RawRef::calling(object, RefKind::Ref, data, |(call, key), this| {
-            call(&Self { reference: Ref(this), key });
+            call(&Self { reference: Ref(this, PhantomData), key });
         });
-        Self { reference: Ref(reference), key }
+        Self { reference: Ref(reference, PhantomData), key }
     }
 }
 

@@ -28,6 +28,18 @@ macro_rules! slotted_formats {
 }
 pub(crate) use slotted_formats;
 
+macro_rules! slotted_borrows {
+    ($slotted:ident: $($owned:ty => $borrowed:ty),*) => {$(
+        impl Borrow<$borrowed> for $slotted<$owned> {
+            #[inline]
+            fn borrow(&self) -> &$borrowed {
+                &self.value
+            }
+        }
+    )*};
+}
+pub(crate) use slotted_borrows;
+
 macro_rules! slotted_operator {
     ($slotted:ident $operator:ident $method:ident) => {
         impl<'a, T: ?Sized, Rhs> ops::$operator<Rhs> for &'a $slotted<T>
@@ -60,12 +72,16 @@ macro_rules! acts_as_its_value {
     ($slotted:ident) => {
         const _: () = {
             use std::borrow::Borrow;
+            use std::ffi::{CStr, CString, OsStr, OsString};
             use std::io::{self, Read, Seek, SeekFrom, Write};
             use std::ops::{Deref, DerefMut};
+            use std::path::{Path, PathBuf};
             use std::{fmt, ops};
 
             use crate::object::by_ref::ByRef;
-            use crate::object::forward::{for_each_binary_operator, slotted_formats, slotted_operator};
+            use crate::object::forward::{
+                for_each_binary_operator, slotted_borrows, slotted_formats, slotted_operator,
+            };
 
             slotted_formats!($slotted: Debug Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
             for_each_binary_operator!(slotted_operator!($slotted));
@@ -106,12 +122,7 @@ macro_rules! acts_as_its_value {
                 }
             }
 
-            impl Borrow<str> for $slotted<String> {
-                #[inline]
-                fn borrow(&self) -> &str {
-                    &self.value
-                }
-            }
+            slotted_borrows!($slotted: String => str, PathBuf => Path, OsString => OsStr, CString => CStr);
 
             impl<T> Borrow<[T]> for $slotted<Vec<T>> {
                 #[inline]

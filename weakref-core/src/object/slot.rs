@@ -20,7 +20,8 @@ use crate::flavour::Threaded;
 /// assert_eq!(Ref::new(&node).upgrade().unwrap().id, 7);
 /// ```
 #[doc(alias = "__weakref__")]
-pub struct Slot(pub(crate) RawSlot<Threaded>);
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
+pub struct Slot(#[cfg_attr(feature = "borsh", borsh(skip))] pub(crate) RawSlot<Threaded>);
 
 impl Slot {
     /// Makes an unused slot.
@@ -49,6 +50,9 @@ macro_rules! invisible_to_derives {
             }
 
             /// Keeps this slot: the object gets new contents but does not die.
+            ///
+            /// A derived `Clone` never calls this. Its `clone_from` replaces the whole struct, slot
+            /// included, and so runs the target's callbacks and finalizers.
             #[inline]
             fn clone_from(&mut self, _source: &Self) {}
         }

@@ -41,8 +41,12 @@ use crate::flavour::Threaded;
     message = "`{Self}` cannot be weakly referenced",
     label = "this type has no `__weakref__` slot",
     note = "for a struct of your own, put `#[weakrefable]` above it",
-    note = "for an enum, a closure, a `Mutex` or another crate's type, wrap the value: `Arc::new(Slotted::new(value))`",
-    note = "a type that opted in with `local` is for `Rc`, and works with the types in the `local` modules"
+    note = "if you wrote `Arc<S>` as the type, write `S`: refs and collections add the `Arc` themselves",
+    note = "for a `dyn Plugin`, add the supertrait, as in `trait Plugin: Weakrefable`, or use `weakref_collections::swept`",
+    note = "for `str` or a slice, make the object with `Slotted::new_str` or `Slotted::new_slice`, or use `weakref_collections::swept`",
+    note = "for an enum, a closure, a `Mutex` or another crate's type, wrap the value before it is shared: `Arc::new(Slotted::new(value))`",
+    note = "for an `Arc` that someone else made, use `weakref_collections::swept`; a `Slotted` around that `Arc` would be another object, and die without it",
+    note = "for an `Rc`, or a type that opted in with `local`, use the types in the `local` modules"
 )]
 pub trait Weakrefable: Send + Sync + 'static {
     /// The slot whose drop marks this object's death.
@@ -108,7 +112,8 @@ pub fn clear_weakrefs<T: Weakrefable + ?Sized>(object: &mut T) {
 /// Like [`clear_weakrefs`], but drops the callbacks uncalled.
 ///
 /// Collection entries are still removed, and a [`Dropped`](crate::Dropped) still completes.
-/// Finalizers stay alive, and run when they are called or at exit.
+/// Finalizers stay alive, and run when they are called or at exit. One that is not set to run at
+/// exit is freed with its last handle.
 ///
 /// ```
 /// use std::sync::Arc;

@@ -187,10 +187,10 @@ pub(crate) use compares_as;
 
 /// The traits that refs and proxies have alike. `$face` is also the name of its [`RefKind`].
 macro_rules! weak_handle_traits {
-    ($face:ident, $strong:ident, $weak:ident, $weakrefable:ident) => {
+    ($face:ident, $strong:ident, $weak:ident, $weakrefable:ident $(, $marker:expr)?) => {
         impl<T: ?Sized> Clone for $face<T> {
             fn clone(&self) -> Self {
-                Self(self.0.clone())
+                Self(self.0.clone() $(, $marker)?)
             }
         }
 
@@ -208,9 +208,12 @@ macro_rules! weak_handle_traits {
         }
 
         /// Gives the object's shared plain one, or a dead one if the object is dead.
+        ///
+        /// Inside `new_cyclic` there is no slot yet. The result comes alive with the object, but is
+        /// neither counted nor the shared one, and must not be hashed until then.
         impl<T: $weakrefable + ?Sized> From<$weak<T>> for $face<T> {
             fn from(weak: $weak<T>) -> Self {
-                Self(RawRef::from_weak(weak, RefKind::$face))
+                Self(RawRef::from_weak(weak, RefKind::$face) $(, $marker)?)
             }
         }
 

@@ -1,0 +1,7 @@
+//! A local `AnyRef` stays on its thread, and the error names no private type.
+
+fn drop_elsewhere(handle: weakref_core::local::AnyRef) {
+    std::thread::spawn(move || drop(handle));
+}
+
+fn main() {}
