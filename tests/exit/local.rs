@@ -21,6 +21,7 @@ cases![
     an_exit_in_defer_deaths_leaves_deaths_working,
     an_exit_from_one_at_its_threads_end_runs_the_others,
     a_panic_in_one_goes_to_the_hook,
+    an_early_pass_does_not_lose_a_later_threads,
 ];
 
 /// An object that never dies, kept where a leak checker can still reach it.
@@ -161,4 +162,14 @@ fn a_panic_in_one_goes_to_the_hook() -> Case {
         finalize(&survivor(), || -> () { panic!("at exit") });
     })
     .prints(&["hook: at exit", "older"])
+}
+
+/// Where thread-locals are system keys, the first use in the process decides which is freed first.
+fn an_early_pass_does_not_lose_a_later_threads() -> Case {
+    Case::of(|| {
+        run_exit_finalizers();
+        thread::spawn(|| drop(finalize(&survivor(), say("the worker's")))).join().unwrap();
+        println!("end of main");
+    })
+    .prints(&["the worker's", "end of main"])
 }

@@ -13,6 +13,8 @@ use crate::support::OnDrop;
 use crate::{keep, object, say, survivor};
 
 cases![
+    a_silently_cleared_one_runs_if_atexit_is_turned_on_again,
+    one_that_the_pass_leaves_unable_to_run_may_panic_as_it_is_freed,
     they_run_newest_first_across_objects_and_threads,
     one_made_in_the_pass_runs_next_and_spent_ones_do_not_run,
     those_made_in_the_pass_run_newest_first_at_any_depth,
@@ -180,4 +182,31 @@ fn a_pass_inside_the_pass_repeats_nothing() -> Case {
         });
     })
     .prints(&["older", "resumed", "made after the inner pass"])
+}
+
+fn a_silently_cleared_one_runs_if_atexit_is_turned_on_again() -> Case {
+    Case::of(|| {
+        let [early, late] = ["before the pass", "in the pass"].map(|line| {
+            let object = object();
+            let finalizer = finalize(&object, say(line));
+            finalizer.set_atexit(false);
+            clear_weakrefs_without_callbacks(&mut Arc::into_inner(object).unwrap());
+            finalizer
+        });
+        early.set_atexit(true);
+        finalize(&survivor(), move || late.set_atexit(true));
+    })
+    .prints(&["in the pass", "before the pass"])
+}
+
+fn one_that_the_pass_leaves_unable_to_run_may_panic_as_it_is_freed() -> Case {
+    Case::of(|| {
+        weakref_core::set_unraisable_hook(|panic| println!("hook: {}", panic.message().unwrap()));
+        let (object, capture) = (object(), crate::support::on_drop(|| panic!("freed")));
+        finalize(&object, move || drop(capture)).set_atexit(false);
+        finalize(&survivor(), || {
+            clear_weakrefs_without_callbacks(&mut Arc::into_inner(object).unwrap());
+        });
+    })
+    .prints(&["hook: freed"])
 }

@@ -218,3 +218,31 @@ fn one_that_can_never_run_is_freed_with_its_thread() {
     });
     assert_eq!(orders, [["freed"]; 2]);
 }
+
+#[test]
+fn joining_a_scoped_thread_waits_for_them() {
+    let log = Log::new();
+    thread::scope(|scope| {
+        scope.spawn(|| drop(finalize(&survivor(), log.action("joined")))).join().unwrap();
+        assert_eq!(log.take(), ["joined"]);
+        scope.spawn(|| {
+            finalize(&survivor(), log.action("run early"));
+            run_exit_finalizers();
+        });
+    });
+    assert_eq!(log.take(), ["run early"]);
+}
+
+#[test]
+fn one_that_was_silently_cleared_runs_if_atexit_is_turned_on_again() {
+    let events = events_of(|log| {
+        finalize(&survivor(), log.action("older"));
+        let object = slotted(());
+        let finalizer = finalize(&object, log.action("cleared"));
+        finalize(&survivor(), log.action("newer"));
+        finalizer.set_atexit(false);
+        clear_weakrefs_without_callbacks(&mut Rc::into_inner(object).unwrap());
+        finalizer.set_atexit(true);
+    });
+    assert_eq!(events, ["newer", "cleared", "older"]);
+}

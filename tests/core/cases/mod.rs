@@ -13,6 +13,7 @@ pub mod hook;
 mod inference;
 mod moved_values;
 mod nesting;
+mod orphans;
 mod panics;
 mod proxies;
 mod refs;

@@ -64,8 +64,12 @@ impl<F: Flavour> Work for Callback<F> {
     #[inline]
     fn run(self) {
         let Self(claim, callbacks) = self;
-        // A `Dropped` runs no callback of the user's, and would otherwise wait for ever.
-        let call = callbacks == Callbacks::Call || claim.kind() == RefKind::Dropped;
+        if callbacks == Callbacks::Discard {
+            claim.silence();
+        }
+        // These run no code of the user's then. One would wait for ever, and the other might leak.
+        let call = callbacks == Callbacks::Call
+            || matches!(claim.kind(), RefKind::Dropped | RefKind::Finalizer);
         contain(|| claim.settle(call));
     }
 }

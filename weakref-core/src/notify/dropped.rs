@@ -21,6 +21,8 @@ pub fn dropped<T: Weakrefable + ?Sized>(object: &Arc<T>) -> Dropped {
 /// It completes in its turn among the object's callbacks. So the type's own `Drop` has run by then,
 /// but the fields have been dropped only if the slot is last. Dropping it frees its registration.
 ///
+/// It holds no `Weak`, so it does not make [`Arc::get_mut`] fail.
+///
 /// ```
 /// use std::sync::Arc;
 /// use std::time::Duration;

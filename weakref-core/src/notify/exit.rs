@@ -4,46 +4,21 @@ use std::mem;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::registry::{self, Registry};
-use crate::flavour::{Flavour, Local, Threaded};
+use super::registry::Registry;
+use crate::flavour::{Local, Threaded};
 use crate::platform::process;
-use crate::platform::sync::thread_local;
-use crate::schedule::give_up_the_stack;
+use crate::schedule::{contain, give_up_the_stack};
 
 static HANDLERS_INSTALLED: AtomicBool = AtomicBool::new(false);
 static EXIT_IS_OVER: AtomicBool = AtomicBool::new(false);
 
-struct ThreadEnd;
-
-thread_local! {
-    static THREAD_END: ThreadEnd = const { ThreadEnd };
-}
-
-impl Drop for ThreadEnd {
-    fn drop(&mut self) {
-        // Some platforms get here from `process::exit`, with the caller still on the stack.
-        give_up_the_stack();
-        run_pass::<Local>();
-        registry::end_thread();
-        registry::release_orphans();
-    }
-}
-
-/// Sees to it that the flavour's pass will run.
+/// Sees to it that the process's pass will run.
 #[inline]
-pub(super) fn arrange<F: Flavour>() {
+pub(super) fn arrange() {
     // No `Once`, which a fork could leave locked. A race installs a harmless second copy.
     if !HANDLERS_INSTALLED.load(Relaxed) {
         process::install(at_exit, in_forked_child);
         HANDLERS_INSTALLED.store(true, Relaxed);
-    }
-    // With MinGW, a thread's end frees even the thread-locals that have no destructor, in the reverse
-    // order of their first use in the process. The record must come first, to outlast the pass.
-    if !F::IS_THREADED && cfg!(all(windows, target_env = "gnu")) {
-        Local::edit((), |_| ());
-    }
-    if !F::IS_THREADED && THREAD_END.try_with(|_| ()).is_err() {
-        registry::end_thread();
     }
 }
 
@@ -126,4 +101,6 @@ fn run_pass_with<F: Registry>(after_round: fn()) {
         oldest_first.extend(passed_over.into_iter().rev().chain(made));
     }
     F::made_in_pass(|made| mem::replace(made, outer_pass));
+    // One that can no longer run may have no other handle left.
+    oldest_first.into_iter().for_each(|listing| contain(|| drop(listing)));
 }

@@ -1,7 +1,6 @@
 //! What `dropped` waits on, in either flavour.
 
 use std::mem;
-use std::sync::PoisonError;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
@@ -9,6 +8,7 @@ use crate::engine::list::Handle;
 use crate::engine::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
 use crate::platform::sync::{Condvar, Mutex, lock};
+use crate::platform::threads::wait_at_most;
 use crate::raw::role::{RefKind, Role};
 
 #[derive(Default)]
@@ -53,9 +53,7 @@ impl Latch {
     }
 
     pub(super) fn wait_timeout(&self, timeout: Duration) -> bool {
-        let waited =
-            self.opened.wait_timeout_while(lock(&self.state), timeout, |state| !state.is_open);
-        waited.unwrap_or_else(PoisonError::into_inner).0.is_open
+        wait_at_most(timeout, &self.opened, lock(&self.state), |state| !state.is_open).is_open
     }
 
     pub(crate) fn poll(&self, context: &mut Context<'_>) -> Poll<()> {

@@ -7,3 +7,4 @@ pub(crate) mod latch;
 pub(crate) mod raw_finalizer;
 pub(crate) mod reference_queue;
 mod registry;
+mod thread_registry;

@@ -17,12 +17,23 @@ pub(crate) struct Record<F: Registry, W, G> {
     pending: Mutex<F, Option<Pending<W, G>>>,
     place: F::Place,
     serial: u64,
+    /// Kept for listing it again, where the types are not known to be `'static`.
+    run_at_exit: fn(&AnyHandle<F>) -> bool,
 }
 
 struct Pending<W, G> {
     function: G,
     object: Option<W>,
     at_exit: bool,
+    /// A silent clear has left it no death to wait for.
+    is_orphan: bool,
+}
+
+impl<W, G> Pending<W, G> {
+    /// Whether it can run without a call. If not, only the user's handles keep it.
+    fn is_listed(&self) -> bool {
+        self.at_exit || !self.is_orphan
+    }
 }
 
 pub(crate) struct RawFinalizer<F: Registry, W, G>(Handle<F, Record<F, W, G>>);
@@ -34,18 +45,42 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
         W: 'static,
         G: 'static,
     {
-        exit::arrange::<F>();
+        exit::arrange();
         let (place, serial) = F::choose_place();
-        let pending = Mutex::new(Some(Pending { function, object, at_exit: true }));
-        let (role, record) =
-            (Role::with_callback(RefKind::Finalizer), Record { pending, place, serial });
+        let pending =
+            Mutex::new(Some(Pending { function, object, at_exit: true, is_orphan: false }));
+        let role = Role::with_callback(RefKind::Finalizer);
+        let record = Record { pending, place, serial, run_at_exit: Self::run_at_exit };
         let (mut handle, mut link) =
-            Handle::new(role, 0, record, (), |(), handle| drop(Self(handle).call()));
+            Handle::new(role, 0, record, (), |(), handle| Self(handle).leave_slot());
         // The listing's handle is what keeps the callback from being cancelled.
         let node = handle.clone_beside(&mut link);
         F::list(place, Listing { serial, node, run: Self::run_at_exit });
         slot.add_node(link);
         Self(handle)
+    }
+
+    fn leave_slot(&self) {
+        if self.0.erased().is_cancelled() {
+            self.update(|pending| pending.is_orphan = true);
+        } else {
+            drop(self.call());
+        }
+    }
+
+    /// The registry changes under the lock, so that racing updates reach it in their own order.
+    fn update(&self, change: impl FnOnce(&mut Pending<W, G>)) {
+        let Record { pending, place, serial, run_at_exit } = &*self.0;
+        let mut pending = pending.lock();
+        let Some(pending) = pending.as_mut() else { return };
+        let was_listed = pending.is_listed();
+        change(pending);
+        if was_listed && !pending.is_listed() {
+            F::unlist(*place, *serial);
+        } else if !was_listed && pending.is_listed() && !F::is_inherited(*place, *serial) {
+            let node = self.0.erased().clone();
+            F::list(*place, Listing { serial: *serial, node, run: *run_at_exit });
+        }
     }
 
     fn run_at_exit(node: &AnyHandle<F>) -> bool
@@ -87,9 +122,7 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
     }
 
     pub(crate) fn set_atexit(&self, at_exit: bool) {
-        if let Some(pending) = self.0.pending.lock().as_mut() {
-            pending.at_exit = at_exit;
-        }
+        self.update(|pending| pending.at_exit = at_exit);
     }
 }
 

@@ -6,6 +6,7 @@ use std::{fmt, iter};
 use crate::object::weakrefable::Weakrefable;
 use crate::platform::containers::is_sparse;
 use crate::platform::sync::{Condvar, Mutex, lock};
+use crate::platform::threads::wait_at_most;
 use crate::refs::reference::Ref;
 
 /// Delivers deaths to a thread of your choice, like Java's `ReferenceQueue`.
@@ -95,9 +96,7 @@ impl<M> ReferenceQueue<M> {
     /// Blocks until there is a message or the queue is closed, for at most `timeout`.
     pub fn recv_timeout(&self, timeout: Duration) -> Option<M> {
         let state = lock(&self.0.state);
-        let waited =
-            self.0.changed.wait_timeout_while(state, timeout, State::keeps_receivers_waiting);
-        waited.unwrap_or_else(PoisonError::into_inner).0.take_oldest()
+        wait_at_most(timeout, &self.0.changed, state, State::keeps_receivers_waiting).take_oldest()
     }
 
     /// Blocks for each message in turn, and ends when the queue is closed and empty.

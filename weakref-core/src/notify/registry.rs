@@ -1,4 +1,4 @@
-//! The live finalizers: the process's for the thread-safe flavour, and each thread's for the local.
+//! The live finalizers: what a flavour's record does, and the thread-safe flavour's.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -8,13 +8,12 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::engine::list::AnyHandle;
-use crate::flavour::{Flavour, Local, Threaded};
+use crate::flavour::{Flavour, Threaded};
 use crate::platform::containers::{BuildNumberHasher, is_sparse};
 use crate::platform::process::PerProcess;
 use crate::platform::sync::{global, thread_local};
 use crate::platform::threads::{Padded, thread_number};
 use crate::raw::lock::Mutex;
-use crate::schedule::contain;
 
 pub(crate) struct Listing<F: Flavour> {
     /// Rises with each finalizer made.
@@ -30,10 +29,10 @@ impl<F: Flavour> Clone for Listing<F> {
     }
 }
 
-type Listings<F> = HashMap<u64, Listing<F>, BuildNumberHasher>;
+pub(super) type Listings<F> = HashMap<u64, Listing<F>, BuildNumberHasher>;
 
 /// While this thread runs an exit pass, the finalizers that it has made since the last step.
-type MadeInPass<F> = Option<Vec<Listing<F>>>;
+pub(super) type MadeInPass<F> = Option<Vec<Listing<F>>>;
 
 /// A flavour's record of its live finalizers.
 pub(crate) trait Registry: Flavour {
@@ -42,6 +41,8 @@ pub(crate) trait Registry: Flavour {
 
     /// Also gives the next serial number.
     fn choose_place() -> (Self::Place, u64);
+    /// Whether a forked child has this finalizer from its parent.
+    fn is_inherited(place: Self::Place, serial: u64) -> bool;
     /// May do nothing to listings that a forked child inherited.
     fn edit(place: Self::Place, change: impl FnOnce(&mut Listings<Self>));
     /// Leaves out those that a forked child inherited.
@@ -76,30 +77,20 @@ pub(crate) struct OfProcess {
     next_serial: AtomicU64,
 }
 
-struct OfThread {
-    listings: Listings<Local>,
-    next_serial: u64,
-    /// In a forked child, the last serial number that the parent gave out.
-    last_inherited: u64,
-    made_in_pass: MadeInPass<Local>,
-    has_ended: bool,
-}
-
 global! { static OF_PROCESS: PerProcess<OfProcess> = PerProcess::new(); }
 
-// Neither has a destructor, because finalizers run during and after those.
+// It has no destructor, because finalizers run during and after those.
 thread_local! {
     static MADE_IN_PASS: ManuallyDrop<RefCell<MadeInPass<Threaded>>> =
         const { ManuallyDrop::new(RefCell::new(None)) };
-    static OF_THREAD: ManuallyDrop<RefCell<OfThread>> = const {
-        ManuallyDrop::new(RefCell::new(OfThread {
-            listings: Listings::with_hasher(BuildNumberHasher::new()),
-            next_serial: 0,
-            last_inherited: 0,
-            made_in_pass: None,
-            has_ended: false,
-        }))
-    };
+}
+
+impl OfProcess {
+    /// False in a forked child, of the parent's.
+    #[inline]
+    fn is_current(&self) -> bool {
+        OF_PROCESS.get().is_some_and(|current| ptr::eq(current, self))
+    }
 }
 
 impl Registry for Threaded {
@@ -115,9 +106,14 @@ impl Registry for Threaded {
     }
 
     #[inline]
+    fn is_inherited((registry, _): Self::Place, _serial: u64) -> bool {
+        !registry.is_current()
+    }
+
+    #[inline]
     fn edit((registry, stripe): Self::Place, change: impl FnOnce(&mut Listings<Self>)) {
         // In a forked child the parent's registry may be locked for good.
-        if OF_PROCESS.get().is_some_and(|current| ptr::eq(current, registry)) {
+        if registry.is_current() {
             change(&mut registry.stripes[stripe].0.lock());
         }
     }
@@ -137,59 +133,6 @@ impl Registry for Threaded {
 
     fn abandon() {
         OF_PROCESS.abandon();
-    }
-}
-
-fn of_thread<R>(change: impl FnOnce(&mut OfThread) -> R) -> R {
-    OF_THREAD.with(|registry| change(&mut registry.borrow_mut()))
-}
-
-/// From now on this thread's record keeps no memory while it is empty, since nothing will free it.
-pub(super) fn end_thread() {
-    of_thread(|registry| registry.has_ended = true);
-    Local::edit((), |_| ());
-}
-
-/// Lets go of this thread's finalizers that a silent clear has left with no death to wait for.
-pub(super) fn release_orphans() {
-    for listing in Local::all().into_iter().filter(|listing| !listing.node.is_linked()) {
-        Local::unlist((), listing.serial);
-        contain(|| drop(listing));
-    }
-}
-
-impl Registry for Local {
-    type Place = ();
-
-    fn choose_place() -> ((), u64) {
-        of_thread(|registry| {
-            registry.next_serial += 1;
-            ((), registry.next_serial)
-        })
-    }
-
-    fn edit((): (), change: impl FnOnce(&mut Listings<Self>)) {
-        of_thread(|registry| {
-            change(&mut registry.listings);
-            if registry.has_ended && registry.listings.is_empty() {
-                registry.listings.shrink_to_fit();
-            }
-        });
-    }
-
-    fn all() -> Vec<Listing<Self>> {
-        of_thread(|registry| {
-            let is_own = |listing: &&Listing<Self>| listing.serial > registry.last_inherited;
-            registry.listings.values().filter(is_own).cloned().collect()
-        })
-    }
-
-    fn made_in_pass<R>(change: impl FnOnce(&mut MadeInPass<Self>) -> R) -> R {
-        of_thread(|registry| change(&mut registry.made_in_pass))
-    }
-
-    fn abandon() {
-        of_thread(|registry| registry.last_inherited = registry.next_serial);
     }
 }
 

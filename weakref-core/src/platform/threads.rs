@@ -1,10 +1,11 @@
 //! Keeping threads out of each other's way.
 
 use std::cell::Cell;
+use std::sync::PoisonError;
 use std::time::Duration;
 
 use super::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use super::sync::{global, thread, thread_local};
+use super::sync::{Condvar, MutexGuard, global, thread, thread_local};
 
 /// Keeps a value off the cache lines of its neighbours, which processors fetch in pairs.
 #[derive(Debug, Default)]
@@ -30,6 +31,21 @@ pub fn thread_number() -> usize {
         0 => assign(),
         number => number,
     }
+}
+
+/// Waits for at most `timeout` while `must_wait` holds, and reads the clock only if it has to wait.
+///
+/// Bare WebAssembly has no clock, so there it never waits.
+pub(crate) fn wait_at_most<'a, T>(
+    timeout: Duration,
+    changed: &Condvar,
+    mut state: MutexGuard<'a, T>,
+    mut must_wait: impl FnMut(&mut T) -> bool,
+) -> MutexGuard<'a, T> {
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) || !must_wait(&mut state) {
+        return state;
+    }
+    changed.wait_timeout_while(state, timeout, must_wait).unwrap_or_else(PoisonError::into_inner).0
 }
 
 /// Waits by spinning, then yielding, then sleeping for up to a millisecond at a time.

@@ -170,6 +170,11 @@ impl<L: Home> AnyHandle<L> {
         self.header().state.load(Relaxed) & LINKED != 0
     }
 
+    /// In a callback, whether its claim was [silenced](Claim::silence).
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.header().state.load(Relaxed) & CANCELLED != 0
+    }
+
     pub(crate) fn downcast<H: 'static>(self) -> Option<Handle<L, H>> {
         ((self.header().vtable.head_type)() == TypeId::of::<H>()).then(|| Handle(self, PhantomData))
     }
@@ -423,6 +428,11 @@ pub(crate) struct Claim<L: Home>(AnyHandle<L>);
 impl<L: Home> Claim<L> {
     pub(crate) fn kind(&self) -> RefKind {
         self.0.role().kind
+    }
+
+    /// Lets a callback that is called regardless see that there was no death.
+    pub(crate) fn silence(&self) {
+        self.0.header().state.fetch_or(CANCELLED, Relaxed);
     }
 
     /// Calls the callback, or only drops it.
