@@ -93,6 +93,10 @@ fn main() -> io::Result<()> {
     if env::args().any(|arg| arg == "exit-abruptly") {
         let dir = dir_with_a_file()?;
         println!("{}", dir.path.display());
+        if cfg!(windows) {
+            // There `process::exit` skips the exit pass.
+            weakref_core::run_exit_finalizers();
+        }
         process::exit(3);
     }
     by_call()?;

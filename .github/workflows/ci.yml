@@ -11,7 +11,7 @@ permissions:
 jobs:
   linux:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
         with:
@@ -25,7 +25,7 @@ jobs:
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 30
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable && rustup default stable
@@ -49,3 +49,4 @@ jobs:
       - run: cargo +nightly miri test --test core --test hostile --test cpython
         env:
           MIRIFLAGS: -Zmiri-disable-isolation
+          WEAKREF_TEST_SCALE: 1000

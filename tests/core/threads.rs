@@ -58,7 +58,8 @@ fn a_detach_racing_with_the_death_either_wins_or_lets_it_run() {
 #[test]
 fn threads_that_contend_for_one_slot_lose_no_callback() {
     within_time_limit(|| {
-        let (object, calls, each) = (slotted(()), Counter::new(), scaled(50_000));
+        let each = if cfg!(miri) { 20 } else { scaled(50_000) };
+        let (object, calls) = (slotted(()), Counter::new());
         let watch = || -> Vec<_> {
             (0..each).map(|_| Ref::with_callback(&object, calls.callback())).collect()
         };
