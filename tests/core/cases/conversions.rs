@@ -68,6 +68,18 @@ fn a_weak_to_an_object_that_is_still_being_built_becomes_a_ref_without_a_slot() 
     let object = Strong::new_cyclic(|this| Cyclic(this.clone().into(), Default::default()));
     assert!(Strong::ptr_eq(&object.0.upgrade().unwrap(), &object));
     assert_eq!(weakref_count(&object), 0);
+    assert!(!object.0.ptr_eq(&Ref::new(&object)));
+}
+
+#[test]
+fn a_weak_kept_from_construction_becomes_the_shared_ref_afterwards() {
+    opted_in! {
+        struct Cyclic(Weak<Cyclic>);
+    }
+
+    let object = Strong::new_cyclic(|this| Cyclic(this.clone(), Default::default()));
+    let weak = Ref::from(object.0.clone());
+    assert!(weak.ptr_eq(&Ref::new(&object)) && weakref_count(&object) == 1);
 }
 
 #[test]

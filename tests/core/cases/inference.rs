@@ -1,5 +1,5 @@
-//! Linking the crate must not disturb inference in code that never names its types. A regression
-//! here is a compile error (E0275).
+//! What linking the crate does to inference in code that never names its types. Bounds on references
+//! still infer, and a regression there is a compile error (E0275). One use of operators does not.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::{Add, Mul, Neg, Not};
@@ -38,6 +38,13 @@ fn operator_bounds_on_references_infer_their_type() {
     }
 
     assert_eq!((double(&2), double(&0.25), scale(&3, 4), increment(&7)), (4, 0.5, 12, 8));
+}
+
+/// `ui/proxies/operator_on_untyped_reference.rs` shows the error for a missing annotation.
+#[test]
+fn an_operator_on_a_reference_needs_the_type_to_be_known() {
+    let number: u64 = "5".parse().unwrap();
+    assert_eq!(&number + 1_u64, 6);
 }
 
 #[test]

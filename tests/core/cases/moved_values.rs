@@ -109,3 +109,12 @@ fn get_mut_works_again_after_a_finalizer_ends_though_its_handle_remains() {
     let _function = detached.detach();
     assert!(Strong::get_mut(&mut object).is_some());
 }
+
+#[test]
+fn get_mut_works_while_the_death_is_awaited() {
+    let mut object = slotted(1);
+    let death = crate::api::dropped(&object);
+    assert!(Strong::get_mut(&mut object).is_some());
+    drop(object);
+    assert!(death.is_dropped());
+}
