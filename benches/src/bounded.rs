@@ -90,11 +90,12 @@ impl<W: Weigher> Bounded for GetThenInsert<W> {
 
 pub type Moka = moka::sync::Cache<u64, Arc<u64>, Foldhash>;
 
+/// `get_with` would allocate a copy of the key, even for a hit.
 impl Bounded for Moka {
     #[inline]
     fn request(&self, key: u64) -> bool {
         let mut hit = true;
-        black_box(self.get_with(key, || {
+        black_box(self.get_with_by_ref(&key, || {
             hit = false;
             Arc::new(key)
         }));

@@ -1,5 +1,8 @@
 //! Repeatable sequences of keys for the bounded caches.
 
+use std::fs;
+use std::path::Path;
+
 use fastrand::Rng;
 
 pub const KEYS: u64 = 100_000;
@@ -35,4 +38,12 @@ pub fn looping() -> impl Iterator<Item = u64> {
 /// [`zipf`], with other keys becoming the popular ones after each 50,000 requests.
 pub fn shifting() -> impl Iterator<Item = u64> {
     zipf(0).zip(0..).map(|(drawn, time)| (drawn + time / 50_000 * 7_919) % KEYS)
+}
+
+/// The keys of a file of big-endian 32-bit numbers.
+pub fn recorded(file: &Path) -> Vec<u64> {
+    let bytes = fs::read(file).unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+    let (keys, rest) = bytes.as_chunks();
+    assert!(!keys.is_empty() && rest.is_empty(), "{} is not a list of 32-bit keys", file.display());
+    keys.iter().map(|&key| u32::from_be_bytes(key).into()).collect()
 }
