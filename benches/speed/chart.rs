@@ -2,7 +2,7 @@
 
 use crate::outcome::Outcome;
 
-pub const HEADLINES: [&str; 14] = [
+pub const HEADLINES: &[&str] = &[
     "Make and drop an object",
     "Upgrade a ref",
     "Object and finalizer, 1 thread",
@@ -27,7 +27,7 @@ const BARS_WIDTH: f64 = 340.0;
 /// Gives `None` unless every headline row was measured.
 pub fn draw<'a>(outcomes: impl Iterator<Item = &'a Outcome> + Clone) -> Option<String> {
     let bar = |work| Some((work, outcomes.clone().find(|row| row.work == work)?.against_fastest()));
-    let bars: Vec<_> = HEADLINES.into_iter().map(bar).collect::<Option<_>>()?;
+    let bars: Vec<_> = HEADLINES.iter().copied().map(bar).collect::<Option<_>>()?;
     let scale = BARS_WIDTH / bars.iter().map(|(_, (_, ratio))| *ratio).fold(1.0, f64::max);
     let bars_height = bars.len() * ROW_HEIGHT;
 

@@ -1,43 +1,75 @@
-//! Instructions and cache misses for each operation, which a noisy machine does not disturb.
+//! Instructions and cache misses for each operation.
 //!
-//! `WEAKREF_BENCH_COUNT=100000` runs each contender of the matching rows that many times under
-//! callgrind, and prints a table. A row with two threads counts one operation on each of them.
+//! `WEAKREF_BENCH_COUNT=100000` runs each contender that many times under callgrind. Given a
+//! pattern, it prints the counts of the matching rows and keeps their profiles. Given none, it
+//! makes the manual's table of [`HEADLINES`]. A row with two threads counts one operation on each.
 //!
 //! With `WEAKREF_BENCH_CONTENDER=weakref` as well, only that one runs, in this process, for
 //! `perf stat` or another profiler. It does the count twice, first to warm up.
 
-use std::hint::black_box;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 use std::{env, fs};
 
 use regex::bytes::RegexBuilder;
+use weakref_benches::callgrind::{self, Profile, counted, on_every_core};
 use weakref_benches::report;
 
-use crate::row::Row;
-use crate::work::Work;
+use crate::row::{Contender, ROW_VARIABLE, Row};
 
 const COUNT_VARIABLE: &str = "WEAKREF_BENCH_COUNT";
 const CONTENDER_VARIABLE: &str = "WEAKREF_BENCH_CONTENDER";
 
-/// Fixed, so that the counts do not depend on the machine.
-const CACHES: [&str; 3] = ["--I1=32768,8,64", "--D1=32768,8,64", "--LL=1048576,16,64"];
+/// All on one thread, since valgrind runs only one at a time.
+pub const HEADLINES: &[&str] = &[
+    "Object and finalizer, 1 thread",
+    "Random hits, foldhash, 1 thread",
+    "Load-and-die, foldhash, 1 thread",
+    "Weak-key hits, foldhash, 1 thread",
+    "Weak-key load-and-die, foldhash, 1 thread",
+    "Random hits, local",
+    "Load-and-die, local",
+    "Make a map of 1 and drop it",
+    "Make a map of 8 and drop it",
+    "Iterate over 8",
+    "Iterate over 10,000",
+    "Emit to 100",
+    "SoftCache, scan-resistant, all fit, 1 thread",
+    "SoftCache, scan-resistant, 4% fit, 1 thread",
+];
+
+/// Fixed sizes, so that the counts do not depend on the machine.
+const SIMULATE_CACHES: [&str; 4] =
+    ["--cache-sim=yes", "--I1=32768,8,64", "--D1=32768,8,64", "--LL=1048576,16,64"];
 
 pub fn requested() -> Option<u64> {
     Some(env::var(COUNT_VARIABLE).ok()?.parse().expect("the count is a whole number"))
 }
 
-pub fn run<'a>(rows: impl Iterator<Item = &'a Row>, count: u64) {
+pub fn run(rows: &[&Row], count: u64) {
     let pattern = env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let filter = RegexBuilder::new(&pattern.unwrap_or_default()).unicode(false).build();
-    let filter = filter.expect("the filter is a regular expression");
-    let rows: Vec<_> = rows.filter(|row| filter.is_match(row.name.as_bytes())).collect();
-    assert!(!rows.is_empty(), "no row matches {filter}");
-
+    let rows = match &pattern {
+        Some(pattern) => matching(rows, pattern),
+        None => HEADLINES.iter().map(|name| Row::find(rows, name)).collect(),
+    };
     match env::var(CONTENDER_VARIABLE) {
-        Ok(name) => rows.into_iter().for_each(|row| run_alone(row, &name, count)),
-        Err(_) => print_counts(&rows, count),
+        Ok(name) => rows.iter().for_each(|row| run_alone(row, &name, count)),
+        Err(_) if pattern.is_some() => print_details(&rows, count),
+        Err(_) => publish_instructions(&rows, count),
     }
+}
+
+fn matching<'a>(rows: &[&'a Row], pattern: &str) -> Vec<&'a Row> {
+    let filter = RegexBuilder::new(pattern).unicode(false).build();
+    let filter = filter.expect("the filter is a regular expression");
+    let rows = rows.iter().copied().filter(|row| filter.is_match(row.name.as_bytes()));
+    let rows: Vec<_> = rows.collect();
+    assert!(!rows.is_empty(), "no row matches {filter}");
+    rows
+}
+
+fn warm_up_and_count(contender: &mut Contender, operations: u64) {
+    (contender.work)(operations);
+    counted(&mut || _ = (contender.work)(operations));
 }
 
 fn run_alone(row: &Row, name: &str, count: u64) {
@@ -45,68 +77,59 @@ fn run_alone(row: &Row, name: &str, count: u64) {
     let Some(chosen) = contenders.iter_mut().find(|contender| contender.name == name) else {
         panic!("{:?} has no contender {name:?}", row.name);
     };
-    (chosen.work)(count);
-    counted(&mut chosen.work, count);
+    warm_up_and_count(chosen, row.operations_for(count));
 }
 
-#[inline(never)]
-fn counted(work: &mut Work, count: u64) {
-    work(count);
-    // Not a tail call, so that callgrind sees this function end.
-    black_box(());
+/// One process counts the whole row, since setting it up can take longer than the work.
+pub fn count_for_parent(row: &Row, count: u64) {
+    for contender in &mut row.contenders() {
+        println!("{}", contender.name);
+        warm_up_and_count(contender, row.operations_for(count));
+    }
 }
 
-fn print_counts(rows: &[&Row], count: u64) {
+/// Each contender's name and profile, ours first.
+fn count_in_child(row: &Row, options: &[&str]) -> Vec<(String, Profile)> {
+    let (names, profiles) = callgrind::rerun(options, &[(ROW_VARIABLE, &row.name)]);
+    assert_eq!(names.lines().count(), profiles.len(), "a profile for each contender");
+    names.lines().map(str::to_owned).zip(profiles).collect()
+}
+
+fn publish_instructions(rows: &[&Row], count: u64) {
+    let lines = on_every_core(rows, |row| {
+        let each = |profile: &Profile| profile.instructions() / row.operations_for(count) as f64;
+        let counts = count_in_child(row, &[]);
+        let ((_, ours), others) = counts.split_first().expect("a row has contenders");
+        let others = others.iter().map(|(name, profile)| format!("{:.0} {name}", each(profile)));
+        vec![row.name.clone(), format!("{:.0}", each(ours)), Vec::from_iter(others).join(", ")]
+    });
+    report::publish_table("instructions", &["Work", "Our instructions", "Each peer's"], &lines);
+}
+
+fn print_details(rows: &[&Row], count: u64) {
     let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("callgrind");
     fs::create_dir_all(&directory).expect("the directory is writable");
-    let mut lines = Vec::new();
-    for row in rows {
-        for name in row.contenders().iter().map(|contender| contender.name) {
-            let profile = fs::read_to_string(profile(row, name, &directory)).expect("a profile");
-            let each = |events: &[&str]| total(&profile, events) as f64 / count as f64;
-            lines.push(vec![
+    let lines = on_every_core(rows, |row| {
+        let line = |(name, profile): (String, Profile)| {
+            let path = directory.join(file_name(&format!("{} {name}", row.name)));
+            fs::write(path, &profile.0).expect("the directory is writable");
+            let each = |total: f64| total / row.operations_for(count) as f64;
+            vec![
                 row.name.clone(),
-                name.to_owned(),
-                format!("{:.0}", each(&["Ir"])),
-                format!("{:.2}", each(&["D1mr", "D1mw"])),
-                format!("{:.2}", each(&["DLmr", "DLmw"])),
-            ]);
-        }
-    }
+                name,
+                format!("{:.0}", each(profile.instructions())),
+                format!("{:.2}", each(profile.total(&["D1mr", "D1mw"]))),
+                format!("{:.2}", each(profile.total(&["DLmr", "DLmw"]))),
+            ]
+        };
+        Vec::from_iter(count_in_child(row, &SIMULATE_CACHES).into_iter().map(line))
+    });
     let heading = ["Work", "Contender", "Instructions", "Misses in 32 KiB", "Misses in 1 MiB"];
-    println!("\n{}", report::markdown(&heading, &lines));
+    println!("\n{}", report::markdown(&heading, &lines.concat()));
     println!("The profiles, for callgrind_annotate, are in {}", directory.display());
 }
 
-/// Runs one contender under callgrind, and gives the path of the profile of `counted`.
-fn profile(row: &Row, contender: &str, directory: &Path) -> PathBuf {
-    let scratch = tempfile::tempdir_in(directory).expect("a temporary directory");
-    let dumps = scratch.path().join("dump");
-    let output = Command::new("valgrind")
-        .args(["--quiet", "--tool=callgrind", "--cache-sim=yes"])
-        .args(CACHES)
-        // Dumps and not `--toggle-collect`, which would miss the threads that the work starts.
-        .args(["--dump-before=speed::counts::counted", "--dump-after=speed::counts::counted"])
-        .arg(format!("--callgrind-out-file={}", dumps.display()))
-        .arg(env::current_exe().expect("the program has a path"))
-        .arg(format!("^{}$", regex::escape(&row.name)))
-        .env(CONTENDER_VARIABLE, contender)
-        .output()
-        .expect("valgrind is installed");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-
-    let title = format!("{} {contender}", row.name);
+fn file_name(title: &str) -> String {
     let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let kept = directory.join(words.collect::<Vec<_>>().join("-"));
-    fs::rename(dumps.with_extension("2"), &kept).expect("callgrind dumped twice");
-    kept
-}
-
-fn total(profile: &str, events: &[&str]) -> u64 {
-    let words = |label| {
-        let line = profile.lines().find_map(|line| line.strip_prefix(label));
-        line.expect("a profile has its events and totals").split_whitespace()
-    };
-    let totals = words("events:").zip(words("totals:")).filter(|(name, _)| events.contains(name));
-    totals.map(|(_, total)| total.parse::<u64>().expect("a total is a number")).sum()
+    Vec::from_iter(words).join("-")
 }

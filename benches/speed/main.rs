@@ -37,18 +37,20 @@ fn tables() -> Vec<(&'static str, Vec<Row>)> {
 
 fn main() {
     let tables = tables();
-    let all_rows = || tables.iter().flat_map(|(_, rows)| rows);
-    if let Some(name) = paired::assigned_row() {
-        let row = all_rows().find(|row| row.name == name).expect("the parent names a row");
-        return paired::measure_for_parent(row);
+    let all_rows: Vec<&Row> = tables.iter().flat_map(|(_, rows)| rows).collect();
+    // A renamed row should fail now, and not after minutes of measuring.
+    for headline in chart::HEADLINES.iter().chain(counts::HEADLINES) {
+        Row::find(&all_rows, headline);
     }
-    if let Some(count) = counts::requested() {
-        return counts::run(all_rows(), count);
+    match (Row::assigned(&all_rows), counts::requested()) {
+        (Some(row), Some(count)) => counts::count_for_parent(row, count),
+        (Some(row), None) => paired::measure_for_parent(row),
+        (None, Some(count)) => counts::run(&all_rows, count),
+        (None, None) => time_and_publish(&tables),
     }
-    for headline in chart::HEADLINES {
-        assert!(all_rows().any(|row| row.name == headline), "the chart has no row {headline:?}");
-    }
+}
 
+fn time_and_publish(tables: &[(&str, Vec<Row>)]) {
     let measure = |rows: &[Row]| rows.iter().filter_map(paired::measure_in_child).collect();
     let outcomes: Vec<Vec<Outcome>> = tables.iter().map(|(_, rows)| measure(rows)).collect();
     for ((marker, rows), outcomes) in tables.iter().zip(&outcomes) {

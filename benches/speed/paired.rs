@@ -11,10 +11,9 @@ use criterion::{Criterion, SamplingMode};
 use weakref_benches::report::median;
 
 use crate::outcome::{Outcome, Ratio};
-use crate::row::Row;
+use crate::row::{ROW_VARIABLE, Row};
 
 const ROUNDS: usize = 40;
-const ROW_VARIABLE: &str = "WEAKREF_BENCH_ROW";
 const RESULT_VARIABLE: &str = "WEAKREF_BENCH_RESULT";
 
 /// Gives `None` for a row that the arguments leave out.
@@ -27,11 +26,6 @@ pub fn measure_in_child(row: &Row) -> Option<Outcome> {
     child.env("CRITERION_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("criterion"));
     assert!(child.status().expect("the program starts").success(), "{} failed", row.name);
     serde_json::from_reader(result).expect("the child wrote its outcome")
-}
-
-/// The row that this process is to measure, if it is such a child.
-pub fn assigned_row() -> Option<String> {
-    env::var(ROW_VARIABLE).ok()
 }
 
 pub fn measure_for_parent(row: &Row) {

@@ -45,7 +45,9 @@ fn by_hand(subscribers: u64) -> Contender {
 }
 
 pub fn rows() -> Vec<Row> {
-    let row =
-        |count| Row::new(format!("Emit to {count}"), move || vec![ours(count), by_hand(count)]);
+    let row = |count| {
+        Row::new(format!("Emit to {count}"), move || vec![ours(count), by_hand(count)])
+            .visiting(count)
+    };
     vec![row(1), row(100)]
 }

@@ -25,12 +25,14 @@ pub fn rows() -> Vec<Row> {
         Row::new(format!("Make a map of {entries} and drop it"), move || {
             vec![make_and_drop::<OurMap>(entries), make_and_drop::<TheirMap>(entries)]
         })
+        .visiting(entries)
     });
     let sizes = [(8, "8"), (10_000, "10,000")];
     let iterating = sizes.map(|(entries, label)| {
         Row::new(format!("Iterate over {label}"), move || {
             vec![read(entries, OurMap::sum), read(entries, TheirMap::sum)]
         })
+        .visiting(entries)
     });
     let lengths = sizes.map(|(entries, label)| {
         Row::new(format!("Length of {label}"), move || {

@@ -2,6 +2,7 @@
 
 pub mod bounded;
 pub mod caches;
+pub mod callgrind;
 pub mod report;
 pub mod small;
 pub mod traces;
