@@ -10,7 +10,7 @@ use std::{array, env, fs};
 
 use quick_cache::Weighter;
 use weakref_benches::bounded::{Bounded, Moka, Policy, quick, soft_cache};
-use weakref_benches::caches::Foldhash;
+use weakref_benches::caches::{Foldhash, Object};
 use weakref_benches::report;
 use weakref_benches::traces::{self, CAPACITY};
 
@@ -59,7 +59,9 @@ fn hit_rate(cache: impl Bounded, warm_up: &[u64], counted: &[u64]) -> f64 {
 
 fn rates(warm_up: &[u64], counted: &[u64], values: u64, weights: Weights) -> Rates {
     let capacity = weights.capacity(values);
-    let ours = |policy| soft_cache(policy, capacity).with_weigher(move |value| weights.of(value.0));
+    let ours = |policy| {
+        soft_cache::<Object>(policy, capacity).with_weigher(move |value| weights.of(value.0))
+    };
     let moka: Moka = moka::sync::Cache::builder()
         .max_capacity(capacity)
         .weigher(move |_, value: &Arc<u64>| weights.of(**value) as u32)

@@ -14,9 +14,13 @@ pub const HEADLINES: &[&str] = &[
     "Weak-key hits, default hasher, 2 threads",
     "Make a map of 8 and drop it",
     "Iterate over 8",
+    "for_each over 10,000",
+    "Swept load-and-die, 1 thread",
+    "Walk a list of 1,000, Arc",
     "Emit to 100",
     "Intern a live string, 1 thread",
     "SoftCache, scan-resistant, 4% fit, 2 threads",
+    "Hits with time to idle, scan-resistant, 2 threads",
 ];
 
 const ROW_HEIGHT: usize = 22;

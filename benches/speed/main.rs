@@ -5,7 +5,9 @@
 
 mod chart;
 mod counts;
+mod expiry;
 mod interning;
+mod lists;
 mod local;
 mod maps;
 mod objects;
@@ -28,9 +30,12 @@ fn tables() -> Vec<(&'static str, Vec<Row>)> {
         ("speed-default-hasher", maps::default_hasher_rows()),
         ("speed-foldhash", maps::foldhash_rows()),
         ("speed-small", small::rows()),
+        ("speed-swept", maps::swept_rows().chain(local::swept_rows()).collect()),
+        ("speed-lists", lists::rows()),
         ("speed-signal", signal::rows()),
         ("speed-interning", interning::rows()),
         ("speed-soft-cache", soft_cache::rows()),
+        ("speed-expiry", expiry::rows()),
         ("speed-local", local::rows()),
     ]
 }

@@ -1,4 +1,4 @@
-//! One large `WeakValueMap` or `WeakKeyMap`.
+//! One large value map or key map.
 
 use std::hash::RandomState;
 use std::hint::black_box;
@@ -7,7 +7,7 @@ use std::sync::{Arc, Weak};
 use parking_lot::RwLock;
 use weak_table::WeakKeyHashMap;
 use weakref_benches::caches::{
-    Cache, Dash, Foldhash, Hasher, Key, Object, Ours, Papaya, WeakTable, object,
+    Cache, Dash, Foldhash, Hasher, Key, Object, Ours, Papaya, Swept, WeakTable, object,
 };
 use weakref_collections::WeakKeyMap;
 
@@ -150,4 +150,21 @@ pub fn default_hasher_rows() -> Vec<Row> {
 
 pub fn foldhash_rows() -> Vec<Row> {
     rows::<Foldhash>("foldhash")
+}
+
+pub fn swept_rows() -> impl Iterator<Item = Row> {
+    let hits = on_one_and_two_threads("Swept hits", |threads| {
+        vec![
+            hits::<u64, Swept<u64, Foldhash>>(threads, LIVE_FOR_HITS).named("weakref"),
+            hits::<u64, Ours<u64, Foldhash>>(threads, LIVE_FOR_HITS).named("generic"),
+            hits::<u64, WeakTable<u64, Foldhash>>(threads, LIVE_FOR_HITS),
+        ]
+    });
+    let deaths = on_one_and_two_threads("Swept load-and-die", |threads| {
+        vec![
+            load_and_die::<u64, Swept<u64, Foldhash>>(threads, LIVE_FOR_CHURN).named("weakref"),
+            load_and_die::<u64, WeakTable<u64, Foldhash>>(threads, LIVE_FOR_CHURN),
+        ]
+    });
+    hits.into_iter().chain(deaths)
 }

@@ -61,6 +61,12 @@ pub struct Contender {
     pub is_limit: bool,
 }
 
+impl Contender {
+    pub fn named(self, name: &'static str) -> Self {
+        Self { name, ..self }
+    }
+}
+
 pub fn contender(name: &'static str, work: Work) -> Contender {
     Contender { name, work, is_limit: false }
 }

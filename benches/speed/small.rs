@@ -34,6 +34,9 @@ pub fn rows() -> Vec<Row> {
         })
         .visiting(entries)
     });
+    let for_each = Row::new("for_each over 10,000", || {
+        vec![read(10_000, OurMap::sum_under_lock), read(10_000, TheirMap::sum_under_lock)]
+    });
     let lengths = sizes.map(|(entries, label)| {
         Row::new(format!("Length of {label}"), move || {
             vec![read(entries, OurMap::length), read(entries, TheirMap::length)]
@@ -44,5 +47,6 @@ pub fn rows() -> Vec<Row> {
     let deaths = on_one_and_two_threads("Load-and-die among 8", |threads| {
         all_load_and_die::<u64, Foldhash>(threads, 8)
     });
-    [making, iterating, lengths, hits, deaths].into_iter().flatten().collect()
+    let whole = making.into_iter().chain(iterating).chain([for_each.visiting(10_000)]);
+    whole.chain(lengths).chain(hits).chain(deaths).collect()
 }

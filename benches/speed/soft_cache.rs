@@ -1,8 +1,9 @@
 //! `SoftCache`, asked for keys by a Zipf law.
 
+use moka::policy::EvictionPolicy;
 use quick_cache::UnitWeighter;
-use weakref_benches::bounded::{Bounded, GetThenInsert, Moka, Policy, quick, soft_cache};
-use weakref_benches::caches::Foldhash;
+use weakref_benches::bounded::{Bounded, Expiry, GetThenInsert, Policy, quick, soft_cache};
+use weakref_benches::caches::Object;
 use weakref_benches::traces::{CAPACITY, KEYS, zipf};
 
 use crate::row::{Contender, Row, contender, on_one_and_two_threads};
@@ -29,14 +30,13 @@ fn contenders(policy: Policy, capacity: u64, threads: usize) -> Vec<Contender> {
     let traces: Vec<_> = (0..threads as u64).map(trace).collect();
     let quick = || quick(capacity, capacity, UnitWeighter);
     let mut all = vec![
-        requests("weakref", soft_cache(policy, capacity), &traces),
+        requests("weakref", soft_cache::<Object>(policy, capacity), &traces),
         requests("quick_cache", quick(), &traces),
         requests("quick_cache insert", GetThenInsert(quick()), &traces),
     ];
     // It takes most of a row's time, so it runs beside one policy only.
     if let Policy::LeastRecentlyUsed = policy {
-        let moka = moka::sync::Cache::builder().max_capacity(capacity);
-        let moka: Moka = moka.build_with_hasher(Foldhash::default());
+        let moka = Expiry::NEVER.moka(capacity, EvictionPolicy::lru());
         all.push(requests("moka", moka, &traces));
     }
     all
@@ -44,13 +44,11 @@ fn contenders(policy: Policy, capacity: u64, threads: usize) -> Vec<Contender> {
 
 pub fn rows() -> Vec<Row> {
     let mut rows = Vec::new();
-    for (policy, name) in
-        [(Policy::ScanResistant, "scan-resistant"), (Policy::LeastRecentlyUsed, "LRU")]
-    {
+    for policy in Policy::ALL {
         // A sharded cache needs room to spare before every key fits.
         for (capacity, fit) in [(KEYS + KEYS / 4, "all fit"), (CAPACITY, "4% fit")] {
             let enter = move |threads| contenders(policy, capacity, threads);
-            rows.extend(on_one_and_two_threads(&format!("SoftCache, {name}, {fit}"), enter));
+            rows.extend(on_one_and_two_threads(&format!("SoftCache, {policy}, {fit}"), enter));
         }
     }
     rows

@@ -1,18 +1,31 @@
 //! Bounded caches behind one interface. All hash with foldhash, and all hold `Arc`s.
 
 use std::convert::Infallible;
+use std::fmt;
 use std::hint::black_box;
 use std::sync::Arc;
+use std::time::Duration;
 
+use moka::policy::EvictionPolicy;
 use quick_cache::Weighter;
 use quick_cache::sync::DefaultLifecycle;
 use weakref_collections::SoftCache;
+use weakref_core::Weakrefable;
 
 use crate::caches::{Foldhash, Object, object};
 
 pub trait Bounded: Sync + 'static {
     /// Gets the key's value, or else stores a new one whose payload is the key. True for a hit.
     fn request(&self, key: u64) -> bool;
+
+    /// Does any bookkeeping that the cache has put off.
+    fn settle(&self) {}
+
+    /// Requests the keys from zero up.
+    fn fill(&self, keys: u64) {
+        (0..keys).for_each(|key| _ = self.request(key));
+        self.settle();
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -21,7 +34,50 @@ pub enum Policy {
     ScanResistant,
 }
 
-pub fn soft_cache(policy: Policy, capacity: u64) -> SoftCache<u64, Object, Foldhash> {
+impl Policy {
+    pub const ALL: [Self; 2] = [Self::ScanResistant, Self::LeastRecentlyUsed];
+}
+
+impl fmt::Display for Policy {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::LeastRecentlyUsed => "LRU",
+            Self::ScanResistant => "scan-resistant",
+        })
+    }
+}
+
+/// Which deadlines a cache's entries have.
+#[derive(Clone, Copy)]
+pub struct Expiry {
+    idle: bool,
+    live: bool,
+}
+
+impl Expiry {
+    /// Longer than any benchmark runs.
+    pub const AFTER: Duration = Duration::from_secs(3_600);
+    pub const NEVER: Self = Self { idle: false, live: false };
+    pub const IDLE: Self = Self { idle: true, live: false };
+    pub const LIVE: Self = Self { idle: false, live: true };
+    pub const BOTH: Self = Self { idle: true, live: true };
+
+    pub fn set_on<V: Weakrefable>(self, cache: Ours<V>) -> Ours<V> {
+        let cache = if self.idle { cache.with_time_to_idle(Self::AFTER) } else { cache };
+        if self.live { cache.with_time_to_live(Self::AFTER) } else { cache }
+    }
+
+    pub fn moka(self, capacity: u64, eviction: EvictionPolicy) -> Moka {
+        let moka = moka::sync::Cache::builder().max_capacity(capacity).eviction_policy(eviction);
+        let moka = if self.idle { moka.time_to_idle(Self::AFTER) } else { moka };
+        let moka = if self.live { moka.time_to_live(Self::AFTER) } else { moka };
+        moka.build_with_hasher(Foldhash::default())
+    }
+}
+
+pub type Ours<V> = SoftCache<u64, V, Foldhash>;
+
+pub fn soft_cache<V: Weakrefable>(policy: Policy, capacity: u64) -> Ours<V> {
     let cache = SoftCache::with_hasher(capacity, Foldhash::default());
     match policy {
         Policy::LeastRecentlyUsed => cache,
@@ -29,7 +85,7 @@ pub fn soft_cache(policy: Policy, capacity: u64) -> SoftCache<u64, Object, Foldh
     }
 }
 
-impl Bounded for SoftCache<u64, Object, Foldhash> {
+impl Bounded for Ours<Object> {
     #[inline]
     fn request(&self, key: u64) -> bool {
         let mut hit = true;
@@ -100,5 +156,9 @@ impl Bounded for Moka {
             Arc::new(key)
         }));
         hit
+    }
+
+    fn settle(&self) {
+        self.run_pending_tasks();
     }
 }

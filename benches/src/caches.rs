@@ -9,7 +9,7 @@ use dashmap::{DashMap, Entry};
 use papaya::{Compute, Operation, ResizeMode};
 use parking_lot::RwLock;
 use weak_table::WeakValueHashMap;
-use weakref_collections::WeakValueMap;
+use weakref_collections::{WeakValueMap, swept};
 use weakref_core::weakrefable;
 
 pub trait Key: Hash + Eq + Clone + Send + Sync + 'static {
@@ -77,6 +77,28 @@ impl<K: Key, S: Hasher> Cache<K> for Ours<K, S> {
     #[inline]
     fn load(&self, key: K) -> Arc<Object> {
         self.0.get_or_insert_with(key, || object(0))
+    }
+}
+
+/// Ours, for values that have no slot.
+pub struct Swept<K, S>(swept::ValueMap<K, Arc<u64>, S>);
+
+impl<K: Key, S: Hasher> Cache<K> for Swept<K, S> {
+    const NAME: &'static str = "weakref, swept";
+    type Value = u64;
+
+    fn leak() -> &'static Self {
+        Box::leak(Box::new(Self(swept::ValueMap::default())))
+    }
+
+    #[inline]
+    fn get(&self, key: &K) -> Option<Arc<u64>> {
+        self.0.get(key)
+    }
+
+    #[inline]
+    fn load(&self, key: K) -> Arc<u64> {
+        self.0.get_or_insert_with(key, || Arc::new(0))
     }
 }
 

@@ -18,6 +18,10 @@ pub trait OwnedMap: 'static {
     fn length(&self) -> usize;
     /// Adds up every key and payload.
     fn sum(&self) -> u64;
+    /// The same, with the map locked while it visits.
+    fn sum_under_lock(&self) -> u64 {
+        self.sum()
+    }
 }
 
 pub type OurMap = WeakValueMap<u64, Object, Foldhash>;
@@ -47,6 +51,13 @@ impl OwnedMap for OurMap {
     #[inline]
     fn sum(&self) -> u64 {
         self.iter().map(|(key, value)| key + value.0).sum()
+    }
+
+    #[inline]
+    fn sum_under_lock(&self) -> u64 {
+        let mut sum = 0;
+        self.for_each(|key, value| sum += key + value.0);
+        sum
     }
 }
 

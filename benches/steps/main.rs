@@ -1,5 +1,7 @@
 //! Instructions for each item at two sizes, counted by callgrind, to show that they are flat.
 
+mod expiry;
+mod lists;
 mod registrations;
 
 use std::env;
@@ -31,7 +33,8 @@ fn rows(scenarios: &[Scenario]) -> Vec<Vec<String>> {
 }
 
 fn run_for_parent(scenario: &str, size: &str) {
-    let mut all = registrations::SCENARIOS.iter();
+    let mut all =
+        registrations::SCENARIOS.iter().chain(&lists::SCENARIOS).chain(&expiry::SCENARIOS);
     let (_, run) = all.find(|(name, _)| *name == scenario).expect("the parent names a scenario");
     run(size.parse().expect("the size is a whole number"));
 }
@@ -48,4 +51,15 @@ fn main() {
     }
     let heading = [CORNER, "Create", "Cancel", "Die"];
     report::publish_table("steps", &heading, &rows(&registrations::SCENARIOS));
+
+    let heading = [CORNER, "Die oldest first", "Die newest first"];
+    report::publish_table("steps-lists", &heading, &rows(&lists::SCENARIOS));
+
+    let mut rows = rows(&expiry::SCENARIOS);
+    for (row, setting) in rows.iter_mut().zip(expiry::SETTINGS) {
+        let [small, large] = SIZES.map(|size| expiry::most_freed_by_a_call(setting, size));
+        row.push(format!("{small} → {large}"));
+    }
+    let heading = [CORNER, "`expire`", "Most values freed by an ordinary call"];
+    report::publish_table("steps-expiry", &heading, &rows);
 }

@@ -7,6 +7,7 @@ use std::rc::{Rc, Weak};
 use weak_table::{WeakKeyHashMap, WeakValueHashMap};
 use weakref_benches::caches::Foldhash;
 use weakref_collections::local::{WeakKeyMap, WeakValueMap};
+use weakref_collections::swept;
 
 use super::{Object, object};
 use crate::maps::{LIVE_FOR_CHURN, LIVE_FOR_HITS};
@@ -39,6 +40,28 @@ impl Map for OurValues {
     }
 
     fn key(number: u64, _: &Rc<Object>) -> u64 {
+        number
+    }
+
+    #[inline]
+    fn hit(&self, key: &u64) {
+        drop(black_box(self.get(key).expect("the value is alive")));
+    }
+}
+
+type SweptValues = swept::ValueMap<u64, Rc<u64>, Foldhash>;
+
+impl Map for SweptValues {
+    const NAME: &'static str = "weakref";
+    type Object = u64;
+    type Key = u64;
+
+    #[inline]
+    fn load(&self, number: u64) -> Rc<u64> {
+        self.get_or_insert_with(number, || Rc::new(0))
+    }
+
+    fn key(number: u64, _: &Rc<u64>) -> u64 {
         number
     }
 
@@ -143,6 +166,24 @@ pub fn rows() -> [Row; 6] {
         Row::new("Load-and-die among 8, local", move || deaths(8)),
         Row::new("Weak-key load-and-die, local", || {
             vec![load_and_die::<OurKeys>(LIVE_FOR_CHURN), load_and_die::<TheirKeys>(LIVE_FOR_CHURN)]
+        }),
+    ]
+}
+
+pub fn swept_rows() -> [Row; 2] {
+    [
+        Row::new("Swept hits, local", || {
+            vec![
+                hits::<SweptValues>(LIVE_FOR_HITS),
+                hits::<OurValues>(LIVE_FOR_HITS).named("generic"),
+                hits::<TheirValues>(LIVE_FOR_HITS),
+            ]
+        }),
+        Row::new("Swept load-and-die, local", || {
+            vec![
+                load_and_die::<SweptValues>(LIVE_FOR_CHURN),
+                load_and_die::<TheirValues>(LIVE_FOR_CHURN),
+            ]
         }),
     ]
 }

@@ -6,21 +6,12 @@ mod sets;
 use std::hint::black_box;
 use std::rc::Rc;
 
+use weakref_benches::pointers::{LocalObject as Object, local_object as object};
 use weakref_core::local::Ref;
-use weakref_core::weakrefable;
 
+pub use self::maps::swept_rows;
 use crate::row::{Row, contender};
 use crate::work::repeat;
-
-/// A value with a slot and eight bytes of its own.
-#[weakrefable(local)]
-#[derive(Hash, PartialEq, Eq)]
-struct Object(u64);
-
-#[inline]
-fn object(payload: u64) -> Rc<Object> {
-    weakref_core::local::new!(Object(payload))
-}
 
 pub fn rows() -> Vec<Row> {
     let make = Row::new("Make and drop an object, local", || {
