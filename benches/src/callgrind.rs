@@ -37,7 +37,8 @@ impl Profile {
         };
         let totals = words("events:").zip(words("totals:"));
         let chosen = totals.filter(|(name, _)| events.contains(name));
-        chosen.map(|(_, total)| total.parse::<f64>().expect("a total is a number")).sum()
+        chosen.map(|(_, total)| total.parse::<u64>().expect("a total is a number")).sum::<u64>()
+            as f64
     }
 }
 
