@@ -64,7 +64,7 @@ fn overdue((policy, expiry): (Policy, Expiry), count: u64) -> Ours<Value> {
 
 fn expire_all(setting: (Policy, Expiry), count: u64) {
     let cache = overdue(setting, count);
-    assert_eq!(freed_by(|| counted(&mut || _ = cache.expire())), count);
+    assert_eq!(freed_by(|| counted(&mut || cache.expire())), count);
 }
 
 /// The most values that one look-up, load, insertion or `len` frees.
