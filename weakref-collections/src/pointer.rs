@@ -66,7 +66,7 @@ pub(crate) fn is_spare<P: Pointer>(handle: &P) -> bool {
 }
 
 /// Drops a handle of ours that may be the object's last.
-#[inline]
+#[inline(always)]
 pub(crate) fn release<P: Pointer + 'static>(handle: P) {
     if !is_spare(&handle) {
         seam::release(handle);

@@ -17,6 +17,7 @@ pub(super) struct Stay {
     pub(super) serial: u32,
 }
 
+#[inline]
 pub(super) fn serial_after(previous: u32) -> u32 {
     previous.wrapping_add(USES + 1).max(USES + 1)
 }

@@ -57,7 +57,7 @@ impl<T> Places<T> {
     }
 
     /// `id` is no lower than `next_id`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, id: u64, item: T) {
         self.places.push((id, Some(item)));
         (self.len, self.next_id) = (self.len + 1, id + 1);
@@ -71,26 +71,18 @@ impl<T> Places<T> {
     /// The index of the first place with this id or a higher one.
     #[inline]
     fn locate(&self, id: u64, guess: usize) -> usize {
-        if self.places.get(guess).is_some_and(|place| place.0 == id) {
-            guess
-        } else {
-            self.search(id, guess)
-        }
+        if self.id_at(guess) == id { guess } else { self.search(id) }
     }
 
     #[cold]
-    fn search(&self, id: u64, guess: usize) -> usize {
-        let is_before = |index: usize| self.places.get(index).is_some_and(|place| place.0 < id);
-        if !is_before(guess) && (guess == 0 || is_before(guess - 1)) {
-            return guess;
-        }
+    fn search(&self, id: u64) -> usize {
         self.places.partition_point(|place| place.0 < id)
     }
 
     pub(crate) fn take(&mut self, id: u64) -> Option<T> {
         // Right whenever no gap has been closed since.
         let guess = self.places.len().wrapping_sub(self.next_id.wrapping_sub(id) as usize);
-        let index = self.locate(id, guess.min(self.places.len()));
+        let index = self.locate(id, guess);
         let item = self.places.get_mut(index).filter(|place| place.0 == id)?.1.take()?;
         self.len -= 1;
         if self.len * 2 < self.places.len() {
@@ -142,23 +134,36 @@ impl<T> Places<T> {
         }
     }
 
-    /// Goes on to the first item in which `step` finds something.
-    #[inline]
+    /// Goes on to the first item in which `step` finds something. The span is not empty.
+    #[inline(always)]
     pub(crate) fn next<R>(
         &self,
         span: &mut Span,
         step: impl Fn(&T) -> Option<R>,
     ) -> Option<(u64, R)> {
-        let mut index = self.locate(span.front.0, span.front.1);
-        while let Some((id, item)) = self.places.get(index).filter(|place| place.0 < span.back.0) {
-            index += 1;
-            if let Some(found) = item.as_ref().and_then(&step) {
-                span.front = (id + 1, index);
-                return Some((*id, found));
+        loop {
+            let (id, index) = span.front;
+            match self.places.get(index) {
+                Some((own, item)) if *own == id => {
+                    span.front = (self.id_at(index + 1), index + 1);
+                    if let Some(found) = item.as_ref().and_then(&step) {
+                        return Some((id, found));
+                    }
+                }
+                _ => {
+                    let index = self.search(id);
+                    span.front = (self.id_at(index), index);
+                }
+            }
+            if span.is_empty() {
+                return None;
             }
         }
-        *span = Span::EMPTY;
-        None
+    }
+
+    #[inline]
+    fn id_at(&self, index: usize) -> u64 {
+        self.places.get(index).map_or(u64::MAX, |place| place.0)
     }
 
     #[inline]

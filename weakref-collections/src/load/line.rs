@@ -20,27 +20,30 @@ pub(crate) struct Caller {
 
 /// The duty to load a key, or to look again for those who wait behind. Dropping it, as a panic, an
 /// error or a cancellation does, is a notice that passes the duty on.
-pub(crate) struct Duty<F: Flavour> {
-    pub(crate) id: u64,
-    pledge: Pledge<F>,
-}
+pub(crate) struct Duty<F: Flavour>(Pledge<F>);
 
 impl<F: Flavour> Duty<F> {
-    pub(crate) const NONE: Self = Self { id: 0, pledge: Pledge::NONE };
+    pub(crate) const NONE: Self = Self(Pledge::NONE);
 
     #[inline]
     pub(super) fn new(id: u64, registrar: &mut Registrar<'_, F>) -> Self {
-        Self { id, pledge: registrar.pledge(id) }
+        Self(registrar.pledge(id))
     }
 
     #[inline]
     pub(crate) fn is_due(&self) -> bool {
-        self.id != 0
+        self.0.token().is_some()
+    }
+
+    /// That of its record. No record has the id of a duty that is not due.
+    #[inline]
+    pub(crate) fn id(&self) -> u64 {
+        self.0.token().unwrap_or(0)
     }
 
     #[inline]
     pub(crate) fn fulfil(&mut self, registrar: &mut Registrar<'_, F>) {
-        registrar.withdraw(&mut self.pledge);
+        registrar.withdraw(&mut self.0);
     }
 }
 

@@ -63,7 +63,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     /// Whether this is the only load, and it is to be stored, and nobody waits.
     #[inline]
     pub(crate) fn is_lone(&self, duty: &Duty<F>) -> bool {
-        matches!(self.0, Repr::Lone(hash, _) if first_load_id(hash) == duty.id)
+        matches!(self.0, Repr::Lone(hash, _) if first_load_id(hash) == duty.id())
     }
 
     /// For an idle one.
@@ -197,7 +197,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
             duty.fulfil(registrar);
             return (self.take_lone_key(), Verdict::Store);
         }
-        match self.edit(|records| mem::replace(&mut records.record(duty.id).1, State::Waiters)) {
+        match self.edit(|records| mem::replace(&mut records.record(duty.id()).1, State::Waiters)) {
             State::Load(key, verdict) => (key, verdict),
             _ => unreachable!("only its loader ends a load"),
         }
@@ -212,10 +212,11 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         hold: impl Fn() -> Option<Erased<F>>,
         registrar: &mut Registrar<'_, F>,
     ) {
+        let own = duty.id();
         duty.fulfil(registrar);
         if !self.is_quiet() {
             self.edit(|records| {
-                while let Some(line) = records.take_unled(hash, duty.id) {
+                while let Some(line) = records.take_unled(hash, own) {
                     line.announce_value(&hold);
                 }
             });
@@ -226,7 +227,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     pub(crate) fn announce_error(&mut self, duty: &Duty<F>, error_type: TypeId, error: &Erased<F>) {
         if !self.is_quiet() {
             self.edit(|records| {
-                if let (_, State::Load(_, Verdict::Store), line) = records.record(duty.id) {
+                if let (_, State::Load(_, Verdict::Store), line) = records.record(duty.id()) {
                     line.announce_error(error_type, error);
                 }
             });

@@ -121,8 +121,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         duty: &mut Duty<F>,
         registrar: &mut Registrar<'_, F>,
     ) -> Line<F> {
+        let record = self.remove(duty.id());
         duty.fulfil(registrar);
-        let record = duty.is_due().then(|| self.remove(duty.id)).flatten();
         record.map(|(_, _, line)| line).unwrap_or_default()
     }
 
@@ -156,7 +156,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         if !line.is_empty() {
             let twin = Token::of_notice(id).twin(HANDOVERS.fetch_add(1, Relaxed));
             duty = Duty::new(twin.key_notice() | BEHIND, registrar);
-            self.record(duty.id).2.put_in_front(line);
+            self.record(duty.id()).2.put_in_front(line);
         }
         tell(heir, News::TakeOver(duty));
     }

@@ -49,7 +49,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> Option<&Entry<K, V>> {
-        if self.is_full() || !self.extras.is_empty() {
+        // `entry` makes room before it looks, which a key that is present must not cause.
+        if (self.is_full() && self.size() > 0) || !self.extras.is_empty() {
             return None;
         }
         let is_twin = |entry: &Entry<K, V>| entry.token.is_twin_of(hash);

@@ -52,13 +52,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         withdraw(V::IS_WATCHED, value_slot, token.value_notice());
     }
 
-    #[inline]
-    fn filled(&self, mut removed: Removed<F, K, V>, entry: Entry<K, V>) -> Removed<F, K, V> {
-        (removed.key, removed.value) = (Some(entry.key), Some(entry.value));
-        removed.listener = self.listener.clone();
-        removed
-    }
-
     fn unlist(&mut self, bucket: Bucket) -> Entry<K, V> {
         let (entry, _) = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE).remove();
         self.extras.void_tests(entry.token, true);
@@ -73,14 +66,16 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         cause: RemovalCause,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        let removed = self.held(self.at(bucket), notice, cause);
+        let mut removed = self.held(self.at(bucket), notice, cause);
         Self::withdraw(self.at(bucket).token, &removed, registrar, |missed| {
             if Some(missed) != notice {
                 self.extras.owe(missed);
             }
         });
         let entry = self.unlist(bucket);
-        self.filled(removed, entry)
+        (removed.key, removed.value) = (Some(entry.key), Some(entry.value));
+        removed.listener = self.listener.clone();
+        removed
     }
 
     pub(crate) fn find_noticed(&self, notice: u64) -> Option<Bucket> {
@@ -127,23 +122,32 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         removed
     }
 
-    /// Withdraws an entry's registrations as its table is dropped.
-    #[inline]
-    pub(crate) fn let_go_at_close(
+    /// Withdraws an entry's registrations as its table is dropped. It tells the listener if there is a
+    /// `cause`, which is `Died` all the same if the entry is dead.
+    #[inline(always)]
+    pub(crate) fn close_entry(
         &self,
-        entry: &Entry<K, V>,
+        Entry { token, key, value }: Entry<K, V>,
+        cause: Option<RemovalCause>,
         registrar: &mut Registrar<'_, F>,
-    ) -> Removed<F, K, V> {
-        let removed = self.held(entry, None, RemovalCause::Removed);
-        Self::withdraw(entry.token, &removed, registrar, drop);
-        removed
+    ) {
+        let (key_hold, value_hold) = (key.hold(), value.hold());
+        let is_alive = key_hold.is_some() && value_hold.is_some();
+        let removed = Removed {
+            listener: cause.and_then(|_| self.listener.clone()),
+            cause: cause.filter(|_| is_alive).unwrap_or(RemovalCause::Died),
+            key: Some(key),
+            value: Some(value),
+            key_hold,
+            value_hold,
+        };
+        Self::withdraw(token, &removed, registrar, drop);
     }
 
     #[inline]
     pub(crate) fn close(mut self, registrar: &mut Registrar<'_, F>) {
         for entry in mem::take(&mut self.entries) {
-            let removed = self.let_go_at_close(&entry, registrar);
-            drop(self.filled(removed, entry));
+            self.close_entry(entry, Some(RemovalCause::Removed), registrar);
         }
     }
 

@@ -98,7 +98,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                 drop(running);
                 if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
                     let cell = self.cell();
-                    cell.write(duty.id, |it, _| it.loads.announce_error(&duty, error_type, &error));
+                    cell.write(duty.id(), |it, _| {
+                        it.loads.announce_error(&duty, error_type, &error)
+                    });
                 }
                 after_dropping(duty, failure)
             }
@@ -162,7 +164,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             if want == Want::Any {
                 self.keeper.count(Event::Miss);
             }
-            let id = load_id(self.cell(), duty.id);
+            let id = load_id(self.cell(), duty.id());
             let loaded = {
                 let future = pin!({
                     let _running = Running::enter(id);

@@ -270,10 +270,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     /// Called with no lock held.
     #[inline(always)]
     fn hand_out(&self, found: Found<V::Strong>, now: u64) -> V::Strong {
-        if !found.is_held {
-            C::keep(self, found.token, &found.value, now);
-        }
-        found.value
+        if found.is_held { found.value } else { self.keeping(found.token, found.value, now) }
+    }
+
+    /// It takes the value and gives it back, so that its callers can leave theirs in a register.
+    #[cold]
+    fn keeping(&self, token: Token, value: V::Strong, now: u64) -> V::Strong {
+        C::keep(self, token, &value, now);
+        value
     }
 
     #[inline(always)]

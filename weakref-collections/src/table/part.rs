@@ -84,13 +84,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         (self.shard.add(key.hash(), key.supply(), value, registrar), None)
     }
 
-    fn end(&self, ended: Ended<K, V>) -> Removed<F, K, V> {
-        match ended {
-            Ended::Load(key) => Removed::new(Some(key), None),
-            Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
-        }
-    }
-
     #[inline(never)]
     fn on_any_notice(
         &mut self,
@@ -101,8 +94,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
             Some(bucket) => self.take_out(bucket, Some(notice), RemovalCause::Died, registrar),
             None => {
                 self.shard.extras.settle(notice);
-                let ended = self.loads.on_notice(notice, registrar)?;
-                self.end(ended)
+                match self.loads.on_notice(notice, registrar)? {
+                    Ended::Load(key) => Removed::new(Some(key), None),
+                    Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
+                }
             }
         };
         self.shard.shrink_if_sparse();
@@ -112,11 +107,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
     #[cold]
     fn close_loads(&mut self, registrar: &mut Registrar<'_, F>) {
         for ended in self.loads.close() {
-            let _holds = match &ended {
-                Ended::OldValue(entry, _) => Some(self.shard.let_go_at_close(entry, registrar)),
-                Ended::Load(_) => None,
-            };
-            drop(self.end(ended));
+            match ended {
+                Ended::OldValue(entry, cause) => self.shard.close_entry(entry, cause, registrar),
+                Ended::Load(key) => key.discard(),
+            }
         }
     }
 }

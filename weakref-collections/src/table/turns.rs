@@ -84,7 +84,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                 let found = part.shard.get(key).and_then(|entry| self.found(entry, now));
                 if found.is_none() && part.loads.is_idle() {
                     *duty = part.loads.begin_lone(hash, key.supply(), registrar);
-                    *running = Some(Running::enter(load_id(cell, duty.id)));
+                    *running = Some(Running::enter(load_id(cell, duty.id())));
                 }
                 found
             },
@@ -122,7 +122,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                     part.loads.blocker(key, token, |notice| cell.is_notice_deferred(notice))
                 else {
                     *duty = part.loads.begin(hash, key.supply(), &mut for_others, registrar);
-                    *running = Some(Running::enter(load_id(cell, duty.id)));
+                    *running = Some(Running::enter(load_id(cell, duty.id())));
                     return None;
                 };
                 // A cache may be the old value's last owner, and be waiting for us to finish.
@@ -158,7 +158,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             );
             part.loads.disown(key, Verdict::Disowned, registrar);
             *duty = part.loads.begin(hash, key.supply(), &mut no_duty, registrar);
-            *running = Some(Running::enter(load_id(cell, duty.id)));
+            *running = Some(Running::enter(load_id(cell, duty.id())));
         });
     }
 
@@ -227,8 +227,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         } else {
             key.supply().discard();
         }
+        part.loads.on_notice(duty.id(), registrar);
         duty.fulfil(registrar);
-        part.loads.on_notice(duty.id, registrar);
         (hash, true)
     }
 

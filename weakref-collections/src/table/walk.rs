@@ -4,7 +4,7 @@
 //! An entry keeps its token for life, so one that is present throughout is visited exactly once.
 
 use std::sync::OnceLock;
-use std::{fmt, iter};
+use std::{fmt, iter, mem};
 
 use weakref_core::seam::{PARTS, contain, release, token_in};
 
@@ -43,36 +43,24 @@ impl<T> Drop for Holds<T> {
         impl<T> Drop for Each<T> {
             #[inline]
             fn drop(&mut self) {
-                self.0.drain(..).for_each(|hold| contain(|| drop(hold)));
+                mem::take(&mut self.0).into_iter().for_each(|hold| contain(|| drop(hold)));
             }
         }
 
         if !self.0.is_empty() {
-            release(Each(std::mem::take(&mut self.0)));
+            release(Each(mem::take(&mut self.0)));
         }
     }
 }
 
-impl<T> Holds<T> {
-    /// Runs `visit` while the half is held, if it is alive.
+/// A hold that is in use. It joins the others afterwards, even in a panic.
+struct Lent<'a, F: Flavour, H: Half<F>>(Option<H::Hold>, &'a mut Holds<H::Hold>);
+
+impl<F: Flavour, H: Half<F>> Drop for Lent<'_, F, H> {
     #[inline(always)]
-    fn lend<F: Flavour, H: Half<F, Hold = T>>(
-        &mut self,
-        half: &H,
-        expected: usize,
-        visit: impl FnOnce(&H::Strong),
-    ) {
-        let Some(hold) = half.hold() else { return };
-        if !H::IS_WEAK {
-            return visit(half.view(&hold));
-        }
-        if self.0.len() == self.0.capacity() {
-            self.0.reserve(if F::IS_THREADED { expected } else { 1 });
-        }
-        self.0.push(hold);
-        self.0.last().inspect(|hold| visit(half.view(hold)));
-        if self.0.last().is_some_and(H::is_spare) {
-            self.0.pop();
+    fn drop(&mut self) {
+        if let Some(hold) = self.0.take().filter(|hold| !H::is_spare(hold)) {
+            self.1.0.push(hold);
         }
     }
 }
@@ -101,13 +89,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
             let (next, size) =
                 (if cell.is_split() { part + 1 } else { PARTS }, locked.shard.size());
             let tokens = locked.shard.entries().map(|entry| entry.token);
-            if size <= few.len() {
-                tokens.enumerate().for_each(|(index, token)| few[index] = token);
-                return (next, size);
+            let (fits, start) = (size <= few.len(), more.len());
+            if !fits {
+                more.resize(start + size, Token::default());
             }
-            more.reserve(size);
-            tokens.for_each(|token| more.push(token));
-            (next, 0)
+            let room = if fits { few } else { &mut more[start..] };
+            room.iter_mut().zip(tokens).for_each(|(place, token)| *place = token);
+            (next, if fits { size } else { 0 })
         })
     }
 
@@ -221,12 +209,17 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         each_part(|token| {
             let (mut keys, mut values) = (Holds(Vec::new()), Holds(Vec::new()));
             cell.read(token, |part| {
-                let size = part.shard.size();
-                part.shard.entries().for_each(|entry| {
-                    keys.lend(&entry.key, size, |key| {
-                        values.lend(&entry.value, size, |value| visit(key, value));
-                    });
-                });
+                if F::IS_THREADED {
+                    keys.0 = Vec::with_capacity(part.shard.size());
+                    values.0 = Vec::with_capacity(part.shard.size());
+                }
+                for Entry { key, value, .. } in part.shard.entries() {
+                    let held_key = Lent::<F, K>(key.hold(), &mut keys);
+                    let held_value = Lent::<F, V>(value.hold(), &mut values);
+                    if let (Some(key_hold), Some(value_hold)) = (&held_key.0, &held_value.0) {
+                        visit(key.view(key_hold), value.view(value_hold));
+                    }
+                }
                 cell.is_split()
             })
         });

@@ -27,7 +27,7 @@ impl<F: Flavour> RawSlot<F> {
     }
 
     /// Hands back an entry that the slot has already.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_entry(&self, entry: Registration<F>) -> Option<Registration<F>> {
         self.add_further_entry(self.0.try_fill(entry).err()?)
     }

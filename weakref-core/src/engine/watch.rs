@@ -9,7 +9,7 @@ use crate::schedule::{LockGroup, Work, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
     /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
-    #[inline]
+    #[inline(always)]
     pub fn register(&mut self, slot: &RawSlot<F>, token: u64) -> bool {
         slot.add_entry(self.issue(token)).map(|duplicate| self.redeem(duplicate)).is_none()
     }
@@ -42,6 +42,12 @@ pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 impl<F: Flavour> Pledge<F> {
     /// One that gives no notice.
     pub const NONE: Self = Self(None);
+
+    /// The token of its notice, unless it gives none.
+    #[inline]
+    pub fn token(&self) -> Option<u64> {
+        self.0.as_ref().map(|registration| registration.key().token)
+    }
 }
 
 impl<F: Flavour> Drop for Pledge<F> {

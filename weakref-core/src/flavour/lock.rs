@@ -1,7 +1,7 @@
 //! The stock locks, behind one interface: std's `RwLock` for threads, and a `RefCell` as the flag.
 
 use std::cell::{Ref, RefCell, RefMut};
-use std::sync::{PoisonError, TryLockError, TryLockResult};
+use std::sync::{PoisonError, TryLockError};
 
 use crate::platform::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
@@ -15,23 +15,12 @@ pub trait RawLock: Unpin + 'static {
     /// Shuts out everyone else while it lasts.
     type Exclusive<'a>;
 
-    /// Gives `None` instead of waiting.
-    fn try_shared(&self) -> Option<Self::Shared<'_>>;
     /// Waits, or panics if only this thread could end the wait.
     fn shared(&self) -> Self::Shared<'_>;
     /// Gives `None` instead of waiting.
     fn try_exclusive(&self) -> Option<Self::Exclusive<'_>>;
     /// Waits, or panics if only this thread could end the wait.
     fn exclusive(&self) -> Self::Exclusive<'_>;
-}
-
-#[inline]
-fn unless_busy<G>(attempt: TryLockResult<G>) -> Option<G> {
-    match attempt {
-        Ok(guard) => Some(guard),
-        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
-        Err(TryLockError::WouldBlock) => None,
-    }
 }
 
 impl RawLock for RwLock<()> {
@@ -41,18 +30,17 @@ impl RawLock for RwLock<()> {
     type Exclusive<'a> = RwLockWriteGuard<'a, ()>;
 
     #[inline]
-    fn try_shared(&self) -> Option<Self::Shared<'_>> {
-        unless_busy(self.try_read())
-    }
-
-    #[inline]
     fn shared(&self) -> Self::Shared<'_> {
         self.read().unwrap_or_else(PoisonError::into_inner)
     }
 
     #[inline]
     fn try_exclusive(&self) -> Option<Self::Exclusive<'_>> {
-        unless_busy(self.try_write())
+        match self.try_write() {
+            Ok(guard) => Some(guard),
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
     }
 
     #[inline]
@@ -66,11 +54,6 @@ impl RawLock for RefCell<()> {
 
     type Shared<'a> = Ref<'a, ()>;
     type Exclusive<'a> = RefMut<'a, ()>;
-
-    #[inline]
-    fn try_shared(&self) -> Option<Ref<'_, ()>> {
-        self.try_borrow().ok()
-    }
 
     #[inline]
     fn shared(&self) -> Ref<'_, ()> {

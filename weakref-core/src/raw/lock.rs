@@ -87,41 +87,40 @@ impl<F: Flavour, T> Lock<F, T> {
     }
 
     #[inline]
-    pub(super) fn try_read(&self) -> Option<ReadGuard<'_, F, T>> {
-        Some(Guard { data: &self.data, _held: self.raw.try_shared()? })
-    }
-
     pub(super) fn read(&self) -> ReadGuard<'_, F, T> {
         Guard { data: &self.data, _held: self.raw.shared() }
     }
 
-    #[inline]
     pub(super) fn try_write(&self) -> Option<WriteGuard<'_, F, T>> {
         let held = self.raw.try_exclusive().filter(|_| !self.is_pinned())?;
         Some(Guard { data: &self.data, _held: held })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
-        let mut held = self.raw.exclusive();
-        if self.is_pinned() {
-            held = self.wait_for_pins(held);
+        let mut has_waited = false;
+        loop {
+            let held = self.raw.exclusive();
+            if !self.is_pinned() {
+                if has_waited {
+                    self.is_wanted.store(false, Relaxed);
+                }
+                return Guard { data: &self.data, _held: held };
+            }
+            drop(held);
+            self.wait_for_pins();
+            has_waited = true;
         }
-        Guard { data: &self.data, _held: held }
     }
 
     #[cold]
-    fn wait_for_pins<'a>(&'a self, mut held: Exclusive<'a, F>) -> Exclusive<'a, F> {
+    fn wait_for_pins(&self) {
         assert!(F::IS_THREADED, "weakref: a lock was re-entered");
         let mut backoff = Backoff::default();
         while self.is_pinned() {
             self.is_wanted.store(true, Relaxed);
-            drop(held);
             backoff.wait();
-            held = self.raw.exclusive();
         }
-        self.is_wanted.store(false, Relaxed);
-        held
     }
 
     /// A thread that holds any lock or pin must not `give_way`, since the writer may be waiting for it.

@@ -22,8 +22,8 @@ pub(super) struct Header {
     pub(super) closed: AtomicBool,
     /// Whether its notices wait for nothing but locks.
     pub(super) is_prompt: atomic::AtomicBool,
-    /// Until the cell splits, counts reads, wrapping, so that a few can look for other readers.
-    pub(super) reads: AtomicU8,
+    /// Until the cell splits, counts its uses, so that one in many can see whether it should.
+    pub(super) uses: AtomicU8,
     /// Until the cell splits, counts the times that a thread found another at its lock.
     pub(super) meetings: AtomicU8,
 }

@@ -9,10 +9,11 @@
 //! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
 //! and not a lock, so a split touches no object.
 
+use std::mem;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
-use super::lock::{Lock, ReadGuard, WriteGuard};
+use super::lock::Lock;
 use super::registration::{Header, Registrar};
 use crate::flavour::{Flavour, Pointer};
 use crate::platform::sync::atomic::AtomicU64;
@@ -30,8 +31,10 @@ const PART_SHIFT: u32 = u32::BITS - PARTS.ilog2();
 
 /// A cell with this many entries splits, so that no thread waits long for a table to grow.
 const MAX_UNSPLIT: usize = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
-/// So does one whose threads have met at its lock this often.
-const MAX_MEETINGS: u8 = if cfg!(weakref_shuttle) { 1 } else { 16 };
+/// So does one whose lock was found busy this often.
+const MAX_MEETINGS: u8 = 8;
+/// Each use adds this to a byte, and the lock is tried when that wraps: at every 64th use.
+const USE_STEP: u8 = 4;
 
 /// Keeps each balance high until the owner settles them.
 const OWNERS_SHARE: u64 = 1 << 62;
@@ -126,12 +129,10 @@ pub struct Cell<F: Flavour, C> {
     whole: Part<F, C>,
 }
 
-const OPEN: &str = "a cell is open while it has an owner";
-
 /// Racing threads may lose a count, which only delays a split.
 #[inline]
-fn bump(count: &AtomicU8, next: fn(u8) -> u8) -> u8 {
-    let bumped = next(count.load(Relaxed));
+fn bump(count: &AtomicU8, step: u8, add: impl Fn(u8, u8) -> u8) -> u8 {
+    let bumped = add(count.load(Relaxed), step);
     count.store(bumped, Relaxed);
     bumped
 }
@@ -174,43 +175,41 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Like `read`, for a cell under whose locks no user code runs, so that nothing can die there.
     #[inline(always)]
     pub fn peek<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let part = self.part(token);
-        if C::SPLITS
-            && ptr::eq(part, &self.whole)
-            && bump(&self.header.reads, |reads| reads.wrapping_add(1)) == 0
-        {
-            self.look_for_other_readers();
+        loop {
+            let guard = self.part_in_use(token, false).lock.read();
+            if let Some(contents) = &guard.contents {
+                return read(contents);
+            }
+            self.assert_split();
         }
-        let guard = part.lock.try_read().filter(|guard| guard.contents.is_some());
-        let guard = guard.unwrap_or_else(|| self.read_slowly(token));
-        read(guard.contents.as_ref().expect(OPEN))
     }
 
+    /// The contents have left `whole` while the caller waited for its lock.
+    #[inline]
+    fn assert_split(&self) {
+        assert!(self.is_split(), "a cell is open while it has an owner");
+    }
+
+    /// Like `part`, but now and then it looks for other threads.
+    #[inline(always)]
+    fn part_in_use(&self, token: u64, may_wait: bool) -> &Part<F, C> {
+        if let Some(parts) = self.parts() {
+            return &parts[part_of(token)].0;
+        }
+        if C::SPLITS && bump(&self.header.uses, USE_STEP, u8::wrapping_add) == 0 {
+            self.split_if_crowded(may_wait);
+        }
+        &self.whole
+    }
+
+    /// Readers count too, since those of one lock fight over its memory.
     #[cold]
-    fn read_slowly(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
-        self.count_meeting();
-        let guard = Some(self.part(token).lock.read()).filter(|guard| guard.contents.is_some());
-        guard.unwrap_or_else(|| self.part(token).lock.read())
-    }
-
-    /// Readers never wait for each other, but those of one lock fight over its memory.
-    #[cold]
-    fn look_for_other_readers(&self) {
-        match self.whole.lock.try_write() {
-            Some(mut whole) if self.is_crowded() => self.split(&mut whole),
-            Some(_) => {}
-            None => self.count_meeting(),
+    fn split_if_crowded(&self, may_wait: bool) {
+        let whole = self.whole.lock.try_write();
+        if bump(&self.header.meetings, whole.is_none().into(), u8::saturating_add) >= MAX_MEETINGS {
+            let whole = whole.or_else(|| may_wait.then(|| self.whole.lock.write()));
+            whole.into_iter().for_each(|mut whole| self.split(&mut whole));
         }
-    }
-
-    fn count_meeting(&self) {
-        if C::SPLITS && !self.is_split() {
-            bump(&self.header.meetings, |meetings| meetings.saturating_add(1));
-        }
-    }
-
-    fn is_crowded(&self) -> bool {
-        self.header.meetings.load(Relaxed) >= MAX_MEETINGS
     }
 
     /// Like `read`, but `read` may read this cell again.
@@ -219,7 +218,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         let _scope = Scope::enter_to_pin(self.header.group);
         let pin = || self.part(token).lock.pin(give_way);
         let pin = Some(pin()).filter(|pin| pin.contents.is_some()).unwrap_or_else(pin);
-        read(pin.contents.as_ref().expect(OPEN))
+        read(pin.contents.as_ref().expect("a cell splits once"))
     }
 
     /// Whether the last `write_rarely` could have been a read, so that reading first is likely to pay.
@@ -235,18 +234,33 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         token: u64,
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
+        self.write_part(
+            token,
+            #[inline(always)]
+            |_, contents, registrar| write(contents, registrar),
+        )
+    }
+
+    #[inline(always)]
+    fn write_part<R>(
+        &self,
+        token: u64,
+        write: impl FnOnce(&Part<F, C>, &mut C, &mut Registrar<'_, F>) -> R,
+    ) -> R {
         let _scope = Scope::enter(self.header.group);
-        let part = self.part(token);
-        let is_in_order = |contents: &C| {
-            !C::SPLITS || contents.size() < MAX_UNSPLIT || !ptr::eq(part, &self.whole)
-        };
-        let guard =
-            part.lock.try_write().filter(|it| it.contents.as_ref().is_some_and(is_in_order));
-        let mut guard = guard.unwrap_or_else(|| self.write_slowly(token));
-        let Guarded { contents, registrations } = &mut *guard;
-        // SAFETY: this is one of the cell's own counts.
-        let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
-        write(contents.as_mut().expect(OPEN), &mut registrar)
+        loop {
+            let part = self.part_in_use(token, true);
+            let mut guard = part.lock.write();
+            if let Guarded { contents: Some(contents), registrations } = &mut *guard {
+                if !C::SPLITS || contents.size() < MAX_UNSPLIT || self.is_split() {
+                    // SAFETY: this is one of the cell's own counts.
+                    let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
+                    return write(part, contents, &mut registrar);
+                }
+                self.split(&mut guard);
+            }
+            self.assert_split();
+        }
     }
 
     /// Like `write`, but a call that leaves the number of registrations alone could have been a read.
@@ -256,34 +270,16 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         token: u64,
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
-        let expects_write = &self.part(token).lock.expects_write;
-        self.write(
+        self.write_part(
             token,
             #[inline(always)]
-            |contents, registrar| {
+            |part, contents, registrar| {
                 let before = registrar.count();
                 let result = write(contents, registrar);
-                expects_write.store(registrar.count() != before, Relaxed);
+                part.lock.expects_write.store(registrar.count() != before, Relaxed);
                 result
             },
         )
-    }
-
-    /// Waits for the token's part, splitting the cell first if it is time to.
-    #[cold]
-    fn write_slowly(&self, token: u64) -> WriteGuard<'_, F, Guarded<C>> {
-        self.count_meeting();
-        if !self.is_split() {
-            let mut whole = self.whole.lock.write();
-            let is_large = whole.contents.as_ref().is_some_and(|it| it.size() >= MAX_UNSPLIT);
-            if C::SPLITS && (is_large || self.is_crowded()) {
-                self.split(&mut whole);
-            }
-            if !self.is_split() {
-                return whole;
-            }
-        }
-        self.part(token).lock.write()
     }
 
     /// Splits the cell now if that many entries would.
@@ -295,6 +291,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Does nothing if the cell has split already, or has closed.
+    #[cold]
     fn split(&self, whole: &mut Guarded<C>) {
         let Some(contents) = &mut whole.contents else { return };
         let parts: Box<[_]> = contents.split().into_iter().map(Part::new).map(Padded).collect();
@@ -352,15 +349,21 @@ unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64
     let cell = unsafe { pointer.as_ref() };
     // Only an exit from under the cell's own lock gets here with it held, never to release it.
     let Some(scope) = Scope::try_enter(cell.header.group) else { return };
-    let part = cell.part(token);
+    let mut part = cell.part(token);
     let visit = Visit { cell: pointer, balance: NonNull::from(&part.balance) };
-    let guard = part.lock.try_write().filter(|guard| guard.contents.is_some());
-    let mut guard = guard.unwrap_or_else(|| cell.write_slowly(token));
-    let Guarded { contents: Some(contents), registrations } = &mut *guard else { return };
-    // SAFETY: this is one of the cell's own counts.
-    let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
-    let removed = contents.on_notice(token, &mut registrar);
-    drop(guard);
+    let removed = loop {
+        let mut guard = part.lock.write();
+        if let Guarded { contents: Some(contents), registrations } = &mut *guard {
+            // SAFETY: this is one of the cell's own counts.
+            let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
+            break contents.on_notice(token, &mut registrar);
+        }
+        // The cell has split meanwhile, or else it has closed.
+        let tried = mem::replace(&mut part, cell.part(token));
+        if ptr::eq(tried, part) {
+            return;
+        }
+    };
     drop(visit);
     drop(scope);
     C::dispose(removed);

@@ -39,7 +39,7 @@ impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
         // SAFETY: our share keeps the cell until the last change to a balance below.
         let cell = unsafe { self.cell.as_ref() };
         let mut change = self.registrations.wrapping_sub(OWNERS_SHARE);
-        for part in cell.parts().into_iter().flatten() {
+        for part in cell.parts().map_or(&[][..], |parts| parts) {
             change = change.wrapping_sub(OWNERS_SHARE - part.0.balance.swap(0, AcqRel));
         }
         let balance = &cell.whole.balance;
@@ -135,7 +135,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
                 id,
                 closed: AtomicBool::new(false),
                 is_prompt: false.into(),
-                reads: AtomicU8::new(0),
+                uses: AtomicU8::new(0),
                 meetings: AtomicU8::new(0),
             },
             parts: Pointer::null(),
