@@ -10,4 +10,6 @@ pub use crate::platform::threads::{Padded, thread_number};
 pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
 pub use crate::raw::lock::Mutex;
 pub use crate::raw::registration::Registrar;
-pub use crate::schedule::{after_unlock, contain, release};
+pub use crate::schedule::{
+    after_unlock, contain, has_unreleased, release, release_all, release_next,
+};

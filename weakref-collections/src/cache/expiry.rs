@@ -180,7 +180,9 @@ impl<P: Pointer> Holds<P> {
     pub(crate) fn set_time_to_idle(&mut self, span: Duration) {
         self.expiry().idle = Limit::new(span);
         let times = self.usage.times.get_or_insert_default();
-        self.policy.lock().stays().for_each(|stay| _ = times.make(stay.place));
+        let mut policy = self.policy.lock();
+        policy.stays().for_each(|stay| _ = times.make(stay.place));
+        policy.cursor = 0;
     }
 
     fn take_if_idle<W>(&self, value: &Cached<P, W>, is_idle: impl Fn(u64) -> bool) -> Option<P> {

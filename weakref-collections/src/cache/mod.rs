@@ -14,7 +14,7 @@ mod stats;
 use std::ptr;
 use std::sync::OnceLock;
 
-use weakref_core::seam::Mutex;
+use weakref_core::seam::{self, Mutex};
 
 use self::expiry::Expiry;
 pub(crate) use self::marks::Ticket;
@@ -39,8 +39,8 @@ pub struct Holds<P: Pointer> {
     expiry: Option<Box<Expiry<P::Flavour>>>,
     pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
     counters: Counters,
-    /// How to drop a held value. It is noted with the first, since a cache's type promises no `'static`.
-    release: OnceLock<fn(P)>,
+    /// How to drop held values. It is noted with the first, since a cache's type promises no `'static`.
+    release_all: OnceLock<fn(Vec<P>)>,
     /// Hits read the fields above, and must not share a cache line with what misses write.
     _gap: [u64; 4],
     policy: Mutex<P::Flavour, Policy<P>>,
@@ -53,7 +53,7 @@ impl<P: Pointer> Holds<P> {
             expiry: None,
             weigher: None,
             counters: Counters::default(),
-            release: OnceLock::new(),
+            release_all: OnceLock::new(),
             _gap: [0; 4],
             policy: Mutex::new(Policy::new(capacity)),
         }
@@ -77,8 +77,8 @@ impl<P: Pointer> Holds<P> {
         self.counters.stats(self.policy.lock().evictions, expirations)
     }
 
-    fn release_each(&self, values: impl IntoIterator<Item = P>) {
-        self.release.get().inspect(|&release| values.into_iter().for_each(release));
+    fn release_each(&self, values: Vec<P>) {
+        self.release_all.get().inspect(|release_all| release_all(values));
     }
 
     pub(crate) fn set_capacity(&self, capacity: u64) {
@@ -93,7 +93,7 @@ impl<P: Pointer> Holds<P> {
 
     pub(crate) fn release_all(&self) {
         let released = self.policy.lock().take_all(&self.usage);
-        self.release_each(released);
+        self.release_each(released.collect());
     }
 
     /// Ends the hold on the value at this address, and gives it.
@@ -122,7 +122,7 @@ impl<P: Pointer> Holds<P> {
     where
         P: 'static,
     {
-        self.release.get_or_init(|| release);
+        self.release_all.get_or_init(|| seam::release_all);
         let mut policy = self.policy.lock();
         let Some(stay) = policy.join(value, key.0) else {
             let evict = |value| evicted.replace(value).into_iter().for_each(release);

@@ -59,7 +59,7 @@ pub(super) struct Policy<P> {
     rejected: Rejected,
     latest_serial: u32,
     /// Where the scan for idle values goes on from.
-    cursor: u32,
+    pub(super) cursor: u32,
     /// The time of the last scan. No later stay counts as older, so what a scan has found stays true.
     floor: u64,
     pub(super) capacity: u64,

@@ -83,7 +83,7 @@ pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
         after_unlock(move || task.wake());
     }
     // If the caller has left meanwhile, the news is ours to drop.
-    after_unlock(move || drop(waiter));
+    release(waiter);
 }
 
 impl<F: Flavour> Waiter<F> {
@@ -136,6 +136,9 @@ impl<F: Flavour> Line<F> {
     }
 
     pub(super) fn put_in_front(&mut self, earlier: Self) {
+        if earlier.is_empty() {
+            return;
+        }
         let later = mem::replace(self, earlier);
         self.0.iter_mut().zip(later.0).for_each(|(queue, later)| queue.extend(later));
     }

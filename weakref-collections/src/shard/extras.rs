@@ -113,7 +113,7 @@ impl Extras {
     }
 
     pub(super) fn start_stamping(&mut self) {
-        self.parts().stamps = Some(Stamps::default());
+        self.parts().stamps.get_or_insert_default();
     }
 
     #[inline]

@@ -29,12 +29,11 @@ pub(crate) struct Scan {
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
-    /// The entries that it has already count as stored at time zero.
+    /// Entries that have no stamp count as stored at time zero. A scan starts again.
     pub(crate) fn start_stamping(&mut self) {
-        if self.extras.stamps().is_none() {
-            self.extras.start_stamping();
-            self.restore_stamps(Vec::new());
-        }
+        let stamped = self.stamps_by_token();
+        self.extras.start_stamping();
+        self.restore_stamps(stamped);
     }
 
     pub(crate) fn stamp(&self, bucket: Bucket) -> u64 {

@@ -3,6 +3,7 @@
 use weakref_core::seam::token_in;
 
 use super::keeper::{Keeper, Reach};
+use super::remove::Batch;
 use super::{Houses, Table};
 use crate::entry::half::Half;
 use crate::entry::token::Token;
@@ -32,16 +33,15 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
 
     /// Invalidates the expired entries with this hash, but not their reloads. It counts the live ones.
     pub(crate) fn expire_twins(&self, hash: Token, now: u64, count: impl FnOnce(usize)) {
-        let batch: Vec<_> = self.cell().write(hash.key_notice(), |part, registrar| {
+        let mut batch = Batch::new(self);
+        self.cell().write(hash.key_notice(), |part, registrar| {
             let has_expired = |&twin: &_| self.keeper.has_expired(part.shard.stamp(twin), now);
-            let expired: Vec<_> = part.shard.twins(hash).filter(has_expired).collect();
-            let retire = |bucket| part.retire(bucket, RemovalCause::Expired, registrar);
-            let batch = expired.into_iter().map(retire).collect();
+            for twin in part.shard.twins(hash).filter(has_expired).collect::<Vec<_>>() {
+                batch.removals.push_back(part.retire(twin, RemovalCause::Expired, registrar));
+            }
             part.shard.shrink_if_sparse();
-            batch
         });
-        count(batch.iter().filter(|removed| removed.was_alive()).count());
-        self.let_go_of_each(batch, drop);
+        count(batch.removals.iter().filter(|removed| removed.was_alive()).count());
     }
 
     /// Gives `each` the token and stamp of every entry, with no lock held.

@@ -1,7 +1,7 @@
 //! Removing entries: one, those that pass a test, or all.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::vec;
 
 use weakref_core::seam::Registrar;
 
@@ -17,6 +17,34 @@ use crate::removal::RemovalCause;
 use crate::shard::{Bucket, Test};
 use crate::unwind::after_dropping;
 
+/// The removals of one hold of a lock. It is made before the lock is taken, so that none is missed.
+pub(super) struct Batch<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> {
+    table: &'a Table<F, K, V, C>,
+    pub(super) removals: VecDeque<Removed<F, K, V>>,
+}
+
+impl<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Batch<'a, F, K, V, C> {
+    pub(super) fn new(table: &'a Table<F, K, V, C>) -> Self {
+        Self { table, removals: VecDeque::new() }
+    }
+
+    fn hand_over(&mut self, mut each: impl FnMut(Removed<F, K, V>)) {
+        // First, so that no listener or destructor finds an object that only we keep alive.
+        self.removals.iter_mut().for_each(Removed::release_holds);
+        while let Some(removed) = self.removals.pop_front() {
+            each(self.table.let_go(removed));
+        }
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Drop
+    for Batch<'_, F, K, V, C>
+{
+    fn drop(&mut self) {
+        self.hand_over(drop);
+    }
+}
+
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
     /// Every live entry that leaves passes through here, so that a cache's hold leaves with it.
     #[inline]
@@ -25,26 +53,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
             removed.value_hold = hold;
         }
         removed
-    }
-
-    /// Gives `each` the removals of one hold of a lock, once that is released.
-    pub(super) fn let_go_of_each(
-        &self,
-        mut batch: Vec<Removed<F, K, V>>,
-        each: impl FnMut(Removed<F, K, V>),
-    ) {
-        struct Rest<T, G: FnMut(T)>(vec::IntoIter<T>, G);
-
-        impl<T, G: FnMut(T)> Drop for Rest<T, G> {
-            fn drop(&mut self) {
-                self.0.by_ref().for_each(&mut self.1);
-            }
-        }
-
-        // First, so that no listener or destructor finds an object that only we keep alive.
-        batch.iter_mut().for_each(Removed::release_holds);
-        let mut rest = Rest(batch.into_iter(), |removed| drop(self.let_go(removed)));
-        rest.0.by_ref().map(|removed| self.let_go(removed)).for_each(each);
     }
 
     #[inline]
@@ -202,20 +210,26 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     /// Removes or invalidates everything, and gives `each` the removals with no lock held.
     fn empty(&self, invalidate: bool, mut each: impl FnMut(Removed<F, K, V>)) {
         C::freshen(self, Reach::All);
-        let empty = |part: &mut Part<F, K, V>, registrar: &mut Registrar<'_, F>| {
-            let buckets: Vec<_> = part.shard.buckets().collect();
-            let take = |bucket| match invalidate {
-                true => part.retire(bucket, RemovalCause::Removed, registrar),
-                false => part.take_out(bucket, None, RemovalCause::Removed, registrar),
-            };
-            let batch = buckets.into_iter().map(take).collect();
-            if invalidate {
-                part.loads.disown_all(registrar);
-            }
-            part.shard.shrink_if_sparse();
-            batch
-        };
-        self.write_each(empty, |batch| self.let_go_of_each(batch, &mut each));
+        let Some(cell) = self.existing_cell() else { return };
+        let mut batch = Batch::new(self);
+        each_part(|token| {
+            let is_split = cell.write(token, |part, registrar| {
+                batch.removals.reserve(part.shard.size());
+                for bucket in part.shard.buckets().collect::<Vec<_>>() {
+                    batch.removals.push_back(match invalidate {
+                        true => part.retire(bucket, RemovalCause::Removed, registrar),
+                        false => part.take_out(bucket, None, RemovalCause::Removed, registrar),
+                    });
+                }
+                if invalidate {
+                    part.loads.disown_all(registrar);
+                }
+                part.shard.shrink_if_sparse();
+                cell.is_split()
+            });
+            batch.hand_over(&mut each);
+            is_split
+        });
     }
 
     pub(crate) fn clear(&self) {

@@ -6,7 +6,7 @@
 
 use std::ptr;
 
-use weakref_core::seam::{Registrar, contain};
+use weakref_core::seam::{Registrar, contain, has_unreleased, release_next};
 
 use super::keeper::{Event, Keeper};
 use super::part::Part;
@@ -125,20 +125,25 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                     *running = Some(Running::enter(load_id(cell, duty.id())));
                     return None;
                 };
-                // A cache may be the old value's last owner, and be waiting for us to finish.
+                // The old value's last owner may be a cache, or this thread's queue.
                 old_value = value.and_then(|value| self.keeper.evict(value));
-                if old_value.is_none() {
+                if old_value.is_none() && !(value.is_some() && has_unreleased()) {
                     assert_may_wait::<F>(load_id(cell, blocker), caller);
                     joined = Some(part.loads.wait_for(blocker, caller, &mut for_others, registrar));
                 }
                 None
             });
-            contain(|| drop(old_value));
             let turn = match (found, joined) {
                 (Some(found), _) => Turn::Found(self.hit(found, now)),
                 (_, Some(wait)) => Turn::Wait(wait),
                 _ if duty.is_due() => Turn::Load,
-                _ => continue,
+                _ => {
+                    match old_value {
+                        Some(old_value) => contain(|| drop(old_value)),
+                        None => _ = release_next(),
+                    }
+                    continue;
+                }
             };
             return after_dropping((hold, for_others, wait), turn);
         }

@@ -137,7 +137,7 @@ impl<W: Watcher> Watched<W> {
         Self(RawWatched::new(Adapter(watcher), group))
     }
 
-    /// Runs `read` with writers shut out. Readers run side by side.
+    /// Runs `read` with writers shut out. Readers run side by side, but wait behind a waiting writer.
     #[inline]
     pub fn read<R>(&self, read: impl FnOnce(&W) -> R) -> R {
         self.0.cell().read(0, |state| read(&state.0))

@@ -14,6 +14,10 @@ use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::atomic::{AtomicBool, AtomicU16};
 use crate::platform::threads::Backoff;
 
+/// How many waits a pin gives a writer, most of them a millisecond long. It must give up, because the
+/// writer may be waiting for a pin that needs some other lock of this thread's.
+const PATIENCE: u32 = if cfg!(weakref_shuttle) { 2 } else { 256 };
+
 type Shared<'a, F> = <<F as Flavour>::RawLock as RawLock>::Shared<'a>;
 type Exclusive<'a, F> = <<F as Flavour>::RawLock as RawLock>::Exclusive<'a>;
 
@@ -126,9 +130,9 @@ impl<F: Flavour, T> Lock<F, T> {
     /// A thread that holds any lock or pin must not `give_way`, since the writer may be waiting for it.
     pub(super) fn pin(&self, give_way: bool) -> Guard<'_, T, Pin<'_>, false> {
         let mut backoff = Backoff::default();
-        while give_way && self.is_wanted.load(Relaxed) {
-            backoff.wait();
-        }
+        let waits =
+            (0..if give_way { PATIENCE } else { 0 }).take_while(|_| self.is_wanted.load(Relaxed));
+        waits.for_each(|_| backoff.wait());
         let _held = self.raw.shared();
         let counted = self.pins.fetch_update(Relaxed, Relaxed, |pins| pins.checked_add(1));
         counted.expect("weakref: a collection is being printed 65,535 times at once");

@@ -4,7 +4,10 @@ mod queue;
 mod scope;
 mod unraisable;
 
+use std::vec;
+
 pub(crate) use queue::{NoticeKey, Work, is_queued, must_wait, run_or_queue};
+pub use queue::{has_unreleased, release_next};
 pub use scope::LockGroup;
 pub(crate) use scope::{Scope, give_up_the_stack, holds_a_lock};
 pub use unraisable::{Unraisable, contain, set_unraisable_hook};
@@ -29,20 +32,34 @@ pub fn after_unlock(task: impl FnOnce() + 'static) {
     run_when_unlocked(Task(task));
 }
 
-struct Release<T>(T);
-
-impl<T: 'static> Work for Release<T> {
-    #[inline]
-    fn run(self) {
-        queue::run_within_depth(Task(move || drop(self.0)));
-    }
-}
-
 /// Drops what may be an object's last owner as soon as this thread holds no lock, also in
 /// [`defer_deaths`]. The destructor's panic goes to the hook, and a chain of these uses bounded stack.
 #[inline]
 pub fn release(owner: impl Sized + 'static) {
-    run_when_unlocked(Release(owner));
+    queue::drop_or_queue(Task(move || drop(owner)), holds_a_lock());
+}
+
+struct Batch<T>(vec::IntoIter<T>);
+
+impl<T: 'static> Work for Batch<T> {
+    fn run(mut self) {
+        let next = self.0.next();
+        if self.0.len() > 0 {
+            queue::queue_first_owner(self);
+        }
+        contain(|| drop(next));
+    }
+}
+
+/// Does what [`release`] does, for each in turn.
+pub fn release_all<T: 'static>(owners: Vec<T>) {
+    if !owners.is_empty() {
+        let is_locked = holds_a_lock();
+        queue::drop_or_queue(Batch(owners.into_iter()), is_locked);
+        if !is_locked {
+            queue::release_waiting();
+        }
+    }
 }
 
 /// Runs `work`, and holds back the removals, callbacks and finalizers of objects that die on this

@@ -69,6 +69,8 @@ struct Queues {
     too_deep: Queue,
     /// These wait only until the thread holds no lock.
     at_unlock: Queue,
+    /// Owners that wait to be dropped: for the thread to hold no lock, for stack, or for their turn.
+    owners: Queue,
     /// How often each notice stands in the queues.
     notices: Notices,
 }
@@ -98,6 +100,7 @@ thread_local! {
                 released: Queue::new(),
                 too_deep: Queue::new(),
                 at_unlock: Queue::new(),
+                owners: Queue::new(),
                 notices: Notices::with_hasher(BuildNumberHasher::new()),
             })),
         }
@@ -141,15 +144,50 @@ pub(crate) fn run_or_queue<W: Work>(work: W) {
     if must_wait() { queue_boxed(work) } else { run_nested(|| work.run()) }
 }
 
-/// Like `run_or_queue`, but it waits only for want of stack.
+/// For the dropping of an owner, which waits only if it `is_locked` or there is no stack to spare.
 #[inline]
-pub(super) fn run_within_depth(work: impl Work) {
+pub(super) fn drop_or_queue(work: impl Work, is_locked: bool) {
     #[cold]
-    fn queue_boxed(work: impl Work) {
-        queue_too_deep(boxed(work));
+    fn queue_boxed(work: impl Work, is_locked: bool) {
+        let work = boxed(work);
+        STATE.with(|state| {
+            if is_locked { &state.has_deferred } else { &state.has_too_deep }.set(true)
+        });
+        with_queues(|queues| queues.owners.push_back(work));
     }
 
-    if is_too_deep() { queue_boxed(work) } else { run_nested(|| work.run()) }
+    if is_locked || is_too_deep() {
+        queue_boxed(work, is_locked)
+    } else {
+        run_nested(|| work.run())
+    }
+}
+
+/// Puts the rest of a batch where it is found if one of its destructors comes to wait for another.
+pub(super) fn queue_first_owner(work: impl Work) {
+    let work = boxed(work);
+    // The flag is what makes the outermost death look at the queue.
+    STATE.with(|state| state.has_too_deep.set(true));
+    with_queues(|queues| queues.owners.push_front(work));
+}
+
+/// Whether this thread has put off dropping something that [`release`](super::release) was given.
+pub fn has_unreleased() -> bool {
+    with_queues(|queues| !queues.owners.is_empty())
+}
+
+/// Drops one such owner now, whatever it was waiting for, and tells whether there was any.
+pub fn release_next() -> bool {
+    let work = with_queues(|queues| pop_and_trim(&mut queues.owners));
+    work.map(|work| run_nested(|| work.run_boxed())).is_some()
+}
+
+/// Drops the owners that waited, or leaves them to the outermost death.
+pub(super) fn release_waiting() {
+    if is_too_deep() {
+        return STATE.with(|state| state.has_too_deep.set(true));
+    }
+    while release_next() {}
 }
 
 #[inline]
@@ -174,16 +212,16 @@ fn run_nested(run: impl FnOnce()) {
 
 #[cold]
 fn queue(work: Box<dyn BoxedWork>) {
-    if scope() <= EXITING {
-        return queue_too_deep(work);
-    }
-    STATE.with(|state| state.has_deferred.set(true));
-    with_queues(|queues| queues.deferred.push_back(work));
-}
-
-fn queue_too_deep(work: Box<dyn BoxedWork>) {
-    STATE.with(|state| state.has_too_deep.set(true));
-    with_queues(|queues| queues.too_deep.push_back(work));
+    STATE.with(|state| {
+        let mut queues = state.queues.borrow_mut();
+        if state.scope.get() > EXITING {
+            state.has_deferred.set(true);
+            queues.deferred.push_back(work);
+        } else {
+            state.has_too_deep.set(true);
+            queues.too_deep.push_back(work);
+        }
+    });
 }
 
 #[cold]
@@ -199,11 +237,15 @@ pub(super) fn run_unlocked() {
     with_queues(|queues| mem::take(&mut queues.at_unlock))
         .into_iter()
         .for_each(BoxedWork::run_boxed);
+    release_waiting();
 }
 
 #[cold]
 fn run_too_deep() {
-    while let Some(work) = with_queues(|queues| pop_and_trim(&mut queues.too_deep)) {
+    let pop = |queues: &mut Queues| {
+        pop_and_trim(&mut queues.owners).or_else(|| pop_and_trim(&mut queues.too_deep))
+    };
+    while let Some(work) = with_queues(pop) {
         work.run_boxed();
     }
     STATE.with(|state| state.has_too_deep.set(false));
