@@ -19,6 +19,7 @@ pages! {
     from_weak_table: "from-weak-table.md",
     guarantees: "guarantees.md",
     hook: "hook.md",
+    libraries: "libraries.md",
     opting_in: "opting-in.md",
     patterns: "patterns.md",
     upgrading: "upgrading.md",
