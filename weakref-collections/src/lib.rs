@@ -39,7 +39,8 @@
 //! # Rules
 //!
 //! - Every method takes `&self`, and no lock guard reaches you.
-//! - An entry goes on the thread that drops its object, without a call to your `Hash` or `Eq`.
+//! - An entry goes on the thread that drops its object, without a call to your `Hash` or `Eq`. In
+//!   [`swept`] it goes at a later sweep.
 //! - No destructor, callback, listener or loader runs under a collection's lock.
 //! - `Hash`, `Eq`, `Clone` and the closures that say so do run under one. They may drop any object,
 //!   but they panic if they use the same collection. If they use another, it is up to you that all

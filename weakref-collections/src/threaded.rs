@@ -16,7 +16,27 @@ use crate::pointer::Watched;
 ///
 /// It is the cache that shares what is in use and keeps nothing else.
 ///
-/// Its methods are listed below, and on [`BaseValueMap`].
+/// | To | Use |
+/// |---|---|
+/// | find, store or remove a value | [`get`], [`insert`], [`remove`] |
+/// | load a missing value, once for all callers | [`get_or_insert_with`], [`get_or_insert_async`] |
+/// | follow a source that has changed | [`invalidate`], [`try_reload`] |
+/// | visit the entries | [`iter`], [`for_each`], [`retain`] |
+/// | learn that an entry has left | [`with_listener`] |
+///
+/// All its methods are listed below, and on [`BaseValueMap`].
+///
+/// [`get`]: BaseValueMap::get
+/// [`insert`]: BaseValueMap::insert
+/// [`remove`]: BaseValueMap::remove
+/// [`get_or_insert_with`]: BaseValueMap::get_or_insert_with
+/// [`get_or_insert_async`]: BaseValueMap::get_or_insert_async
+/// [`invalidate`]: BaseValueMap::invalidate
+/// [`try_reload`]: BaseValueMap::try_reload
+/// [`iter`]: BaseValueMap::iter
+/// [`for_each`]: BaseValueMap::for_each
+/// [`retain`]: BaseValueMap::retain
+/// [`with_listener`]: BaseValueMap::with_listener
 ///
 /// ```
 /// use std::sync::Arc;
@@ -51,7 +71,28 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// of a value that the cache lets go of goes to the
 /// [unraisable hook](weakref_core::set_unraisable_hook).
 ///
-/// Its methods are listed below, and on [`BaseValueMap`].
+/// It finds, loads and invalidates as a [`WeakValueMap`] does, and adds these:
+///
+/// | To | Use |
+/// |---|---|
+/// | choose what is evicted | [`with_scan_resistance`], [`with_weigher`] |
+/// | have values expire | [`with_time_to_idle`], [`with_time_to_live`], [`expire`] |
+/// | give memory back | [`release`], [`release_all`], [`set_capacity`] |
+/// | look without counting a use | [`peek`], [`weight`], [`stats`] |
+///
+/// All its methods are listed below, and on [`BaseValueMap`].
+///
+/// [`with_scan_resistance`]: BaseValueMap::with_scan_resistance
+/// [`with_weigher`]: BaseValueMap::with_weigher
+/// [`with_time_to_idle`]: BaseValueMap::with_time_to_idle
+/// [`with_time_to_live`]: BaseValueMap::with_time_to_live
+/// [`expire`]: BaseValueMap::expire
+/// [`release`]: BaseValueMap::release
+/// [`release_all`]: BaseValueMap::release_all
+/// [`set_capacity`]: BaseValueMap::set_capacity
+/// [`peek`]: BaseValueMap::peek
+/// [`weight`]: BaseValueMap::weight
+/// [`stats`]: BaseValueMap::stats
 ///
 /// ```
 /// use std::sync::Arc;

@@ -13,6 +13,7 @@ use crate::flavour::{Fits, Flavour};
 use crate::pointer::{Pointer, release};
 use crate::table::Table;
 
+/// Making a cache. A plain map's `new` takes no capacity.
 impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, Cached> {
     /// Makes a cache that keeps up to `capacity` values alive, and lets go of the least recently
     /// used first. Most programs do better [`with_scan_resistance`](Self::with_scan_resistance).
@@ -143,6 +144,7 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     }
 }
 
+/// What only a cache does with its entries.
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
     BaseValueMap<K, P, S, W, Cached>
 {
