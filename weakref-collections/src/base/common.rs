@@ -357,7 +357,7 @@ macro_rules! loaders {
         /// Meanwhile other callers get the old value at once, or wait as for a load if there is none.
         /// This does not wait for a load or reload of the key that is in progress, but keeps it from
         /// storing its value. [`invalidate`](Self::invalidate), an insertion and a later reload do the
-        /// same to this one.
+        /// same to this one. After an insertion, the caller gets the inserted value if that is alive.
         ///
         /// # Errors
         ///
