@@ -1,0 +1,111 @@
+//! Freshness where it needs a slot: under exclusive loading, and for refs.
+
+use weakref_core::defer_deaths;
+
+use super::cases::expiry::{CROWD, fill, load, under_both_policies};
+use super::cases::maps::{Cache, Map, ValueMap, with_keys};
+use super::*;
+use crate::clock::LIMIT;
+use crate::support::{Task, panic_message, slowly, unused, within_time_limit};
+
+fn on_exclusive_maps(test: fn(&dyn Map)) {
+    within_time_limit(move || {
+        test(&with_keys(ValueMap::new().with_exclusive_loading()));
+        test(&with_keys(Cache::new(10).with_exclusive_loading()));
+    });
+}
+
+#[test]
+fn reload_panics_naming_the_cause_and_changes_nothing() {
+    on_exclusive_maps(|map| {
+        let _old = map.load(0, &|| Ok(object(1)));
+        let mut loading = map.start_load(1, 1);
+        for key in 0..3 {
+            let blocking = panic_message(|| map.reload(key, &|| unreachable!()));
+            let polled = panic_message(|| Task::new(map.reload_async(key, unused())).run());
+            assert!(blocking.contains("exclusive") && polled.contains("exclusive"), "{blocking}");
+        }
+        let _loaded = loading.run();
+        assert_eq!([0, 1, 2].map(|key| map.stored(key)), [Some(1), Some(1), None]);
+    });
+}
+
+#[test]
+fn values_that_invalidate_where_retires_are_waited_for() {
+    on_exclusive_maps(|map| {
+        let stored = map.load(0, &|| Ok(object(1)));
+        let mut loading = map.start_load(1, 1);
+        map.invalidate_where(&mut |_| true);
+        let disowned = loading.run();
+
+        let mut next = [map.start_load(0, 2), map.start_load(1, 2)];
+        assert!(next.iter_mut().all(|load| load.run().is_none()));
+        drop((stored, disowned));
+        assert!(next.iter_mut().all(|load| load.run() == Some(Ok(object(2)))));
+    });
+}
+
+#[test]
+fn expired_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {
+    under_both_policies(|setting| {
+        let finders: [fn(&Cache); 5] = [
+            |_| (),
+            Cache::expire,
+            |cache| assert_eq!(cache.get(&0), None),
+            |cache| assert_eq!(cache.get(&1), None),
+            |cache| assert_eq!(cache.iter().count(), 0),
+        ];
+        for find in finders {
+            let cache = setting.living().with_exclusive_loading();
+            let old = load(&cache, 0);
+            setting.clock.advance(LIMIT);
+            find(&cache);
+            let mut next = Task::started(cache.get_or_insert_async(0, slowly(object(1))));
+            assert_eq!((next.run(), cache.len()), (None, 0));
+            drop(old);
+            assert_eq!(next.run(), Some(object(1)));
+        }
+    });
+}
+
+#[test]
+fn load_does_not_wait_for_an_expired_value_that_only_the_cache_holds() {
+    under_both_policies(|setting| {
+        for cache in [setting.living(), setting.idling()].map(Cache::with_exclusive_loading) {
+            let old = fill(&cache, CROWD);
+            setting.clock.advance(LIMIT);
+            let load_anew = |key: u32| {
+                let fresh = cache.get_or_insert_with(key, || {
+                    assert_eq!(old[key as usize].strong_count(), 0);
+                    object(CROWD)
+                });
+                assert_eq!(number(&fresh), CROWD);
+            };
+            load_anew(CROWD - 1);
+            defer_deaths(|| load_anew(CROWD - 2));
+        }
+    });
+}
+
+#[test]
+fn idle_value_in_use_is_found_and_not_waited_for() {
+    under_both_policies(|setting| {
+        let cache = setting.idling().with_exclusive_loading();
+        let in_use = load(&cache, 0);
+        setting.clock.advance(LIMIT);
+        cache.expire();
+        assert!(Strong::ptr_eq(&load(&cache, 0), &in_use));
+    });
+}
+
+#[test]
+fn expired_value_gives_no_ref_and_is_left_with_no_trace_of_the_cache() {
+    under_both_policies(|setting| {
+        let (cache, in_use) = (setting.living(), many_objects(CROWD as usize));
+        cache.extend((0..).zip(&in_use));
+        setting.clock.advance(LIMIT);
+        assert_eq!(cache.value_refs().count(), 0);
+        cache.expire();
+        assert!(in_use.iter().all(|value| api::weakref_count(value) == 0));
+    });
+}
