@@ -1,74 +1,85 @@
-//! A caching library that is generic over its users' types, and two unrelated users.
+//! A caching library that is written once, and two users: one with `Arc`, and one with `Rc`.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
+use std::thread;
 
-use weakref_core::{Slotted, new, weakrefable};
+use weakref_core::{local, new, weakrefable};
 
-/// The library. `V: Weakrefable + ?Sized` is all that it asks of a value.
-mod memo {
-    use std::sync::Arc;
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+/// The library. It never names `Arc`, `Rc`, `Send` or `Sync`.
+mod assets {
+    use weakref_collections::generic::{Cache, Holds, Pointer};
 
-    use weakref_collections::WeakValueMap;
-    use weakref_core::Weakrefable;
-
-    pub struct Memo<V: ?Sized> {
-        values: WeakValueMap<String, V>,
-        make: fn(&str) -> Arc<V>,
-        made: AtomicUsize,
+    /// Shares each asset among its users, and keeps the last few for whoever comes next.
+    pub struct Assets<P: Pointer> {
+        cache: Cache<String, P>,
+        load: fn(&str) -> P,
     }
 
-    impl<V: Weakrefable + ?Sized> Memo<V> {
-        pub fn new(make: fn(&str) -> Arc<V>) -> Self {
-            Self { values: WeakValueMap::new(), make, made: AtomicUsize::new(0) }
+    // `Holds<String>` says that the target of `P` has opted in, and that a `String` can be its key.
+    impl<P: Holds<String>> Assets<P> {
+        pub fn new(keep: u64, load: fn(&str) -> P) -> Self {
+            Self { cache: Cache::new(keep), load }
         }
 
-        pub fn get(&self, name: &str) -> Arc<V> {
-            // A hit needs no owned key.
-            self.values.get(name).unwrap_or_else(|| {
-                self.values.get_or_insert_with(name.to_owned(), || {
-                    self.made.fetch_add(1, Relaxed);
-                    (self.make)(name)
-                })
-            })
+        pub fn get(&self, name: &str) -> P {
+            self.cache.get_or_insert_with_by(name, || (self.load)(name))
         }
 
-        /// How many values were ever made, and how many are alive.
-        pub fn counts(&self) -> (usize, usize) {
-            (self.made.load(Relaxed), self.values.len())
+        /// Makes the next `get` load the asset again.
+        pub fn mark_changed(&self, name: &str) {
+            self.cache.invalidate(name);
+        }
+
+        pub fn loads(&self) -> u64 {
+            self.cache.stats().loads
         }
     }
 }
+
+use assets::Assets;
 
 #[weakrefable]
-struct Colour {
-    channels: [u8; 3],
+struct Font {
+    family: String,
 }
 
-fn parse_colour(hex: &str) -> Arc<Colour> {
-    let [_, channels @ ..] = u32::from_str_radix(hex, 16).unwrap_or(0).to_be_bytes();
-    new!(Colour { channels })
+/// With `Arc`, the library can be shared between threads.
+fn share_fonts() {
+    let fonts: Assets<Arc<Font>> = Assets::new(1, |name| new!(Font { family: name.to_owned() }));
+    let (here, there) = thread::scope(|scope| {
+        let other = scope.spawn(|| fonts.get("Serif"));
+        (fonts.get("Serif"), other.join().unwrap())
+    });
+    assert!(Arc::ptr_eq(&here, &there) && here.family == "Serif");
+    assert_eq!(fonts.loads(), 1);
+    println!("with Arc, two threads shared one font");
 }
 
-type Filter = Slotted<dyn Fn(&str) -> bool + Send + Sync>;
+#[weakrefable(local)]
+struct Document {
+    text: RefCell<String>,
+}
 
-fn compile_filter(pattern: &str) -> Arc<Filter> {
-    let suffix = pattern.trim_start_matches('*').to_owned();
-    Arc::new(Slotted::new(move |name: &str| name.ends_with(&suffix)))
+/// With `Rc`, the assets need not be `Send` or `Sync`.
+fn edit_documents() {
+    let documents: Assets<Rc<Document>> =
+        Assets::new(1, |_| local::new!(Document { text: RefCell::default() }));
+    let open = documents.get("notes");
+    open.text.borrow_mut().push_str("unsaved");
+
+    // The library now keeps the other document, but it still finds the one that is open.
+    documents.get("letter");
+    assert_eq!(*documents.get("notes").text.borrow(), "unsaved");
+
+    documents.mark_changed("notes");
+    assert_eq!(*documents.get("notes").text.borrow(), "");
+    assert_eq!(documents.loads(), 3);
+    println!("with Rc, an open document was found until it was marked as changed");
 }
 
 fn main() {
-    let colours = memo::Memo::new(parse_colour);
-    let theme = ["ff8800", "000000", "ff8800"].map(|hex| colours.get(hex));
-    assert!(Arc::ptr_eq(&theme[0], &theme[2]) && theme[0].channels == [255, 136, 0]);
-    assert_eq!(colours.counts(), (2, 2));
-
-    let filters = memo::Memo::new(compile_filter);
-    let sources = filters.get("*.rs");
-    assert!(sources("lib.rs") && !filters.get("*.rs")("notes.txt"));
-    assert_eq!(filters.counts(), (1, 1));
-
-    drop((theme, sources));
-    assert_eq!((colours.counts(), filters.counts()), ((2, 0), (1, 0)));
-    println!("5 requests made 3 values, and none outlived its users");
+    share_fonts();
+    edit_documents();
 }
