@@ -22,7 +22,12 @@ use crate::pointer::{Pointer, Swept, Watched, address, release};
 /// let list: BaseList<Arc<Slotted<str>>> = WeakList::<Slotted<str>>::new();
 /// assert!(list.is_empty());
 /// ```
-pub struct BaseList<P: Pointer, W: Shelving = Watched>(W::Shelf<P>);
+pub struct BaseList<P: Pointer, W: Shelving = Watched>(
+    W::Shelf<P>,
+    // The compiler sizes a struct by its last field. Were that the shelf, a type that ends in a list of
+    // its own kind would send it round in a circle.
+    (),
+);
 
 /// Leaves room for half as many again, which pays for the next sweep.
 #[inline(never)]
@@ -35,7 +40,7 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     /// Makes an empty list, without allocating.
     #[must_use]
     pub const fn new() -> Self {
-        Self(Empty::EMPTY)
+        Self(Empty::EMPTY, ())
     }
 
     /// Adds `member` at the end, even if it is in the list already.
