@@ -7,7 +7,7 @@ use super::cases::expiry::{CROWD, fill, load, under_both_policies};
 use super::cases::maps::{Cache, IdentityMap, KeyMap, KeyValueMap, Map, ValueMap, with_keys};
 use super::*;
 use crate::clock::LIMIT;
-use crate::support::{Gate, Task, race, scaled, within_time_limit};
+use crate::support::{Gate, Task, race, scaled, unused, within_time_limit};
 
 fn on_shared_maps(test: fn(&(dyn Map + Sync))) {
     within_time_limit(move || {
@@ -51,6 +51,21 @@ fn no_call_after_an_invalidation_gets_what_a_reload_read_before_it() {
         };
         // The values are kept, so that a stale one would stay to be found.
         race(change, || Vec::from_iter((0..rounds).map(|_| map.reload(0, &read))));
+    });
+}
+
+#[test]
+fn error_of_a_blocking_load_by_a_borrowed_key_reaches_a_task_that_waits() {
+    within_time_limit(|| {
+        let (map, gate) = (ValueMap::new(), Gate::new());
+        let fail = || {
+            gate.pause();
+            Err("down")
+        };
+        let wait = || Task::started(map.try_get_or_insert_shared_async_by(&0, unused()));
+        let (mut waiter, own) =
+            race(|| gate.while_paused(wait), || map.try_get_or_insert_shared_by(&0, fail));
+        assert!(Strong::ptr_eq(&own.unwrap_err(), &waiter.run().unwrap().unwrap_err()));
     });
 }
 

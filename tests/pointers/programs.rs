@@ -10,6 +10,7 @@ use crate::support::{Log, race, within_time_limit};
 
 #[test]
 fn nodes_are_drained_in_the_order_of_their_creation_while_new_ones_are_made() {
+    #[derive(Debug)]
     struct Node {
         height: u32,
     }

@@ -41,17 +41,6 @@ macro_rules! cases_for {
                 let errors = tasks.each_mut().map(|task| task.run().unwrap().unwrap_err());
                 assert!(errors.iter().all(|error| Strong::ptr_eq(error, &errors[0])));
             }
-
-            #[test]
-            fn blocking_loaders_error_reaches_a_task_that_waits() {
-                let (map, mut waiter) = (&map(), None);
-                let failed = map.try_get_or_insert_shared_by("a", || {
-                    waiter = Some(Task::started(map.try_get_or_insert_shared_async_by("a", unused())));
-                    Err("down")
-                });
-                let shared = waiter.take().unwrap().run().unwrap();
-                assert!(Strong::ptr_eq(&failed.unwrap_err(), &shared.unwrap_err()));
-            }
         }
     };
 }

@@ -102,9 +102,14 @@ fn waiter_takes_over_from_a_reload_that_fails_or_is_cancelled() {
     });
 }
 
-/// Asserts what key 0 has after a reload of object 2, during which `meanwhile` runs with object 3.
+/// Reloads object 2 under key 0 in each way, and runs `meanwhile` with object 3. `expected` is what
+/// the reload's caller gets, and what the key has afterwards.
 #[track_caller]
-fn assert_reload_leaves(map: &dyn Map, meanwhile: fn(&dyn Map, &Object), expected: Option<u32>) {
+fn assert_reload_ends(
+    map: &dyn Map,
+    meanwhile: fn(&dyn Map, &Object),
+    expected: (u32, Option<u32>),
+) {
     let other = object(3);
     for (has_old_value, is_async) in [(true, true), (true, false), (false, true), (false, false)] {
         map.clear();
@@ -119,46 +124,54 @@ fn assert_reload_leaves(map: &dyn Map, meanwhile: fn(&dyn Map, &Object), expecte
                 Ok(object(2))
             })
         };
-        assert_eq!(reloaded, Ok(object(2)), "the reload's own caller gets its value");
-        assert_eq!(map.stored(0), expected, "old value: {has_old_value}, async: {is_async}");
+        let outcome = (number(reloaded.as_ref().unwrap()), map.stored(0));
+        assert_eq!(outcome, expected, "old value: {has_old_value}, async: {is_async}");
     }
 }
 
 #[test]
 fn invalidation_disowns_a_reload() {
     on_every_map(|map| {
-        assert_reload_leaves(map, |map, _| map.invalidate(0), None);
-        assert_reload_leaves(map, |map, _| map.invalidate_all(), None);
-        assert_reload_leaves(map, |map, _| map.invalidate_where(&mut |key| key == 0), None);
+        assert_reload_ends(map, |map, _| map.invalidate(0), (2, None));
+        assert_reload_ends(map, |map, _| map.invalidate_all(), (2, None));
+        assert_reload_ends(map, |map, _| map.invalidate_where(&mut |key| key == 0), (2, None));
     });
 }
 
 #[test]
 fn insert_disowns_a_reload_even_if_its_entry_goes_first() {
     on_every_map(|map| {
-        assert_reload_leaves(map, |map, other| map.insert(0, other), Some(3));
+        assert_reload_ends(map, |map, other| map.insert(0, other), (3, Some(3)));
         let insert_and_remove = |map: &dyn Map, other: &Object| {
             map.insert(0, other);
             map.remove(0);
         };
-        assert_reload_leaves(map, insert_and_remove, None);
+        assert_reload_ends(map, insert_and_remove, (2, None));
     });
 }
 
 #[test]
 fn removal_and_work_on_other_keys_leave_a_reload_alone() {
     on_every_map(|map| {
-        assert_reload_leaves(map, |map, _| map.remove(0), Some(2));
-        assert_reload_leaves(map, |map, _| map.clear(), Some(2));
-        assert_reload_leaves(map, |map, _| map.invalidate_where(&mut |key| key != 0), Some(2));
-        assert_reload_leaves(map, |map, other| drop(map.reload(1, &|| Ok(other.clone()))), Some(2));
+        assert_reload_ends(map, |map, _| map.remove(0), (2, Some(2)));
+        assert_reload_ends(map, |map, _| map.clear(), (2, Some(2)));
+        assert_reload_ends(map, |map, _| map.invalidate_where(&mut |key| key != 0), (2, Some(2)));
+        assert_reload_ends(
+            map,
+            |map, other| drop(map.reload(1, &|| Ok(other.clone()))),
+            (2, Some(2)),
+        );
     });
 }
 
 #[test]
 fn reload_disowns_an_earlier_reload_without_waiting() {
     on_every_map(|map| {
-        assert_reload_leaves(map, |map, other| drop(map.reload(0, &|| Ok(other.clone()))), Some(3));
+        assert_reload_ends(
+            map,
+            |map, other| drop(map.reload(0, &|| Ok(other.clone()))),
+            (2, Some(3)),
+        );
     });
 }
 

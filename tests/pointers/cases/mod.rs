@@ -3,6 +3,7 @@
 mod cache;
 mod for_each;
 mod list;
+mod recursion;
 mod twins;
 
 use super::*;

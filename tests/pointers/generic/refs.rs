@@ -1,6 +1,6 @@
 //! Refs and finalizers, made from a pointer that the code does not know.
 
-use weakref_collections::generic::{Holds, OptedIn, Pointer};
+use weakref_collections::generic::{Holds, OptedIn};
 
 use crate::support::Log;
 

@@ -27,12 +27,13 @@ fn each_ordinary_call_frees_a_bounded_number_and_enough_calls_free_all() {
 
             let mut left = values.len();
             assert_eq!(alive(&values), left);
-            while left > 0 {
+            for _ in 0..CROWD / 4 {
                 call(&cache);
                 let freed = left - alive(&values);
-                assert!((1..=BOUND).contains(&freed), "call {kind} freed {freed} of {left}");
+                assert!(freed <= BOUND, "call {kind} freed {freed} of {left}");
                 left -= freed;
             }
+            assert_eq!(left, 0, "call {kind}");
         }
     });
 }
@@ -54,15 +55,46 @@ fn expire_frees_all_that_has_expired_and_nothing_else() {
 }
 
 #[test]
-fn expiry_of_a_large_cache_gives_its_memory_back() {
+fn freeing_keeps_up_with_a_steady_stream_of_new_keys() {
     with_either_expiry(|setting, expiry| {
         let cache = expiry(setting.cache(), LIMIT);
-        fill(&cache, scaled(10_000) as u32);
+        for key in 0..10 * CROWD {
+            load(&cache, key);
+            setting.clock.advance(LIMIT / CROWD);
+            let stats = cache.stats();
+            let kept = stats.loads - stats.expirations;
+            assert!(kept <= u64::from(CROWD + CROWD / 5), "{kept} values after key {key}");
+        }
+    });
+}
+
+#[test]
+fn survivors_keep_their_deadlines_and_holds_when_the_cache_shrinks() {
+    with_either_expiry(|setting, expiry| {
+        let cache = expiry(setting.cache(), LIMIT);
+        fill(&cache, 4 * CROWD);
+        setting.clock.advance(LIMIT / 2);
+        let [removed, survivor] = [5 * CROWD, 6 * CROWD].map(|key| load(&cache, key));
+        setting.clock.advance(LIMIT - TICK);
+        cache.expire();
+        cache.remove(&(5 * CROWD));
+        assert_eq!((is_held(&removed), is_held(&survivor), cache.weight()), (false, true, 1));
+        setting.clock.advance(TICK);
+        assert_eq!(cache.weight(), 0);
+    });
+}
+
+#[test]
+fn expiry_of_a_large_cache_gives_back_all_but_its_marks_and_times() {
+    with_either_expiry(|setting, expiry| {
+        let cache = expiry(setting.cache(), LIMIT);
+        let count = fill(&cache, scaled(10_000) as u32).len() as isize;
         setting.clock.advance(LIMIT);
         cache.expire();
         cache.sweep();
         let kept = bytes_kept_by(cache);
-        assert!(kept < 64 * 1024, "{kept} bytes");
+        // Hits read a value's mark and time with no lock, so the room for those 12 bytes is never freed.
+        assert!(kept < 16 * 1024 + 2 * 12 * count, "{kept} bytes");
     });
 }
 

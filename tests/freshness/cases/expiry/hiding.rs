@@ -129,6 +129,34 @@ fn walk_that_began_in_time_stops_giving_it() {
 }
 
 #[test]
+fn load_that_an_insert_overtook_does_not_give_it() {
+    under_both_policies(|setting| {
+        let (cache, inserted) = (setting.living(), object(0));
+        let loaded = cache.get_or_insert_with(0, || {
+            cache.insert(0, &inserted);
+            setting.clock.advance(LIMIT);
+            new()
+        });
+        assert_eq!((loaded, cache.get(&0)), (new(), None));
+    });
+}
+
+#[test]
+fn removal_whose_test_outlasts_it_does_not_give_it() {
+    under_both_policies(|setting| {
+        let cache = setting.living();
+        let slow_test = || {
+            setting.clock.advance(LIMIT);
+            true
+        };
+        let _in_use = load(&cache, 0);
+        assert_eq!(cache.remove_if(&0, |_| slow_test()), None);
+        let _in_use = load(&cache, 0);
+        assert_eq!(cache.extract_if(|_, _| slow_test()).next(), None);
+    });
+}
+
+#[test]
 fn future_that_is_polled_too_late_does_not_give_it() {
     under_both_policies(|setting| {
         let cache = setting.living();

@@ -172,6 +172,20 @@ fn reload_outlasts_the_expiry_of_the_old_value_and_callers_wait_for_it() {
 }
 
 #[test]
+fn value_that_expires_during_its_reload_is_reported_as_expired() {
+    under_both_policies(|setting| {
+        let (cache, log) = listened_to(setting.living());
+        load(&cache, 0);
+        let reloaded = cache.try_reload(0, || {
+            setting.clock.advance(LIMIT);
+            Ok::<_, ()>(object(1))
+        });
+        assert_eq!((reloaded.ok(), log.take()), (cache.get(&0), vec![(0, Expired)]));
+        assert_eq!((cache.stats().expirations, cache.weight()), (1, 1));
+    });
+}
+
+#[test]
 fn busy_value_still_expires_and_an_unused_one_is_let_go_sooner() {
     under_both_policies(|setting| {
         let cache = setting.living().with_time_to_idle(LIMIT / 2);

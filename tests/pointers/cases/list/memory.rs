@@ -51,6 +51,26 @@ fn survivors_at_both_ends_do_not_pin_the_room_between_them() {
 }
 
 #[test]
+fn list_shrinks_before_its_last_member_has_gone() {
+    let ways: [fn(&List, &mut Vec<Object>); 3] = [
+        |list, members| members[3..].iter().for_each(|member| assert!(list.remove(member))),
+        |list, members| {
+            members.drain(3..).rev().for_each(drop);
+            list.sweep();
+        },
+        |list, members| (3..members.len()).for_each(|_| drop(list.pop())),
+    ];
+    for (way, thin_out) in ways.into_iter().enumerate() {
+        let mut members = many_objects(5_000);
+        let list = List::from_iter(&members);
+        thin_out(&list, &mut members);
+        assert_eq!(list.len(), 3);
+        let kept = bytes_kept_by(list);
+        assert!(kept < 4 * 1024, "way {way} kept {kept} bytes");
+    }
+}
+
+#[test]
 fn moving_members_to_the_back_for_ever_does_not_grow_the_list() {
     let members = objects::<4>();
     let list = List::from_iter(&members);
