@@ -85,7 +85,7 @@ impl<T> Places<T> {
         let index = self.locate(id, guess);
         let item = self.places.get_mut(index).filter(|place| place.0 == id)?.1.take()?;
         self.len -= 1;
-        if self.len * 2 < self.places.len() {
+        if self.len * 2 < self.places.len() || is_sparse(self.len, self.places.capacity()) {
             self.retain(|_| true);
         }
         while self.places.last().is_some_and(|place| place.1.is_none()) {
