@@ -90,7 +90,7 @@ impl<F: Flavour> Expiry<F> {
         self.expirations.load(Relaxed)
     }
 
-    fn count(&self, expirations: usize) {
+    pub(super) fn count(&self, expirations: usize) {
         if expirations > 0 {
             self.expirations.fetch_add(expirations as u64, Relaxed);
         }

@@ -162,6 +162,10 @@ where
         self.expiry.as_ref().is_some_and(|expiry| expiry.has_expired(stamp, now))
     }
 
+    fn count_expiry(&self) {
+        self.expiry.as_ref().inspect(|expiry| expiry.count(1));
+    }
+
     #[inline]
     fn count(&self, event: Event) {
         self.counters.count(event);

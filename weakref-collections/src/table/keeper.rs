@@ -40,6 +40,9 @@ pub trait Keeper<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
         false
     }
 
+    /// Counts an entry that was found expired as it was overwritten.
+    fn count_expiry(&self) {}
+
     #[inline]
     fn count(&self, _event: Event) {}
 

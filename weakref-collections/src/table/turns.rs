@@ -19,6 +19,7 @@ use crate::flavour::{Erased, Flavour};
 use crate::load::Verdict;
 use crate::load::line::{Caller, Duty, News, Wait};
 use crate::load::running::{LoadId, Running};
+use crate::removal::RemovalCause;
 use crate::shard::Keep;
 use crate::unwind::{after_dropping, found_or};
 
@@ -217,14 +218,21 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         let (hash, (own_key, verdict)) = (key.hash(), part.loads.finish(duty, registrar));
         key.restore(own_key);
         let found = (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten();
+        // The old value may have expired while the loader ran.
+        let has_expired =
+            found.is_some_and(|it| self.keeper.has_expired(part.shard.stamp(it), incoming.stamp));
         if verdict == Verdict::Store {
-            let (bucket, replaced) = part.store(found, key, incoming, Keep::FirstKey, registrar);
+            let (bucket, mut replaced) =
+                part.store(found, key, incoming, Keep::FirstKey, registrar);
+            if let Some(expired) = replaced.as_mut().filter(|it| has_expired && it.was_alive()) {
+                expired.cause = RemovalCause::Expired;
+                self.keeper.count_expiry();
+            }
             *after = replaced.map(|it| Box::new(Stored { winner: None, replaced: Some(it) }));
             part.loads.announce_value(hash, duty, || V::share(value), registrar);
             return (part.shard.at(bucket).token, false);
         }
-        let found =
-            found.filter(|&it| !self.keeper.has_expired(part.shard.stamp(it), incoming.stamp));
+        let found = found.filter(|_| !has_expired);
         let winner = found.and_then(|bucket| self.found(part.shard.at(bucket), incoming.stamp));
         *after = Some(Box::new(Stored { winner, replaced: None }));
         if part.loads.is_exclusive() {
