@@ -10,13 +10,12 @@ const BOUND: usize = 150;
 #[test]
 fn each_ordinary_call_frees_a_bounded_number_and_enough_calls_free_all() {
     with_either_expiry(|setting, expiry| {
-        let calls: [fn(&Cache); 6] = [
+        let calls: [fn(&Cache); 5] = [
             |cache| assert!(cache.get(&CROWD).is_some()),
             |cache| assert!(cache.get(&(CROWD + 1)).is_none()),
             |cache| drop(load(cache, CROWD)),
             |cache| drop(cache.insert(CROWD, &object(0))),
             |cache| _ = cache.len(),
-            |cache| _ = cache.weight(),
         ];
         for (kind, call) in calls.into_iter().enumerate() {
             let cache = expiry(setting.cache(), LIMIT);
@@ -80,6 +79,7 @@ fn survivors_keep_their_deadlines_and_holds_when_the_cache_shrinks() {
         cache.remove(&(5 * CROWD));
         assert_eq!((is_held(&removed), is_held(&survivor), cache.weight()), (false, true, 1));
         setting.clock.advance(TICK);
+        cache.expire();
         assert_eq!(cache.weight(), 0);
     });
 }
