@@ -72,15 +72,16 @@ fn error_of_a_blocking_load_by_a_borrowed_key_reaches_a_task_that_waits() {
 #[test]
 fn threads_that_find_the_same_expired_keys_load_each_once() {
     under_both_policies(|setting| {
-        for cache in [setting.living(), setting.idling()] {
+        // An idle value is still alive, and so may be found, until the other thread has dropped it.
+        for (cache, least_loads) in [(setting.living(), 2 * CROWD), (setting.idling(), CROWD)] {
             fill(&cache, CROWD);
             setting.clock.advance(LIMIT);
             let load_all = || Vec::from_iter((0..CROWD).rev().map(|key| load(&cache, key)));
             let (here, there) = race(load_all, load_all);
             assert!(here.iter().zip(&there).all(|(here, there)| Strong::ptr_eq(here, there)));
             let stats = cache.stats();
-            assert_eq!((stats.loads, cache.weight()), (2 * u64::from(CROWD), CROWD.into()));
-            assert_eq!(stats.expirations, u64::from(CROWD));
+            assert!((least_loads..=2 * CROWD).contains(&(stats.loads as u32)), "{stats:?}");
+            assert_eq!([stats.expirations, cache.weight()], [u64::from(CROWD); 2]);
         }
     });
 }

@@ -48,7 +48,7 @@ fn walk_sees_each_lasting_member_once_and_in_order_while_others_die() {
             let members = many_objects(500);
             let list = List::from_iter(&members);
             let (lasting, dying): (Vec<_>, Vec<_>) =
-                members.into_iter().partition(|member| number(member) % 10 == 0);
+                members.into_iter().partition(|member| number(member).is_multiple_of(10));
             let kill = || {
                 drop(dying);
                 list.sweep();

@@ -82,8 +82,10 @@ fn value_that_is_refused_or_replaced_is_not_held() {
 
 #[test]
 fn every_way_of_taking_gives_a_value_that_only_the_cache_held() {
+    type Take = fn(&Cache) -> Option<(u32, Object)>;
+
     under_both_policies(10, |cache| {
-        let ways: [fn(&Cache) -> Option<(u32, Object)>; 4] = [
+        let ways: [Take; 4] = [
             Cache::pop,
             |cache| cache.remove_entry(&7),
             |cache| cache.extract_if(|_, _| true).next(),

@@ -80,7 +80,7 @@ fn walk_keeps_its_place_when_most_of_a_long_list_dies() {
     let list = List::from_iter(&members);
     let mut walk = list.iter();
     assert_eq!((walk.nth(250), walk.nth_back(299)), (Some(object(250)), Some(object(700))));
-    members.retain(|member| number(member) % 100 == 0);
+    members.retain(|member| number(member).is_multiple_of(100));
     list.sweep();
     list.extend(&members);
     assert_eq!(walk.next_back(), Some(object(600)));
