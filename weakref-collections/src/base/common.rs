@@ -161,6 +161,7 @@ macro_rules! map_methods {
     (impl[$($generics:tt)*] $map:ty, ($key:ident, $value:ident), [$($weak:tt)*], [$($owned_key:tt)*]) => {
         impl<$($generics)*, S> $map {
             /// Iterates over the values of the live entries. For a cache this does not count as a use.
+            #[inline]
             pub fn values(&self) -> BaseIter<'_, $value, P::Flavour>
             where
                 $value: Clone,
@@ -201,6 +202,7 @@ macro_rules! map_methods {
         {
             /// Iterates over the live entries. For a cache this does not count as a use.
             #[doc(alias = "items")]
+            #[inline]
             pub fn iter(&self) -> BaseIter<'_, ($key, $value), P::Flavour>
             where
                 $value: Clone,
@@ -210,6 +212,7 @@ macro_rules! map_methods {
             }
 
             /// Iterates over the keys of the live entries.
+            #[inline]
             pub fn keys(&self) -> BaseIter<'_, $key, P::Flavour>
             where
                 $($weak)*

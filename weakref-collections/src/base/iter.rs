@@ -32,7 +32,7 @@ pub struct BaseIter<'a, T, F: Flavour>(pub(super) RawIter<'a, F, T>);
 impl<T, F: Flavour> Iterator for BaseIter<'_, T, F> {
     type Item = T;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<T> {
         self.0.next()
     }

@@ -200,7 +200,7 @@ where
         let holds = &table.keeper;
         let try_to_keep = |weight| {
             let mut evicted = None;
-            let is_held = table.visit(token, |entry| {
+            let is_held = table.visit(token.into(), |entry| {
                 let key = (&entry.value.note, token.hash_bits());
                 let is_it = entry.value.is_source_of(value);
                 is_it.then(|| holds.hold((value, weight), key, now, &mut evicted))

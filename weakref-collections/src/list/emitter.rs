@@ -70,6 +70,11 @@ fn discard(subscriber: impl Sized + 'static) {
     postpone(move || drop(subscriber));
 }
 
+#[cold]
+fn discard_all<T: 'static>(seats: Places<T>) {
+    seats.into_items().for_each(discard);
+}
+
 impl<F: Flavour, E: ?Sized> Contents<F> for Roster<F, E> {
     type Removed = Option<Seat<F, E>>;
 
@@ -131,7 +136,9 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
         let seats = cell.read(0, |roster| roster.0.clone());
         let count = seats.iter().filter(|&(id, seat)| call(Subscription(id), seat)).count();
         // If the places have been replaced, these may be the last owner of those who left.
-        F::into_inner(seats).into_iter().flat_map(Places::into_items).for_each(discard);
+        if let Some(seats) = F::into_inner(seats) {
+            discard_all(seats);
+        }
         count
     }
 

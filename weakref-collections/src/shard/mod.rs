@@ -29,6 +29,20 @@ const IN_USE: &str = "the bucket was found under this lock";
 #[derive(Clone, Copy)]
 pub(crate) struct Bucket(usize);
 
+/// An entry's token, and where it was last seen.
+#[derive(Clone, Copy)]
+pub(crate) struct Bookmark {
+    pub(crate) token: Token,
+    bucket: usize,
+}
+
+impl From<Token> for Bookmark {
+    #[inline]
+    fn from(token: Token) -> Self {
+        Self { token, bucket: 0 }
+    }
+}
+
 #[repr(C)]
 pub(crate) struct Shard<F: Flavour, K, V> {
     entries: HashTable<Entry<K, V>>,
@@ -114,7 +128,24 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.entries.find_bucket_index(hash, |entry| Self::answers(entry, probe)).map(Bucket)
     }
 
+    #[inline]
+    pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
+        let bookmark = |bucket| Bookmark { token: self.at(Bucket(bucket)).token, bucket };
+        let mut buckets = self.entries.iter_buckets();
+        // A range tells `collect` its length, so that it checks no capacity.
+        (0..self.size()).map(|_| bookmark(buckets.next().expect(IN_USE))).collect()
+    }
+
     #[inline(always)]
+    pub(crate) fn get_by_bookmark(
+        &self,
+        Bookmark { token, bucket }: Bookmark,
+    ) -> Option<&Entry<K, V>> {
+        let entry = self.entries.get_bucket(bucket).filter(|entry| entry.token == token);
+        entry.or_else(|| self.get_by_token(token))
+    }
+
+    #[inline(never)]
     pub(crate) fn get_by_token(&self, token: Token) -> Option<&Entry<K, V>> {
         self.entries.find(token.table_hash(), |entry| entry.token == token)
     }

@@ -3,20 +3,20 @@
 
 use std::marker::PhantomData;
 
+use super::cursor::{Cursor, Page};
 use super::keeper::Keeper;
-use super::walk::Cursor;
 use super::{Houses, Table};
 use crate::entry::half::{Half, Owned};
-use crate::entry::token::Token;
 use crate::flavour::Flavour;
 use crate::opted_in::OptedIn;
+use crate::shard::Bookmark;
 use crate::unwind::after_dropping;
 
 /// What a walk takes from each entry of a table of type `T`.
 pub(crate) trait View<T> {
     type Item;
 
-    fn of(table: &T, token: Token) -> Option<Self::Item>;
+    fn of(table: &T, at: Bookmark) -> Option<Self::Item>;
 }
 
 pub(crate) struct Entries;
@@ -35,8 +35,8 @@ macro_rules! view {
             type Item = $item;
 
             #[inline(always)]
-            fn of(table: &Table<F, K, V, C>, token: Token) -> Option<$item> {
-                table.$copy(token)
+            fn of(table: &Table<F, K, V, C>, at: Bookmark) -> Option<$item> {
+                table.$copy(at)
             }
         }
     };
@@ -53,8 +53,8 @@ where
 {
     type Item = P::Ref;
 
-    fn of(table: &T, token: Token) -> Option<P::Ref> {
-        let object = Objects::of(table, token)?;
+    fn of(table: &T, at: Bookmark) -> Option<P::Ref> {
+        let object = Objects::of(table, at)?;
         let reference = P::make_ref(&object);
         after_dropping(object, Some(reference))
     }
@@ -63,20 +63,25 @@ where
 pub(crate) struct RawIter<'a, F: Flavour, T> {
     table: &'a F::Any,
     cursor: Cursor,
-    next: fn(&F::Any, &mut Cursor) -> Option<T>,
-    remaining: fn(&F::Any, &Cursor) -> usize,
+    copy_page: fn(&F::Any, usize) -> Page,
+    visit: fn(&F::Any, Bookmark) -> Option<T>,
 }
 
 impl<F: Flavour, T> Iterator for RawIter<'_, F, T> {
     type Item = T;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<T> {
-        (self.next)(self.table, &mut self.cursor)
+        loop {
+            let at = self.cursor.next(|part| (self.copy_page)(self.table, part))?;
+            if let found @ Some(_) = (self.visit)(self.table, at) {
+                return found;
+            }
+        }
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, Some((self.remaining)(self.table, &self.cursor)))
+        (0, Some(self.cursor.remaining(|part| (self.copy_page)(self.table, part))))
     }
 }
 
@@ -106,21 +111,21 @@ impl<Table, Test, T> Iterator for Extract<'_, Table, Test, T> {
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn iter<Shown: View<Self>>(&self) -> RawIter<'_, F, Shown::Item> {
         RawIter {
             table: F::erase_table(self),
             cursor: Cursor::default(),
-            next: |table, cursor| {
-                let table = F::recover_table(table)?;
-                table.walk(
-                    cursor,
-                    #[inline(always)]
-                    |token| Shown::of(table, token),
-                )
-            },
-            remaining: |table, cursor| F::recover_table(table).map_or(0, |it| it.remaining(cursor)),
+            copy_page: |table, part| F::recover_table(table).copy_page(part),
+            visit: Self::visit_erased::<Shown>,
         }
+    }
+
+    #[inline(always)]
+    fn visit_erased<Shown: View<Self>>(table: &F::Any, at: Bookmark) -> Option<Shown::Item> {
+        let table = F::recover_table(table);
+        table.freshen(at.token);
+        Shown::of(table, at)
     }
 
     /// Removes and yields the entries whose copies pass `test`, which runs with no lock held.
@@ -133,7 +138,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         V::Strong: Clone,
     {
         Extract::new(self, test, |table, cursor, test| {
-            table.walk(cursor, |token| table.extract_copy(token, &mut *test))
+            table.walk(cursor, |at| table.extract_copy(at.token, &mut *test))
         })
     }
 
@@ -147,7 +152,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         V::Strong: Clone,
     {
         Extract::new(self, test, |table, cursor, test| {
-            table.walk(cursor, |token| Some(table.extract_copy(token, |key, _| test(key))?.0))
+            table.walk(cursor, |at| Some(table.extract_copy(at.token, |key, _| test(key))?.0))
         })
     }
 }
@@ -159,7 +164,7 @@ impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, 
         test: Test,
     ) -> Extract<'_, Self, Test, (K::Strong, T)> {
         Extract::new(self, test, |table, cursor, test| {
-            table.walk(cursor, |token| table.extract_in_place(token, &mut *test)?.into_entry())
+            table.walk(cursor, |at| table.extract_in_place(at.token, &mut *test)?.into_entry())
         })
     }
 }

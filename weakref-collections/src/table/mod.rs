@@ -4,6 +4,7 @@
 //! closure, so that it outlasts the lock even in a panic.
 
 mod add;
+mod cursor;
 #[cfg(feature = "soft-cache")]
 mod expiry;
 pub(crate) mod iter;
@@ -42,7 +43,7 @@ type Locks<F, K, V> = Cell<F, Part<F, K, V>>;
 /// The flavour can have such a table. For the thread-safe one all of it is `Send + Sync`.
 pub trait Houses<K, V, C = ()>: Flavour + Shares<Part<Self, K, V>> {
     fn erase_table(table: &Table<Self, K, V, C>) -> &Self::Any;
-    fn recover_table(table: &Self::Any) -> Option<&Table<Self, K, V, C>>;
+    fn recover_table(table: &Self::Any) -> &Table<Self, K, V, C>;
     fn box_drained<T: 'static>(
         drained: Drained<Self, K, V>,
         show: fn((K::Strong, V::Strong)) -> T,
@@ -66,8 +67,8 @@ macro_rules! houses {
             }
 
             #[inline]
-            fn recover_table(table: &Self::Any) -> Option<&Table<Self, K, V, C>> {
-                table.downcast_ref()
+            fn recover_table(table: &Self::Any) -> &Table<Self, K, V, C> {
+                table.downcast_ref().expect("an iterator has the functions of its own table")
             }
 
             fn box_drained<T: 'static>(

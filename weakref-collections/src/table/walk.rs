@@ -1,13 +1,13 @@
 //! Visiting every entry.
 //!
-//! A walk holds no lock between visits. It copies one part's tokens at a time and looks each up afresh.
+//! A walk holds no lock between visits. It copies one part's bookmarks at a time and looks each up afresh.
 //! An entry keeps its token for life, so one that is present throughout is visited exactly once.
 
-use std::sync::OnceLock;
 use std::{fmt, iter, mem};
 
 use weakref_core::seam::{PARTS, contain, release, token_in};
 
+use super::cursor::{Cursor, Page};
 use super::keeper::{Keeper, Reach};
 use super::{Houses, Table, each_part};
 use crate::entry::Entry;
@@ -15,22 +15,8 @@ use crate::entry::half::{Half, Owned};
 use crate::entry::removed::Removed;
 use crate::entry::token::Token;
 use crate::flavour::Flavour;
+use crate::shard::Bookmark;
 use crate::unwind::after_dropping;
-
-/// A walk of a table this small allocates nothing.
-const FEW: usize = 16;
-
-/// How far a walk has come.
-#[derive(Default)]
-pub(crate) struct Cursor {
-    few: [Token; FEW],
-    few_left: usize,
-    more: Vec<Token>,
-    /// `PARTS` once every part's tokens have been copied.
-    next_part: usize,
-    /// The tokens of all those parts, if they had to be counted before their turn.
-    counted: OnceLock<Vec<Token>>,
-}
 
 /// Holds that must outlast a lock, since any of them may turn out to be an object's last.
 struct Holds<T: 'static>(Vec<T>);
@@ -75,67 +61,18 @@ fn copy_halves<F: Flavour, K: Half<F, Strong: Clone>, V: Half<F, Strong: Clone>>
 ) -> Option<Halves<K::Strong, V::Strong>> {
     match (K::IS_WEAK, V::IS_WEAK) {
         (true, false) => key.is_alive().then(|| value.copy()).map(|value| (key.copy(), value)),
-        _ => value.is_alive().then(|| (key.copy(), value.copy())),
+        // A key that costs nothing to copy is not worth a look at the value first.
+        _ => (K::IS_INERT || value.is_alive()).then(|| (key.copy(), value.copy())),
     }
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
-    /// Copies one part's tokens into `few` if they fit, and otherwise into `more`. It tells which
-    /// part is next, and how many went into `few`.
-    #[inline]
-    fn copy_tokens(&self, part: usize, more: &mut Vec<Token>, few: &mut [Token]) -> (usize, usize) {
-        let Some(cell) = self.existing_cell() else { return (PARTS, 0) };
-        cell.read(token_in(part), |locked| {
-            let (next, size) =
-                (if cell.is_split() { part + 1 } else { PARTS }, locked.shard.size());
-            let tokens = locked.shard.entries().map(|entry| entry.token);
-            let (fits, start) = (size <= few.len(), more.len());
-            if !fits {
-                more.resize(start + size, Token::default());
-            }
-            let room = if fits { few } else { &mut more[start..] };
-            room.iter_mut().zip(tokens).for_each(|(place, token)| *place = token);
-            (next, if fits { size } else { 0 })
-        })
-    }
-
-    #[inline(always)]
-    fn next_token(&self, cursor: &mut Cursor) -> Option<Token> {
-        loop {
-            if let Some(token) = cursor.more.pop() {
-                return Some(token);
-            }
-            if let Some(left) = cursor.few_left.checked_sub(1) {
-                cursor.few_left = left;
-                return cursor.few.get(left).copied();
-            }
-            if cursor.next_part == PARTS {
-                return None;
-            }
-            self.refill(cursor);
-        }
-    }
-
     #[inline(never)]
-    fn refill(&self, cursor: &mut Cursor) {
-        if let Some(counted) = cursor.counted.take() {
-            (cursor.more, cursor.next_part) = (counted, PARTS);
-            return;
-        }
-        (cursor.next_part, cursor.few_left) =
-            self.copy_tokens(cursor.next_part, &mut cursor.more, &mut cursor.few);
-    }
-
-    /// The most entries that a walk has yet to visit. No later change can add to them.
-    pub(super) fn remaining(&self, cursor: &Cursor) -> usize {
-        if cursor.next_part < PARTS && cursor.counted.get().is_none() {
-            let (mut tokens, mut part) = (Vec::new(), cursor.next_part);
-            while part < PARTS {
-                (part, _) = self.copy_tokens(part, &mut tokens, &mut []);
-            }
-            let _ = cursor.counted.set(tokens);
-        }
-        cursor.few_left + cursor.more.len() + cursor.counted.get().map_or(0, Vec::len)
+    pub(super) fn copy_page(&self, part: usize) -> Page {
+        let Some(cell) = self.existing_cell() else { return (Vec::new(), PARTS) };
+        cell.read(token_in(part), |locked| {
+            (locked.shard.bookmarks(), if cell.is_split() { part + 1 } else { PARTS })
+        })
     }
 
     /// Goes on to the next entry in which `step` finds something.
@@ -143,12 +80,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     pub(super) fn walk<R>(
         &self,
         cursor: &mut Cursor,
-        mut step: impl FnMut(Token) -> Option<R>,
+        mut step: impl FnMut(Bookmark) -> Option<R>,
     ) -> Option<R> {
         loop {
-            let token = self.next_token(cursor)?;
-            self.freshen(token);
-            if let found @ Some(_) = step(token) {
+            let at = cursor.next(|part| self.copy_page(part))?;
+            self.freshen(at.token);
+            if let found @ Some(_) = step(at) {
                 return found;
             }
         }
@@ -157,40 +94,40 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     #[inline(always)]
     pub(crate) fn visit<R>(
         &self,
-        token: Token,
+        at: Bookmark,
         read: impl FnOnce(&Entry<K, V>) -> Option<R>,
     ) -> Option<R> {
         self.existing_cell()?.read(
-            token.key_notice(),
+            at.token.key_notice(),
             #[inline(always)]
-            |part| read(part.shard.get_by_token(token)?),
+            |part| read(part.shard.get_by_bookmark(at)?),
         )
     }
 
     #[inline(always)]
-    pub(super) fn copy_entry(&self, token: Token) -> Option<(K::Strong, V::Strong)>
+    pub(super) fn copy_entry(&self, at: Bookmark) -> Option<(K::Strong, V::Strong)>
     where
         K::Strong: Clone,
         V::Strong: Clone,
     {
-        let (key, value) = self.visit(token, copy_halves)?;
+        let (key, value) = self.visit(at, copy_halves)?;
         key.zip(value)
     }
 
     #[inline(always)]
-    pub(super) fn copy_key(&self, token: Token) -> Option<K::Strong>
+    pub(super) fn copy_key(&self, at: Bookmark) -> Option<K::Strong>
     where
         K::Strong: Clone,
     {
-        self.visit(token, |entry| entry.value.is_alive().then(|| entry.key.copy())?)
+        self.visit(at, |entry| entry.value.is_alive().then(|| entry.key.copy())?)
     }
 
     #[inline(always)]
-    pub(super) fn copy_value(&self, token: Token) -> Option<V::Strong>
+    pub(super) fn copy_value(&self, at: Bookmark) -> Option<V::Strong>
     where
         V::Strong: Clone,
     {
-        self.visit(token, |entry| entry.key.is_alive().then(|| entry.value.copy())?)
+        self.visit(at, |entry| entry.key.is_alive().then(|| entry.value.copy())?)
     }
 
     pub(super) fn keys(&self) -> impl Iterator<Item = K::Strong>
@@ -198,7 +135,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         K::Strong: Clone,
     {
         let mut cursor = Cursor::default();
-        iter::from_fn(move || self.walk(&mut cursor, |token| self.copy_key(token)))
+        iter::from_fn(move || self.walk(&mut cursor, |at| self.copy_key(at)))
     }
 
     /// Runs `visit` on each live entry, under one hold of each lock.
@@ -236,7 +173,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         V::Strong: Clone,
     {
         if K::IS_WEAK {
-            let (key, value) = self.copy_entry(token).filter(|(key, value)| test(key, value))?;
+            let (key, value) =
+                self.copy_entry(token.into()).filter(|(key, value)| test(key, value))?;
             self.remove_at(token, |part, bucket| {
                 let entry = part.shard.at(bucket);
                 entry.key.is_source_of(&key) && entry.value.is_source_of(&value)
@@ -270,8 +208,8 @@ impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, 
     }
 
     pub(crate) fn retain_in_place(&self, mut keep: impl FnMut(&K::Strong, &mut T) -> bool) {
-        self.walk(&mut Cursor::default(), |token| {
-            drop(self.extract_in_place(token, |key, value| !keep(key, value)));
+        self.walk(&mut Cursor::default(), |at| {
+            drop(self.extract_in_place(at.token, |key, value| !keep(key, value)));
             None::<()>
         });
     }
@@ -282,7 +220,7 @@ impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, 
         T: fmt::Debug,
     {
         let mut cursor = Cursor::default();
-        let step = |token| Some((self.copy_key(token)?, InPlace(self, token)));
+        let step = |at: Bookmark| Some((self.copy_key(at)?, InPlace(self, at.token)));
         iter::from_fn(move || self.walk(&mut cursor, step))
     }
 }

@@ -12,6 +12,7 @@ whole_table_methods!(
 
 impl<P: Pointer, S, W: 'static, B> BaseSet<P, S, W, B> {
     /// Iterates over the live members.
+    #[inline]
     pub fn iter(&self) -> BaseIter<'_, P, P::Flavour>
     where
         P: AsKey<(), W>,

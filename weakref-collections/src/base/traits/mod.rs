@@ -82,6 +82,7 @@ macro_rules! iterate {
             type Item = $item;
             type IntoIter = BaseIter<'a, $item, P::Flavour>;
 
+            #[inline]
             fn into_iter(self) -> Self::IntoIter {
                 self.iter()
             }
