@@ -1,0 +1,135 @@
+//! Threads that must not hold each other up.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Barrier, Weak};
+use std::thread;
+
+use weakref_collections::{WeakIdentityMap, WeakKeyMap};
+use weakref_core::defer_deaths;
+
+use super::cases::build::build;
+use super::cases::each::{Target, object};
+use crate::events::{Event, at_first};
+use crate::setups::{Extra, Family, on_setups};
+use crate::support::{Gate, on_drop, race, within_time_limit};
+
+#[test]
+fn deferring_threads_may_each_load_the_exclusive_key_that_the_other_has_let_go() {
+    on_setups(
+        |setup| setup.has(Extra::Exclusive),
+        |setup| {
+            // With no room, a cache leaves each value to its thread.
+            let (map, meeting) = (build(setup, 0), Barrier::new(2));
+            let swap = |own, other| {
+                let value = object(own);
+                map.insert(&value, &value);
+                defer_deaths(|| {
+                    drop(value);
+                    meeting.wait();
+                    let loaded = map.load(&object(other), &|| object(other + 10));
+                    meeting.wait();
+                    loaded
+                })
+            };
+            assert_eq!(race(|| swap(1, 2), || swap(2, 1)), (12, 11));
+        },
+    );
+}
+
+#[test]
+fn reader_straight_after_a_write_does_not_shut_out_other_readers() {
+    on_setups(
+        |setup| {
+            !matches!(
+                setup.family,
+                Family::IdentityMap | Family::IdentitySet | Family::List | Family::Signal
+            )
+        },
+        |setup| {
+            let (collection, key, gate) = (build(setup, 5), object(1), Gate::new());
+            collection.insert(&key, &key);
+            let same_gate = gate.clone();
+            let look_up = || collection.contains(&object(1));
+            let (printed, was_found) = race(
+                || gate.while_paused(|| look_up().then(|| format!("{collection:?}"))),
+                || at_first(Event::Compared, move || same_gate.pause(), look_up),
+            );
+            assert!(printed.is_some() && was_found);
+        },
+    );
+}
+
+/// Compiles `$test` for each map that runs the user's code on its values in place.
+macro_rules! on_lending_maps {
+    (|$map:ident| $test:block) => {
+        on_lending_maps!($map, WeakKeyMap, $test);
+        on_lending_maps!($map, WeakIdentityMap, $test);
+    };
+    ($map:ident, $name:ident, $test:block) => {
+        within_time_limit(|| {
+            type $map<V> = $name<Target, V>;
+            $test
+        })
+    };
+}
+
+/// The closure may be waiting for standard output, which `println!` has locked for the other thread.
+#[test]
+fn map_can_be_printed_while_another_thread_is_inside_with() {
+    on_lending_maps!(|Map| {
+        let (map, key, gate) = (Map::new(), object(1), Gate::new());
+        map.insert(&key, "value");
+        let (printed, _) =
+            race(|| gate.while_paused(|| format!("{map:?}")), || map.with(&key, |_| gate.pause()));
+        assert!(printed.contains("value"), "{printed}");
+    });
+}
+
+/// Each print goes on until another has begun, so that the map is never without a reader. It gives up
+/// after a while, since a fair lock keeps the next one out.
+struct Relay {
+    prints: Arc<AtomicUsize>,
+    read_again: Box<dyn Fn() + Send + Sync>,
+}
+
+impl fmt::Debug for Relay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let own = self.prints.fetch_add(1, SeqCst) + 1;
+        (0..100).take_while(|_| self.prints.load(SeqCst) == own).for_each(|_| thread::yield_now());
+        (self.read_again)();
+        f.write_str("Relay")
+    }
+}
+
+#[test]
+fn writer_gets_past_threads_that_keep_printing_and_reading_from_debug() {
+    on_lending_maps!(|Map| {
+        let (map, key, other) = (Arc::new(Map::new()), object(1), object(2));
+        let (prints, is_done) = (Arc::new(AtomicUsize::new(0)), AtomicBool::new(false));
+        let relay = || {
+            let map = Arc::downgrade(&map);
+            let read_again = Box::new(move || assert!(!Weak::upgrade(&map).unwrap().is_empty()));
+            Relay { prints: Arc::clone(&prints), read_again }
+        };
+        map.insert(&key, relay());
+        thread::scope(|scope| {
+            let _stop = on_drop(|| is_done.store(true, SeqCst));
+            for _ in 0..3 {
+                scope.spawn(|| {
+                    while !is_done.load(SeqCst) {
+                        assert!(format!("{map:?}").contains("Relay"));
+                    }
+                });
+            }
+            for _ in 0..20 {
+                let under_way = prints.load(SeqCst) + 6;
+                while prints.load(SeqCst) < under_way {
+                    thread::yield_now();
+                }
+                assert!(map.insert(&other, relay()).is_none());
+                assert!(map.remove(&other).is_some());
+            }
+        });
+    });
+}
