@@ -73,6 +73,8 @@ fn exclusive_loads_do_not_slow_down_as_deferred_deaths_pile_up() {
 
 #[test]
 fn emptied_cache_gives_its_memory_back() {
+    const COUNT: usize = 4_000;
+
     in_child(|| {
         on_removals(
             |setup| {
@@ -86,12 +88,16 @@ fn emptied_cache_gives_its_memory_back() {
                     return;
                 }
                 let (_cache, kept) = heap_use(|| {
-                    let (mut filled, _) = filled(setup, 4_000);
+                    let (mut filled, _) = filled(setup, COUNT);
                     filled.empty(removal);
                     filled.collection().sweep();
                     filled.collection()
                 });
-                assert!(kept.bytes < 16 * 1024, "{kept:?}");
+                // Hits reach a value's mark and time with no lock, so the room for those stays.
+                let each = 4 * usize::from(setup.has(Extra::ScanResistance))
+                    + 8 * usize::from(setup.has(Extra::TimeToIdle));
+                let allowed = 12 * 1024 + each * COUNT.next_power_of_two();
+                assert!(kept.bytes < allowed as isize, "{kept:?}");
             },
         );
     });
