@@ -26,7 +26,10 @@ pub trait Counted {
 /// let shared = Arc::new(1);
 /// assert!(outlives_one_handle(shared.clone()) && !outlives_one_handle(Rc::new(1)));
 /// ```
-#[diagnostic::on_unimplemented(message = "`{Self}` is neither an `Arc` nor an `Rc`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither an `Arc` nor an `Rc`",
+    note = "the types of `generic` and `swept` take the whole pointer, as in `Arc<{Self}>`"
+)]
 pub trait Pointer: Clone + Deref + Counted {
     /// Stands for `Arc` or `Rc` without its target, in the types of signals and iterators.
     type Flavour: Flavour;
