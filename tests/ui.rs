@@ -109,8 +109,8 @@ fn callbacks_need_be_neither_sync_nor_callable_twice() {
 #[test]
 fn no_local_type_is_send_or_sync() {
     use weakref_collections::local::{
-        IntoIter, Iter, Signal, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
-        WeakSet, WeakValueMap,
+        IntoIter, Iter, Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap,
+        WeakKeyValueMap, WeakList, WeakSet, WeakValueMap,
     };
     use weakref_core::local::{self, hook};
 
@@ -144,7 +144,8 @@ fn no_local_type_is_send_or_sync() {
     );
     check!(false:
         WeakValueMap<u8, u8>, WeakKeyMap<u8, u8>, WeakIdentityMap<u8, u8>, WeakKeyValueMap<u8, u8>,
-        WeakSet<u8>, WeakIdentitySet<u8>, Signal<u8>, Iter<'static, u8>, IntoIter<u8>
+        WeakSet<u8>, WeakIdentitySet<u8>, Signal<u8>, Iter<'static, u8>, IntoIter<u8>,
+        WeakList<u8>, SoftCache<u8, u8>
     );
 }
 
