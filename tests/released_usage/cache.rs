@@ -16,7 +16,8 @@ use crate::support::{Hashing, finish};
 fn new_takes_its_types_from_a_later_call() {
     let (cache, name) = (SoftCache::new(9).with_scan_resistance(), Slotted::new_str("name"));
     assert!(cache.is_empty());
-    cache.insert(1, &&name);
+    let borrowed = &&name;
+    cache.insert(1, borrowed);
     assert_eq!(cache.get(&1).unwrap().len(), 4);
 
     let weighed = SoftCache::with_hasher(9, Hashing::Constant)

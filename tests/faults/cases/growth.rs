@@ -73,8 +73,6 @@ fn exclusive_loads_do_not_slow_down_as_deferred_deaths_pile_up() {
 
 #[test]
 fn emptied_cache_gives_its_memory_back() {
-    const COUNT: usize = 4_000;
-
     in_child(|| {
         on_removals(
             |setup| {
@@ -87,8 +85,9 @@ fn emptied_cache_gives_its_memory_back() {
                 if matches!(removal, Removal::Evict | Removal::DropCollection) {
                     return;
                 }
+                let count = scaled(4_000);
                 let (_cache, kept) = heap_use(|| {
-                    let (mut filled, _) = filled(setup, COUNT);
+                    let (mut filled, _) = filled(setup, count);
                     filled.empty(removal);
                     filled.collection().sweep();
                     filled.collection()
@@ -96,7 +95,7 @@ fn emptied_cache_gives_its_memory_back() {
                 // Hits reach a value's mark and time with no lock, so the room for those stays.
                 let each = 4 * usize::from(setup.has(Extra::ScanResistance))
                     + 8 * usize::from(setup.has(Extra::TimeToIdle));
-                let allowed = 12 * 1024 + each * COUNT.next_power_of_two();
+                let allowed = 12 * 1024 + each * count.next_power_of_two();
                 assert!(kept.bytes < allowed as isize, "{kept:?}");
             },
         );

@@ -65,7 +65,9 @@ fn assert_woken_after_the_unlock(mut waiter: Load<'_, usize>, wake: impl FnOnce(
 
 #[test]
 fn end_of_a_load_under_another_maps_lock_wakes_after_the_unlock() {
-    let ways_to_end: [fn(&dyn Collection, &Object, &mut Option<Task<'_, usize>>); 6] = [
+    type End = fn(&dyn Collection, &Object, &mut Option<Task<'_, usize>>);
+
+    let ways_to_end: [End; 6] = [
         |map, key, _| map.invalidate(key),
         |map, _, _| map.invalidate_all(),
         |map, _, _| map.invalidate_where(&|_| true),

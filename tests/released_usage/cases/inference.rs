@@ -1,5 +1,6 @@
 //! Calls that leave their types to the compiler, spell them out, or need a coercion.
 
+use std::cell::LazyCell;
 use std::future::ready;
 use std::hash::RandomState;
 use std::pin::pin;
@@ -116,7 +117,7 @@ fn methods_can_be_named_by_their_types() {
     assert!(sets.iter().map(WeakSet::len).eq([1, 0]));
     assert_eq!(sets.iter().flat_map(WeakSet::iter).count(), 1);
 
-    let map = None.unwrap_or_else(WeakValueMap::new);
+    let map = LazyCell::new(WeakValueMap::new);
     WeakValueMap::insert(&map, 1, &one);
     assert_eq!(WeakValueMap::get(&map, &1), Some(one));
 }
