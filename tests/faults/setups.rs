@@ -81,6 +81,14 @@ impl Setup {
         self.has(TimeToIdle) || self.has(TimeToLive)
     }
 
+    /// The removal only ends a cache's hold.
+    pub fn keeps_entries_after(&self, removal: Removal) -> bool {
+        use Removal::*;
+
+        matches!(removal, ReleaseAll | ReleaseEach | Shrink | Evict)
+            || (removal == Expire && self.has(TimeToIdle))
+    }
+
     pub fn colliding(&self) -> Self {
         Self { hashing: Hashing::Constant, ..self.clone() }
     }

@@ -3,9 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use weakref_core::hook::postpone;
+
 use super::Strong;
 use super::api::defer_deaths;
 use super::build::build;
+use super::collections::WeakKeyMap;
 use super::each::object;
 use super::filled::filled;
 use crate::events::{Event, reacting};
@@ -40,22 +43,48 @@ fn overwritten_value_can_die_while_deaths_are_deferred() {
     });
 }
 
-#[test]
-fn exclusive_key_loads_again_in_the_deferral_that_removed_it() {
-    on_removals(
+/// Has `place` run a removal and then a load of one of its keys.
+fn assert_exclusive_key_loads_again(place: fn(Box<dyn FnOnce()>)) {
+    on_setups(
         |setup| setup.has(Extra::Exclusive),
-        |setup, removal| {
-            if removal == Removal::DropCollection {
-                return;
+        move |setup| {
+            for removal in setup.removals().into_iter().filter(|&it| it != Removal::DropCollection)
+            {
+                let ((mut filled, owners), loaded) = (filled(setup, 20), Rc::new(Cell::new(0)));
+                let result = Rc::clone(&loaded);
+                place(Box::new(move || {
+                    filled.empty(removal);
+                    drop(owners);
+                    result.set(filled.collection().load(&object(1), &|| object(77)));
+                }));
+                // An entry that stays may still give the value whose drop was put off.
+                let is_old = loaded.get() == 1 && setup.keeps_entries_after(removal);
+                assert!(loaded.get() == 77 || is_old, "{loaded:?} after {removal:?}");
             }
-            let (mut filled, owners) = filled(setup, 20);
-            defer_deaths(|| {
-                filled.empty(removal);
-                drop(owners);
-                assert_eq!(filled.collection().load(&object(1), &|| object(77)), 77);
-            });
         },
     );
+}
+
+#[test]
+fn exclusive_key_loads_again_in_the_deferral_that_removed_it() {
+    assert_exclusive_key_loads_again(defer_deaths);
+}
+
+#[test]
+fn exclusive_key_loads_again_under_another_maps_lock() {
+    assert_exclusive_key_loads_again(|work| {
+        let key = object(0);
+        WeakKeyMap::from([(&key, ())]).with(&key, |()| work());
+    });
+}
+
+#[test]
+fn exclusive_key_loads_again_at_the_deepest_level_of_nested_deaths() {
+    fn nest(levels: usize, work: Box<dyn FnOnce()>) {
+        if levels == 0 { work() } else { postpone(move || nest(levels - 1, work)) }
+    }
+
+    assert_exclusive_key_loads_again(|work| nest(16, work));
 }
 
 #[test]
@@ -65,10 +94,12 @@ fn destructors_may_load_an_exclusive_key_that_the_same_call_is_removing() {
     fn check(setup: &Setup, removal: Removal, wanted: usize) {
         let (mut filled, _) = filled(setup, COUNT);
         let (cache, key, loads) = (filled.collection(), object(wanted), Rc::new(Cell::new(0)));
-        let counted = Rc::clone(&loads);
+        let (counted, depth) = (Rc::clone(&loads), Cell::new(0));
         let load_on_drop = move |event| {
             if matches!(event, Event::Destroyed(number) if number < COUNT && number != wanted) {
+                assert!(depth.replace(depth.get() + 1) < 40, "the destructors nest without bound");
                 let found = cache.load(&key, &|| object(COUNT));
+                depth.set(depth.get() - 1);
                 assert!(found == wanted || found == COUNT);
                 counted.set(counted.get() + 1);
             }
