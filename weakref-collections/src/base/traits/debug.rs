@@ -5,7 +5,7 @@ use std::{fmt, ptr};
 
 use crate::base::bounds::{ByAddress, ByEq};
 
-thread_local! {
+weakref_core::seam::sync::thread_local! {
     static BEING_PRINTED: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn print<C>(
 
     impl Drop for Printing {
         fn drop(&mut self) {
-            BEING_PRINTED.with_borrow_mut(Vec::pop);
+            BEING_PRINTED.with(|addresses| addresses.borrow_mut().pop());
         }
     }
 
