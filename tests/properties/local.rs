@@ -5,14 +5,13 @@ mod scripts;
 
 use std::rc::Rc as Strong;
 
-use weakref_collections::local::{
-    RemovalCause, Signal, Subscription, WeakIdentityMap, WeakIdentitySet, WeakKeyMap,
-    WeakKeyValueMap, WeakSet, WeakValueMap,
-};
+use weakref_collections::local::{Signal, Subscription};
 use weakref_core::local::{Finalizer, Ref, defer_deaths, finalize, new, weakref_count};
 use weakref_core::weakrefable;
 
 use scripts::world::Id;
+
+type WeakObject = std::rc::Weak<Object>;
 
 /// What is held weakly. Objects of one class are equal.
 #[weakrefable(local)]

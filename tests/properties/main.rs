@@ -3,7 +3,7 @@
 //! Callbacks, listeners, loaders and destructors take further random steps from inside a step, and
 //! panics are injected into all of the user's code. A failure names its seed.
 
-#![allow(clippy::duplicate_mod, reason = "each flavour's file includes the same tests")]
+#![allow(clippy::duplicate_mod, reason = "each flavour and each policy includes the same tests")]
 
 #[path = "../support/mod.rs"]
 mod support;

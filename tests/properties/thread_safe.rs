@@ -2,18 +2,15 @@
 
 #[path = "scripts/mod.rs"]
 mod scripts;
-#[path = "soft_cache.rs"]
-mod soft_cache;
 
 use std::sync::Arc as Strong;
 
-use weakref_collections::{
-    RemovalCause, Signal, Subscription, WeakIdentityMap, WeakIdentitySet, WeakKeyMap,
-    WeakKeyValueMap, WeakSet, WeakValueMap,
-};
+use weakref_collections::{Signal, Subscription};
 use weakref_core::{Finalizer, Ref, defer_deaths, finalize, new, weakref_count, weakrefable};
 
 use scripts::world::Id;
+
+type WeakObject = std::sync::Weak<Object>;
 
 /// What is held weakly. Objects of one class are equal.
 #[weakrefable]

@@ -1,6 +1,9 @@
 //! The keys and values of the scripts. Each can panic wherever it runs code.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::Duration;
 
 use super::world::{Id, Site, react, trip, with_world};
 use super::{Object, Strong, new};
@@ -12,7 +15,9 @@ impl Object {
     pub fn new() -> Strong<Self> {
         with_world(|world| {
             let (id, class) = (world.new_id(), world.random.u32(..CLASSES));
-            new!(Self { id, class })
+            let object = new!(Self { id, class });
+            world.objects.insert(id, Strong::downgrade(&object));
+            object
         })
     }
 }
@@ -22,6 +27,33 @@ impl Drop for Object {
         assert!(with_world(|world| world.dead.insert(self.id)), "an object dropped twice");
         trip(Site::ObjectDrop);
     }
+}
+
+pub fn id(object: Strong<Object>) -> Id {
+    object.id
+}
+
+/// A clock that the script moves, in whole seconds.
+#[derive(Clone, Default)]
+pub struct Clock(Arc<AtomicU32>);
+
+impl Clock {
+    pub fn shift(&self, seconds: i32) {
+        self.0.store(self.now().saturating_add_signed(seconds), Relaxed);
+    }
+
+    pub fn now(&self) -> u32 {
+        self.0.load(Relaxed)
+    }
+
+    pub fn reader(&self) -> impl Fn() -> Duration + use<> {
+        let clock = self.clone();
+        move || seconds(clock.now())
+    }
+}
+
+pub fn seconds(count: u32) -> Duration {
+    Duration::from_secs(count.into())
 }
 
 /// What is owned. Tokens of one class are equal, and a clone has the same id.

@@ -10,7 +10,6 @@ use super::world::{
     Id, Machine, Site, is_dead, quietly, react, roll, some_object, trip, with_world,
 };
 use super::{Object, Signal, Subscription};
-use crate::support::Hashing;
 
 #[derive(Clone, Copy)]
 struct Subscriber {
@@ -84,10 +83,6 @@ impl SignalMachine {
 }
 
 impl Machine for SignalMachine {
-    fn new(_: Hashing) -> Self {
-        Self::default()
-    }
-
     fn step(&self) {
         match roll(40) {
             0 => {

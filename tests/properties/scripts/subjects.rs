@@ -1,42 +1,48 @@
-//! One interface over the maps and sets, in terms of ids.
+//! What the models need of each kind of collection, whatever its policy.
 
-use super::parts::Token;
-use super::world::{Id, Site, react, trip};
-use super::{
-    Object, RemovalCause, Strong, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
-    WeakSet, WeakValueMap,
-};
-use crate::support::{Hashing, Log};
+use std::time::Duration;
 
+use weakref_collections::RemovalCause;
+
+use super::parts::{Clock, Token};
+use super::world::{Collection, Id};
+use super::{Object, Strong};
+use crate::support::{Hashing, Load, Log};
+
+pub type Value = Strong<Object>;
 /// The ids of an entry's key and value. A set's value is 0.
 pub type Row = (Id, Id);
 pub type Notices = Log<(Id, RemovalCause)>;
 
 /// The arguments of one operation, of which each collection uses some.
 pub struct Item {
-    pub key: Strong<Object>,
-    pub value: Strong<Object>,
+    pub key: Value,
+    pub value: Value,
     pub token: Id,
 }
 
 impl Item {
-    fn token(&self) -> Token {
+    pub fn token(&self) -> Token {
         Token::new(self.token, self.key.class)
     }
 }
 
-/// The methods that take an item give the id of a value.
-pub trait Subject: 'static {
+/// A map or a set. The methods that take an item give the id of a value.
+pub trait Table: Collection {
+    fn new(hashing: Hashing, notices: &Notices) -> Self
+    where
+        Self: Sized;
     /// The half that the listener is given, if there is a listener.
-    const REPORTS: Option<fn(Row) -> Id> = None;
-    /// Whether `get_or_load` reserves its key, and so can be disowned.
-    const RESERVES: bool = false;
-
-    fn new(hashing: Hashing, notices: &Notices) -> Self;
+    fn reports(&self) -> Option<fn(Row) -> Id> {
+        None
+    }
+    fn as_map(&self) -> Option<&dyn Map> {
+        None
+    }
     /// The entry that `item` would make.
-    fn row(item: &Item) -> Row;
+    fn row(&self, item: &Item) -> Row;
     /// What decides whether two keys are the same.
-    fn identity(item: &Item) -> u32 {
+    fn identity(&self, item: &Item) -> u32 {
         item.key.class
     }
 
@@ -45,249 +51,99 @@ pub trait Subject: 'static {
     fn replace(&self, item: &Item) -> Option<Id>;
     fn get_or_insert(&self, item: &Item) -> Id;
     /// The loader calls `load`, and then gives the item's value.
-    fn get_or_load(&self, item: &Item, load: impl FnOnce()) -> Id;
+    fn get_or_load(&self, item: &Item, load: &mut dyn FnMut()) -> Id;
     fn remove(&self, item: &Item) -> Option<Id>;
     fn take(&self, item: &Item) -> Option<Row>;
     fn pop(&self) -> Option<Row>;
     fn drain(&self) -> Vec<Row>;
     /// Reserves this much room, or gives all of it back for zero.
     fn resize(&self, room: usize);
-    fn retain(&self, keep: impl Fn(Row) -> bool);
+    fn retain(&self, keep: &dyn Fn(Row) -> bool);
     fn clear(&self);
     fn len(&self) -> usize;
     fn rows(&self) -> Vec<Row>;
 }
 
-fn listener(notices: &Notices) -> impl Fn(Token, RemovalCause) + use<> {
-    let notices = notices.clone();
-    move |token, cause| {
-        notices.push((token.id, cause));
-        react();
-        trip(Site::Callback);
+pub trait Map: Table {
+    /// The loader calls `load`, and gives the item's value if that is true.
+    fn reload(&self, item: &Item, load: &mut dyn FnMut() -> bool) -> Option<Id>;
+    fn invalidate(&self, item: &Item) -> Option<Id>;
+    fn invalidate_all(&self);
+    /// The test is given each key's [identity](Table::identity).
+    fn invalidate_where(&self, goes: &dyn Fn(u32) -> bool);
+}
+
+pub type Loaded = Result<Value, ()>;
+
+/// A value map or a cache. Its keys are inert tokens, named by their class.
+pub trait Store: Collection {
+    fn get(&self, key: u32) -> Option<Value>;
+    fn insert(&self, key: u32, value: &Value) -> Option<Value>;
+    fn remove(&self, key: u32) -> Option<Value>;
+    fn invalidate(&self, key: u32) -> Option<Value>;
+    fn invalidate_all(&self);
+    fn invalidate_where(&self, goes: &dyn Fn(u32) -> bool);
+    fn load(&self, key: u32, load: &mut dyn FnMut() -> Loaded) -> Loaded;
+    fn reload(&self, key: u32, load: &mut dyn FnMut() -> Loaded) -> Loaded;
+    fn load_async<'a>(&'a self, key: u32, load: Load<'a, Loaded>) -> Load<'a, Loaded>;
+    fn reload_async<'a>(&'a self, key: u32, load: Load<'a, Loaded>) -> Load<'a, Loaded>;
+    fn len(&self) -> usize;
+}
+
+pub struct Settings {
+    pub hashing: Hashing,
+    pub capacity: u64,
+    pub weigher: Option<fn(&Object) -> u64>,
+    pub resists_scans: bool,
+    pub time_to_idle: Option<Duration>,
+    pub time_to_live: Option<Duration>,
+    pub clock: Clock,
+    pub notices: Notices,
+}
+
+impl Settings {
+    pub fn new(hashing: Hashing) -> Self {
+        Self {
+            hashing,
+            capacity: 0,
+            weigher: None,
+            resists_scans: false,
+            time_to_idle: None,
+            time_to_live: None,
+            clock: Clock::default(),
+            notices: Notices::new(),
+        }
     }
 }
 
-/// The methods that read alike for every map, whose halves all have an `id`.
-macro_rules! map_methods {
-    (|$item:ident| $key:expr, $sought:expr, $value:expr, $loaded:expr, $replace:ident) => {
-        fn get(&self, $item: &Item) -> Option<Id> {
-            self.get($sought).map(|value| value.id)
-        }
-
-        fn insert(&self, $item: &Item) -> Option<Id> {
-            self.insert($key, $value).map(|value| value.id)
-        }
-
-        fn replace(&self, $item: &Item) -> Option<Id> {
-            self.$replace($key, $value).map(|value| value.id)
-        }
-
-        fn get_or_insert(&self, $item: &Item) -> Id {
-            self.get_or_insert($key, $value).id
-        }
-
-        const RESERVES: bool = true;
-
-        fn get_or_load(&self, $item: &Item, load: impl FnOnce()) -> Id {
-            let load = || {
-                load();
-                $loaded
-            };
-            self.get_or_insert_with($key, load).id
-        }
-
-        fn remove(&self, $item: &Item) -> Option<Id> {
-            self.remove($sought).map(|value| value.id)
-        }
-
-        fn take(&self, $item: &Item) -> Option<Row> {
-            self.remove_entry($sought).map(|(key, value)| (key.id, value.id))
-        }
-
-        fn pop(&self) -> Option<Row> {
-            self.pop().map(|(key, value)| (key.id, value.id))
-        }
-
-        fn drain(&self) -> Vec<Row> {
-            self.drain().map(|(key, value)| (key.id, value.id)).collect()
-        }
-
-        fn resize(&self, room: usize) {
-            if room == 0 { self.shrink_to_fit() } else { self.reserve(room) }
-        }
-
-        fn retain(&self, keep: impl Fn(Row) -> bool) {
-            self.retain(|key, value| keep((key.id, value.id)));
-        }
-
-        fn clear(&self) {
-            self.clear();
-        }
-
-        fn len(&self) -> usize {
-            self.len()
-        }
-
-        fn rows(&self) -> Vec<Row> {
-            self.iter().map(|(key, value)| (key.id, value.id)).collect()
-        }
-    };
+/// What only a cache has.
+pub trait Bounded: Store {
+    fn new(settings: &Settings) -> Self
+    where
+        Self: Sized;
+    fn peek(&self, key: u32) -> Option<Value>;
+    fn release(&self, key: u32) -> bool;
+    fn release_all(&self);
+    fn expire(&self);
+    fn clear(&self);
+    fn weight(&self) -> u64;
+    /// Hits, misses and expirations.
+    fn counts(&self) -> [u64; 3];
 }
 
-impl Subject for WeakValueMap<Token, Object, Hashing> {
-    const REPORTS: Option<fn(Row) -> Id> = Some(|(key, _)| key);
+pub type Walk<'a> = Box<dyn DoubleEndedIterator<Item = Value> + 'a>;
 
-    fn new(hashing: Hashing, notices: &Notices) -> Self {
-        Self::with_hasher(hashing).with_listener(listener(notices))
-    }
-
-    fn row(item: &Item) -> Row {
-        (item.token, item.value.id)
-    }
-
-    map_methods!(|item| item.token(), &item.token(), &item.value, item.value.clone(), replace);
-}
-
-impl Subject for WeakKeyMap<Object, Token, Hashing> {
-    const REPORTS: Option<fn(Row) -> Id> = Some(|(_, value)| value);
-
-    fn new(hashing: Hashing, notices: &Notices) -> Self {
-        Self::with_hasher(hashing).with_listener(listener(notices))
-    }
-
-    fn row(item: &Item) -> Row {
-        (item.key.id, item.token)
-    }
-
-    map_methods!(|item| &item.key, &item.key, item.token(), item.token(), replace);
-}
-
-/// It has no listener, so that owned halves are also seen to leave without one.
-impl Subject for WeakIdentityMap<Object, Token, Hashing> {
-    fn new(hashing: Hashing, _: &Notices) -> Self {
-        Self::with_hasher(hashing)
-    }
-
-    fn row(item: &Item) -> Row {
-        (item.key.id, item.token)
-    }
-
-    fn identity(item: &Item) -> u32 {
-        item.key.id
-    }
-
-    map_methods!(|item| &item.key, &item.key, item.token(), item.token(), insert);
-}
-
-impl Subject for WeakKeyValueMap<Object, Object, Hashing> {
-    fn new(hashing: Hashing, _: &Notices) -> Self {
-        Self::with_hasher(hashing)
-    }
-
-    fn row(item: &Item) -> Row {
-        (item.key.id, item.value.id)
-    }
-
-    map_methods!(|item| &item.key, &item.key, &item.value, item.value.clone(), replace);
-}
-
-macro_rules! set_methods {
-    () => {
-        fn new(hashing: Hashing, _: &Notices) -> Self {
-            Self::with_hasher(hashing)
-        }
-
-        fn row(item: &Item) -> Row {
-            (item.key.id, 0)
-        }
-
-        fn get(&self, item: &Item) -> Option<Id> {
-            self.contains(&item.key).then_some(0)
-        }
-
-        fn insert(&self, item: &Item) -> Option<Id> {
-            (!self.insert(&item.key)).then_some(0)
-        }
-
-        fn remove(&self, item: &Item) -> Option<Id> {
-            self.remove(&item.key).then_some(0)
-        }
-
-        fn take(&self, item: &Item) -> Option<Row> {
-            self.take(&item.key).map(|member| (member.id, 0))
-        }
-
-        fn pop(&self) -> Option<Row> {
-            self.pop().map(|member| (member.id, 0))
-        }
-
-        fn drain(&self) -> Vec<Row> {
-            self.drain().map(|member| (member.id, 0)).collect()
-        }
-
-        fn resize(&self, room: usize) {
-            if room == 0 { self.shrink_to_fit() } else { self.reserve(room) }
-        }
-
-        fn retain(&self, keep: impl Fn(Row) -> bool) {
-            self.retain(|member| keep((member.id, 0)));
-        }
-
-        fn clear(&self) {
-            self.clear();
-        }
-
-        fn len(&self) -> usize {
-            self.len()
-        }
-
-        fn rows(&self) -> Vec<Row> {
-            self.iter().map(|member| (member.id, 0)).collect()
-        }
-    };
-}
-
-impl Subject for WeakSet<Object, Hashing> {
-    set_methods!();
-
-    fn replace(&self, item: &Item) -> Option<Id> {
-        self.replace(&item.key).map(|_| 0)
-    }
-
-    fn get_or_insert(&self, item: &Item) -> Id {
-        assert_eq!(self.intern(Strong::clone(&item.key)).class, item.key.class);
-        0
-    }
-
-    fn get_or_load(&self, item: &Item, load: impl FnOnce()) -> Id {
-        self.intern_with(&*item.key, |_| {
-            load();
-            Strong::clone(&item.key)
-        });
-        0
-    }
-}
-
-/// It has only `insert` for the other ways of storing.
-impl Subject for WeakIdentitySet<Object, Hashing> {
-    set_methods!();
-
-    fn identity(item: &Item) -> u32 {
-        item.key.id
-    }
-
-    fn replace(&self, item: &Item) -> Option<Id> {
-        Subject::insert(self, item)
-    }
-
-    fn get_or_insert(&self, item: &Item) -> Id {
-        Subject::insert(self, item).unwrap_or(0)
-    }
-
-    fn get_or_load(&self, item: &Item, load: impl FnOnce()) -> Id {
-        if !self.contains(&item.key) {
-            load();
-        }
-        self.get_or_insert(item)
-    }
+pub trait Sequence: Collection {
+    fn push(&self, member: &Value);
+    fn extend(&self, members: &[Value]);
+    fn pop(&self) -> Option<Value>;
+    fn remove(&self, member: &Object) -> bool;
+    fn contains(&self, member: &Object) -> bool;
+    /// The first and the last.
+    fn ends(&self) -> [Option<Value>; 2];
+    fn iter(&self) -> Walk<'_>;
+    fn drain(&self) -> Walk<'_>;
+    fn retain(&self, keep: &mut dyn FnMut(&Value) -> bool);
+    fn clear(&self);
+    fn len(&self) -> usize;
 }

@@ -1,24 +1,26 @@
 //! The model of a map or set: a `BTreeMap` from which the dead are swept before each use.
 
 use std::cell::{RefCell, RefMut};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::mem;
+use std::rc::Rc;
 
-use super::RemovalCause::{self, Died, Removed, Replaced};
-use super::subjects::{Item, Notices, Row, Subject};
+use weakref_collections::RemovalCause::{self, Died, Removed, Replaced};
+
+use super::running::{Fate, Loaders};
+use super::subjects::{Item, Map, Notices, Row, Table};
 use super::world::{
-    Id, Machine, Site, defuse, is_dead, quietly, react, roll, some_object, survives, trip,
+    Id, Machine, Site, Sweep, defuse, is_dead, quietly, react, roll, some_object, survives, trip,
     with_world,
 };
-use crate::support::Hashing;
+use crate::support::{Hashing, on_drop};
 
 #[derive(Clone, Default)]
 struct Model {
     rows: BTreeMap<u32, Row>,
-    /// The entries that have left since the last check.
+    /// The entries that have left since the notices were last checked.
     left: Vec<(Row, RemovalCause)>,
-    /// The keys that have been given a value since their load began.
-    overtaken: BTreeSet<u32>,
+    loads: Loaders,
 }
 
 impl Model {
@@ -33,7 +35,7 @@ impl Model {
     }
 
     fn store(&mut self, identity: u32, mut row: Row, swap_key: bool) -> Option<Id> {
-        self.overtaken.insert(identity);
+        self.loads.overtake(identity);
         let Some(stored) = self.rows.get_mut(&identity) else {
             self.rows.insert(identity, row);
             return None;
@@ -53,24 +55,32 @@ impl Model {
     }
 
     fn get_or_insert(&mut self, identity: u32, row: Row) -> Id {
-        self.overtaken.insert(identity);
-        self.rows.entry(identity).or_insert(row).1
+        if !self.rows.contains_key(&identity) {
+            self.store(identity, row, false);
+        }
+        self.rows[&identity].1
     }
 
-    fn finish_load(&mut self, identity: u32, row: Row) -> Id {
-        if self.overtaken.contains(&identity) {
-            return self.rows.get(&identity).unwrap_or(&row).1;
+    /// Whether a load of this key would have to wait, which on one thread it cannot.
+    fn is_reserved(&self, identity: u32) -> bool {
+        !self.rows.contains_key(&identity) && self.loads.reserves(identity)
+    }
+
+    /// Gives the value that the loader's caller gets.
+    fn finish(&mut self, identity: u32, row: Row, fate: Fate) -> Id {
+        match fate {
+            Fate::Stored => _ = self.store(identity, row, false),
+            Fate::Disowned => return row.1,
+            Fate::Overtaken => {}
         }
-        self.get_or_insert(identity, row)
+        self.rows.get(&identity).unwrap_or(&row).1
     }
 }
 
-pub struct TableMachine<S> {
-    real: S,
+pub struct TableMachine {
+    real: Box<dyn Table>,
     notices: Notices,
     model: RefCell<Model>,
-    /// The keys whose loaders are running, which must not be loaded again.
-    loading: RefCell<Vec<u32>>,
 }
 
 fn sorted(mut rows: Vec<Row>) -> Vec<Row> {
@@ -78,7 +88,12 @@ fn sorted(mut rows: Vec<Row>) -> Vec<Row> {
     rows
 }
 
-impl<S: Subject> TableMachine<S> {
+impl TableMachine {
+    pub fn of<T: Table + 'static>(hashing: Hashing) -> Rc<dyn Machine> {
+        let (notices, model) = (Notices::new(), RefCell::default());
+        Rc::new(Self { real: Box::new(T::new(hashing, &notices)), notices, model })
+    }
+
     fn model(&self) -> RefMut<'_, Model> {
         let mut model = self.model.borrow_mut();
         model.sweep();
@@ -93,10 +108,11 @@ impl<S: Subject> TableMachine<S> {
         sorted(quietly(|| self.real.rows()))
     }
 
+    /// Deaths are left out, since a swept collection reports them at any time.
     fn notices_heard(&self) -> usize {
         let heard = self.notices.take();
         heard.iter().for_each(|&notice| self.notices.push(notice));
-        heard.len()
+        heard.iter().filter(|notice| notice.1 != Died).count()
     }
 
     /// After a panic, the operation has had all of its effect or none.
@@ -105,51 +121,89 @@ impl<S: Subject> TableMachine<S> {
         if survives(|| self.use_key(item)) {
             return;
         }
-        self.loading.borrow_mut().clear();
         let is_unchanged = self.real_rows() == sorted(before.rows.values().copied().collect());
         if is_unchanged && self.notices_heard() == heard_before {
             self.model.replace(before);
         }
     }
 
+    /// Gives `call` a loader that takes further steps, and then tells what has become of the load.
+    /// The load counts from before the call, whose sweep may take steps too.
+    fn load(&self, identity: u32, call: impl FnOnce(&dyn Fn() -> Fate)) {
+        let depth = self.model().loads.depth();
+        self.model().loads.begin(identity);
+        let _ended = on_drop(|| self.model().loads.unwind_to(depth));
+        call(&|| {
+            react();
+            react();
+            trip(Site::Loader);
+            self.model().loads.end()
+        });
+    }
+
+    fn load_missing(&self, item: &Item) {
+        let (identity, row) = (self.real.identity(item), self.real.row(item));
+        self.load(identity, |loader| {
+            let mut expected = None;
+            let loaded = self.real.get_or_load(item, &mut || {
+                let fate = loader();
+                expected = Some(match self.real.as_map() {
+                    Some(_) => self.model().finish(identity, row, fate),
+                    // A set reserves nothing, so its load is never disowned.
+                    None => self.model().get_or_insert(identity, row),
+                });
+            });
+            assert_eq!(Some(loaded), expected);
+        });
+    }
+
+    fn reload(&self, map: &dyn Map, item: &Item) {
+        let (identity, row) = (map.identity(item), map.row(item));
+        self.load(identity, |loader| {
+            let (succeeds, mut expected) = (roll(4) > 0, None);
+            let reloaded = map.reload(item, &mut || {
+                let fate = loader();
+                expected = succeeds.then(|| self.model().finish(identity, row, fate));
+                succeeds
+            });
+            assert_eq!((reloaded, reloaded.is_some()), (expected, succeeds));
+        });
+    }
+
     fn use_key(&self, item: &Item) {
-        let (real, identity, row) = (&self.real, S::identity(item), S::row(item));
+        let (real, identity, row) = (&self.real, self.real.identity(item), self.real.row(item));
         let found = self.model().rows.get(&identity).map(|row| row.1);
-        match roll(8) {
-            0 => assert_eq!(real.get(item), found),
-            1 | 2 => {
+        let is_reserved = self.model().is_reserved(identity);
+        match (roll(12), real.as_map()) {
+            (0, _) => assert_eq!(real.get(item), found),
+            (1 | 2, _) => {
                 let expected = self.model().store(identity, row, false);
                 assert_eq!(real.insert(item), expected);
             }
-            3 => {
+            (3, _) => {
                 let expected = self.model().store(identity, row, true);
                 assert_eq!(real.replace(item), expected);
             }
-            4 => {
+            (4, _) => {
                 let expected = self.model().remove(identity);
                 assert_eq!(real.remove(item), expected);
             }
-            5 if !self.loading.borrow().contains(&identity) => {
-                let mut expected = found;
-                let loaded = real.get_or_load(item, || {
-                    assert_eq!(found, None, "a loader ran for a key that has a value");
-                    self.loading.borrow_mut().push(identity);
-                    self.model().overtaken.remove(&identity);
-                    react();
-                    react();
-                    trip(Site::Loader);
-                    self.loading.borrow_mut().pop();
-                    let finish =
-                        if S::RESERVES { Model::finish_load } else { Model::get_or_insert };
-                    expected = Some(finish(&mut self.model(), identity, row));
-                });
-                assert_eq!(Some(loaded), expected);
+            (5 | 6, _) if found.is_some() => {
+                let mut unused = || panic!("a loader ran for a key that has a value");
+                assert_eq!(Some(real.get_or_load(item, &mut unused)), found);
             }
-            6 => {
+            (5 | 6, _) if !is_reserved => self.load_missing(item),
+            (7, _) => {
                 let expected = self.model().rows.get(&identity).copied();
                 self.model().remove(identity);
                 assert_eq!(real.take(item), expected);
             }
+            (8, Some(map)) => {
+                self.model().loads.disown(|other| other == identity);
+                let expected = self.model().remove(identity);
+                assert_eq!(map.invalidate(item), expected);
+            }
+            (9 | 10, Some(map)) => self.reload(map, item),
             _ => {
                 let expected = self.model().get_or_insert(identity, row);
                 assert_eq!(real.get_or_insert(item), expected);
@@ -184,18 +238,38 @@ impl<S: Subject> TableMachine<S> {
         let divisor = 2 + roll(3) as Id;
         let keep = |(key, value): Row| (key + value) % divisor != 1;
         self.model().sweep();
-        let finished = survives(|| self.real.retain(keep));
+        let finished = survives(|| self.real.retain(&keep));
         let after = if finished { Vec::new() } else { self.real_rows() };
         self.model().evict(Removed, |row| !keep(row) && !after.contains(&row));
     }
-}
 
-impl<S: Subject> Machine for TableMachine<S> {
-    fn new(hashing: Hashing) -> Self {
-        let (notices, model, loading) = (Notices::new(), RefCell::default(), RefCell::default());
-        Self { real: S::new(hashing, &notices), notices, model, loading }
+    /// After a panic, some of the chosen entries have gone and no others.
+    fn invalidate_many(&self, map: &dyn Map) {
+        let divisor = 1 + roll(4) as u32;
+        let goes = |identity| identity % divisor == 0;
+        self.model().loads.disown(goes);
+        let mut chosen = self.model().rows.clone();
+        chosen.retain(|&identity, _| goes(identity));
+        let finished = survives(|| match divisor {
+            1 => map.invalidate_all(),
+            _ => map.invalidate_where(&goes),
+        });
+        let after = if finished { Vec::new() } else { self.real_rows() };
+        chosen.retain(|_, row| !after.contains(row));
+        self.model().evict(Removed, |row| chosen.values().any(|&other| other == row));
     }
 
+    /// Often with the key of a load in progress, which chance alone would seldom pick.
+    fn some_item(&self) -> Item {
+        let token = with_world(|world| world.new_id());
+        let item = || Item { key: some_object(), value: some_object(), token };
+        let loading = self.model().loads.innermost();
+        let mut tries = (0..loading.map_or(0, |_| 8)).map(|_| item());
+        tries.find(|item| Some(self.real.identity(item)) == loading).unwrap_or_else(item)
+    }
+}
+
+impl Machine for TableMachine {
     fn step(&self) {
         match roll(40) {
             0 => {
@@ -207,23 +281,29 @@ impl<S: Subject> Machine for TableMachine<S> {
             3 => assert_eq!(self.real_rows(), self.expected_rows()),
             4 if roll(2) == 0 => quietly(|| self.drain()),
             5 => self.real.resize(roll(3) * 30),
-            _ => {
-                let token = with_world(|world| world.new_id());
-                self.step_on_one_key(&Item { key: some_object(), value: some_object(), token });
+            6 | 7 => {
+                self.real.as_map().into_iter().for_each(|map| quietly(|| self.invalidate_many(map)))
             }
+            _ => self.step_on_one_key(&self.some_item()),
         }
     }
 
     fn check(&self) {
         let expected = self.expected_rows();
         assert_eq!((self.real.len(), self.real_rows()), (expected.len(), expected));
+    }
 
+    fn swept(&self) -> Option<&dyn Sweep> {
+        self.real.swept()
+    }
+
+    fn check_notices(&self) {
         let left = mem::take(&mut self.model().left);
-        let Some(reported) = S::REPORTS else { return };
+        let Some(reported) = self.real.reports() else { return };
         let mut due: Vec<_> = left.into_iter().map(|(row, cause)| (reported(row), cause)).collect();
         let mut heard = self.notices.take();
-        due.sort_unstable_by_key(|notice| notice.0);
-        heard.sort_unstable_by_key(|notice| notice.0);
+        due.sort_unstable_by_key(|&(id, cause)| (id, cause as u8));
+        heard.sort_unstable_by_key(|&(id, cause)| (id, cause as u8));
         assert_eq!(heard, due);
     }
 

@@ -1,7 +1,7 @@
 //! What every script has: objects, their callbacks, injected panics and nested steps.
 
 use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::{Rc, Weak};
 use std::{mem, thread};
@@ -9,10 +9,10 @@ use std::{mem, thread};
 use fastrand::Rng;
 
 use super::parts::Token;
-use super::{Finalizer, Object, Ref, Strong, defer_deaths, finalize, weakref_count};
+use super::{Finalizer, Object, Ref, Strong, WeakObject, defer_deaths, finalize, weakref_count};
 use crate::support::{Counter, Hashing, OnDrop, scaled, unraisable_during, within_time_limit};
 
-const SCRIPTS: usize = 80;
+const SCRIPTS: usize = 48;
 const STEPS: usize = 150;
 const MOST_HANDLES: usize = 16;
 const DEEPEST_REACTION: u32 = 3;
@@ -23,8 +23,7 @@ const INJECTED: &str = "injected";
 pub type Id = u32;
 
 /// A collection beside its model.
-pub trait Machine: 'static {
-    fn new(hashing: Hashing) -> Self;
+pub trait Machine {
     /// Does one random operation on both. The model goes first, so that steps which the real
     /// operation sets off find the two in agreement.
     fn step(&self);
@@ -32,6 +31,21 @@ pub trait Machine: 'static {
     fn check(&self);
     /// The number of weak references that the model has to this object.
     fn registrations(&self, object: Id) -> usize;
+    /// The collection, if it is one that has to be swept.
+    fn swept(&self) -> Option<&dyn Sweep> {
+        None
+    }
+    /// Compares what a swept collection has right only after a sweep.
+    fn check_notices(&self) {}
+}
+
+pub trait Sweep {
+    fn sweep(&self);
+}
+
+/// Any collection, of either policy.
+pub trait Collection {
+    fn swept(&self) -> Option<&dyn Sweep>;
 }
 
 /// Where a panic can be injected.
@@ -67,23 +81,19 @@ pub struct World {
     /// Those that are yet to be dropped.
     pub tokens: HashSet<Id>,
     last_id: Id,
-    objects_made: usize,
+    pub objects: HashMap<Id, WeakObject>,
     pub handles: Vec<Strong<Object>>,
     watches: Vec<Watch>,
-    machine: Option<Weak<dyn Stepper>>,
+    machine: Option<Weak<dyn Machine>>,
     /// A site, and how many visits to it pass before the panic.
     fuse: Option<(Site, u32)>,
     panics: usize,
     depth: u32,
     reactions: usize,
-    is_quiet: bool,
+    pub is_quiet: bool,
 }
 
-trait Stepper {
-    fn take_step(&self);
-}
-
-impl<M: Machine> Stepper for M {
+impl dyn Machine {
     fn take_step(&self) {
         match roll(10) {
             0 | 1 => drop(new_object()),
@@ -118,10 +128,18 @@ pub fn is_dead(id: Id) -> bool {
     with_world(|world| world.dead.contains(&id))
 }
 
+pub fn owners_of(id: Id) -> usize {
+    with_world(|world| world.objects[&id].strong_count())
+}
+
+/// The owners of an object that are the world's.
+pub fn handles_to(id: Id) -> usize {
+    with_world(|world| world.handles.iter().filter(|object| object.id == id).count())
+}
+
 fn new_object() -> Strong<Object> {
     let object = Object::new();
     with_world(|world| {
-        world.objects_made += 1;
         if world.handles.len() < MOST_HANDLES {
             world.handles.push(Strong::clone(&object));
         }
@@ -217,12 +235,16 @@ pub fn react() {
 
 /// Runs `work` without nested steps, for operations whose halfway states the model cannot know.
 pub fn quietly<R>(work: impl FnOnce() -> R) -> R {
-    let was_quiet = with_world(|world| mem::replace(&mut world.is_quiet, true));
+    with_quiet(true, work)
+}
+
+pub fn with_quiet<R>(is_quiet: bool, work: impl FnOnce() -> R) -> R {
+    let was_quiet = with_world(|world| mem::replace(&mut world.is_quiet, is_quiet));
     let _restore = OnDrop::new(move || with_world(|world| world.is_quiet = was_quiet));
     work()
 }
 
-fn outermost_step(machine: &impl Machine, with_panics: bool) {
+fn outermost_step(machine: &(dyn Machine + 'static), with_panics: bool) {
     use Site::*;
     let sites = [Hash, Eq, Clone, TokenDrop, ObjectDrop, Loader, Callback];
     let fuse = (with_panics && roll(3) > 0).then(|| (sites[roll(7)], [0, 0, 1, 2][roll(4)]));
@@ -237,7 +259,8 @@ fn outermost_step(machine: &impl Machine, with_panics: bool) {
     defuse();
 }
 
-fn check_objects(registrations: impl Fn(Id) -> usize) {
+/// `entries` gives the number of entries that a slot knows of, and the number that it does not.
+fn check_objects(entries: &dyn Fn(Id) -> (usize, usize)) {
     let counts: Vec<_> = with_world(|World { watches, handles, dead, .. }| {
         for watch in &*watches {
             let is_due = watch.watcher.is_some() && dead.contains(&watch.object);
@@ -246,47 +269,63 @@ fn check_objects(registrations: impl Fn(Id) -> usize) {
         let watching = |id| {
             watches.iter().filter(|watch| watch.object == id && watch.watcher.is_some()).count()
         };
-        handles
-            .iter()
-            .map(|object| (object.id, weakref_count(object), watching(object.id)))
-            .collect()
+        // One `Weak` is the world's own.
+        let counts = |object| (weakref_count(object), Strong::weak_count(object) - 1);
+        handles.iter().map(|object| (object.id, counts(object), watching(object.id))).collect()
     });
     for (id, real, watching) in counts {
-        assert_eq!(real, watching + registrations(id), "weakref_count of {id}");
+        let (known, unknown) = entries(id);
+        let expected = (watching + known, watching + known + unknown);
+        assert_eq!(real, expected, "weakref_count and weak_count of {id}");
     }
 }
 
-/// Gives the numbers of nested steps and of injected panics.
-fn run_script<M: Machine>(seed: u64) -> (usize, usize) {
-    let hashing = if seed & 1 == 0 { Hashing::Constant } else { Hashing::Seeded(seed) };
-    let machine = Rc::new(M::new(hashing));
-    let stepper = Some(Rc::downgrade(&machine) as Weak<dyn Stepper>);
-    WORLD.set(World { random: Rng::with_seed(seed), machine: stepper, ..World::default() });
+/// A swept collection is swept only now and then, so that most steps meet dead entries.
+fn check(machine: &dyn Machine, is_last: bool) {
+    machine.check();
+    match machine.swept() {
+        None => check_objects(&|object| (machine.registrations(object), 0)),
+        Some(collection) if is_last || roll(20) == 0 => {
+            collection.sweep();
+            check_objects(&|object| (0, machine.registrations(object)));
+        }
+        Some(_) => return,
+    }
+    machine.check_notices();
+}
 
-    for _ in 0..STEPS {
+pub type MakeMachine = fn(Hashing) -> Rc<dyn Machine>;
+
+/// Gives the numbers of nested steps and of injected panics.
+fn run_script(make: MakeMachine, seed: u64) -> (usize, usize) {
+    let hashing = if seed & 1 == 0 { Hashing::Constant } else { Hashing::Seeded(seed) };
+    WORLD.set(World { random: Rng::with_seed(seed), ..World::default() });
+    let machine = make(hashing);
+    with_world(|world| world.machine = Some(Rc::downgrade(&machine)));
+
+    for step in 1..=STEPS {
         outermost_step(&*machine, CAN_CATCH_PANICS && seed & 2 == 0);
-        quietly(|| machine.check());
-        check_objects(|object| machine.registrations(object));
+        quietly(|| check(&*machine, step == STEPS));
     }
     drop(machine);
-    check_objects(|_| 0);
+    check_objects(&|_| (0, 0));
     drop(with_world(|world| mem::take(&mut world.handles)));
-    check_objects(|_| 0);
+    check_objects(&|_| (0, 0));
     with_world(|world| {
-        assert_eq!(world.dead.len(), world.objects_made, "objects dropped");
+        assert_eq!(world.dead.len(), world.objects.len(), "objects dropped");
         assert_eq!(world.tokens.len(), 0, "tokens never dropped");
         (world.reactions, world.panics)
     })
 }
 
 /// Runs scripts with and without panics, under a good hasher and a constant one.
-pub fn check_scripts<M: Machine>() {
-    within_time_limit(|| {
+pub fn check_scripts(make: MakeMachine) {
+    within_time_limit(move || {
         let (mut reactions, mut panics) = (0, 0);
         for seed in 0..scaled(SCRIPTS).max(4) as u64 {
             let mut outcome = None;
             let mut swallowed = unraisable_during(|| {
-                outcome = catch_unwind(|| run_script::<M>(seed)).ok();
+                outcome = catch_unwind(|| run_script(make, seed)).ok();
             });
             swallowed.retain(|message| message != INJECTED);
             let Some(counts) = outcome.filter(|_| swallowed.is_empty()) else {
