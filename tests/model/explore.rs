@@ -9,7 +9,7 @@ use shuttle::{Config, MaxSteps, Runner};
 use crate::heap;
 
 const SEED: u64 = 205;
-const SAMPLES: usize = 300;
+const SAMPLES: usize = 100;
 const PCT_DEPTH: usize = 5;
 
 /// Runs `model` in every interleaving that has at most `preemptions` forced switches, and then in

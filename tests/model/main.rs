@@ -4,44 +4,50 @@
 //! RUSTFLAGS="--cfg weakref_shuttle" cargo test --test model
 //! ```
 //!
-//! That `cfg` swaps the crates' atomics, mutexes, condition variables and thread-locals for the
-//! checker's, and shortens their spinning. Without it this binary is empty. `explore` says which
-//! interleavings are tried; set `WEAKREF_MODEL_PREEMPTIONS` to search deeper.
+//! That `cfg` swaps the crates' atomics, locks, condition variables and thread-locals for the
+//! checker's, and has a table split at three entries. Without it this binary is empty. `explore`
+//! says which interleavings are tried; set `WEAKREF_MODEL_PREEMPTIONS` to search deeper.
+//!
+//! The models in `collections` run twice, through `generic` and through `swept`.
 //!
 //! # What the checker cannot see
 //!
 //! - The standard `Arc` and `OnceLock`. Their steps happen, but threads never switch at them, so
-//!   the models [`pause`] in an object's destructor and in a key's `Eq`.
+//!   the models [`pause`] in an object's destructor, a key's `Eq` and a cache's clock.
+//! - The standard `RwLock`. The checker's stands in for it, and does not make a new reader wait
+//!   behind a waiting writer.
+//! - The standard atomics behind a cache's statistics, its clock, and the oldest time that its scans
+//!   have found. Threads do not switch at those either.
+//! - A split that crowding causes, which takes hundreds of calls. The models split by size.
 //! - Orderings weaker than `SeqCst`, and data races on plain memory. Every atomic step is treated
 //!   as `SeqCst`; Miri is the tool for the rest.
-//! - `arc-swap`, and so the unraisable hook, `RefSwap` and `Signal`.
+//! - `arc-swap`, and so the unraisable hook and `RefSwap`.
 //! - The directory of ids, which outlives an execution and so uses the standard primitives. Ids
 //!   decide the order in which one object's entries are removed, so a model with two entries on
 //!   one object may have some interleavings skipped.
 //! - The C runtime's exit and fork handlers. The models call `run_exit_finalizers` themselves.
 
 #![cfg(weakref_shuttle)]
+#![allow(clippy::duplicate_mod, reason = "each policy's file includes the same models")]
 
 #[path = "../support/mod.rs"]
 mod support;
 
-mod eviction;
+mod cell;
+mod exclusive_loading;
 mod explore;
 mod finalizers;
+mod generic;
 mod heap;
-mod invalidation;
-mod loading;
 mod lock;
-mod maps;
 mod refs;
-mod splitting;
+mod swept;
 
-use std::hash::{BuildHasherDefault, DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::time::Duration;
 
 use shuttle::thread;
-use weakref_collections::WeakValueMap;
 use weakref_core::{Ref, Slot, Weakrefable};
 
 use crate::support::Counter;
@@ -115,9 +121,24 @@ impl Hash for Key {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
-/// Its keys all have one hash, so they meet at one lock, the same in every execution.
-type Map = WeakValueMap<Key, Object, BuildHasherDefault<DefaultHasher>>;
+/// How far a [`Clock`] moves at a time.
+const PERIOD: Duration = Duration::from_secs(1);
 
-fn number_at(map: &Map, key: u8) -> Option<u8> {
-    map.get(&Key(key)).map(|object| object.number)
+#[derive(Default)]
+struct Clock(Counter);
+
+impl Clock {
+    fn advance(&self) {
+        self.0.bump();
+    }
+
+    /// A reading can be out of date by the time that the cache uses it.
+    fn reader(&self) -> impl Fn() -> Duration + use<> {
+        let periods = self.0.clone();
+        move || {
+            let now = PERIOD * periods.get() as u32;
+            pause();
+            now
+        }
+    }
 }

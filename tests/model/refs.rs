@@ -3,7 +3,8 @@
 use weakref_core::{Ref, dropped, weakref_count, weakrefs};
 
 use crate::explore::check;
-use crate::{Callbacks, Key, Map, Object, object, race};
+use crate::generic::Map;
+use crate::{Callbacks, Key, Object, object, race};
 
 #[test]
 fn two_first_plain_refs_are_one_ref() {

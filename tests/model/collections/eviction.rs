@@ -2,24 +2,8 @@
 
 use std::sync::Arc;
 
-use weakref_collections::SoftCache;
-
-use crate::explore::check;
-use crate::support::Hashing;
-use crate::{Key, Object, object, pause, race};
-
-type Cache = SoftCache<Key, Object, Hashing>;
-
-/// Checks `model` under each policy, on a cache with room for one value.
-fn check_both(model: impl Fn(Cache) + Copy + Send + Sync + 'static) {
-    let new = || Cache::with_hasher(1, Hashing::Constant);
-    check(2, move || model(new()));
-    check(2, move || model(new().with_scan_resistance()));
-}
-
-fn is_held(value: &Arc<Object>) -> bool {
-    Arc::strong_count(value) > 1
-}
+use super::{Cache, check_both, is_held};
+use crate::{Key, object, pause, race};
 
 #[test]
 fn a_reader_gets_a_whole_value_or_none_and_one_value_stays() {

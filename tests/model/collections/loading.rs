@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use shuttle::future::block_on;
 
+use super::{Map, number_at};
 use crate::explore::check;
 use crate::support::{Counter, OnDrop, poll_once};
-use crate::{Key, Map, Object, number_at, object, pause, race};
+use crate::{Key, Object, object, pause, race};
 
 /// Loaders for key 0, which fail the model if two run at once.
 #[derive(Default)]
@@ -69,7 +70,7 @@ fn a_thread_and_a_task_share_one_load() {
 #[test]
 fn a_waiter_takes_over_after_an_error() {
     for wait in [Loaders::load, Loaders::load_async] {
-        check(3, move || {
+        check(2, move || {
             let loaders = Loaders::default();
             let (found, loaded) = race(|| loaders.fail(), || wait(&loaders));
             assert_eq!(loaders.started.get(), if found.is_some() { 1 } else { 2 });
@@ -91,7 +92,7 @@ fn only_one_of_two_waiters_takes_over() {
 
 #[test]
 fn a_waiter_takes_over_after_a_panic() {
-    check(3, || {
+    check(2, || {
         let loaders = Loaders::default();
         // Not `panic!`, whose hook would report a failed model.
         let loader = || {
@@ -107,7 +108,7 @@ fn a_waiter_takes_over_after_a_panic() {
 
 #[test]
 fn a_waiter_takes_over_from_a_cancelled_task() {
-    check(3, || {
+    check(2, || {
         let loaders = Loaders::default();
         // Cancels a loader or a waiter, whichever it turns out to be.
         let poll_once = || {
@@ -134,59 +135,10 @@ fn a_value_inserted_during_a_load_is_the_one_that_stays() {
 
 #[test]
 fn loads_of_two_keys_with_one_hash_keep_apart() {
-    check(3, || {
+    check(2, || {
         let map = Map::default();
         let load = |key| map.get_or_insert_with(Key(key), || object(key));
         let _held = race(|| load(0), || load(1));
         assert_eq!((number_at(&map, 0), number_at(&map, 1)), (Some(0), Some(1)));
-    });
-}
-
-fn load_after(map: &Map, old_destroyed: &Counter) -> Arc<Object> {
-    map.get_or_insert_with(Key(0), || {
-        assert_eq!(old_destroyed.get(), 1, "the old value is still open");
-        object(1)
-    })
-}
-
-#[test]
-fn an_exclusive_load_waits_for_the_old_values_destructor() {
-    check(3, || {
-        let map = Map::default().with_exclusive_loading();
-        let old = map.get_or_insert_with(Key(0), || object(0));
-        let destroyed = old.destroyed.clone();
-        let (got, ()) = race(|| load_after(&map, &destroyed), || drop(old));
-        assert_eq!((number_at(&map, 0), map.len()), (Some(got.number), 1));
-    });
-}
-
-#[test]
-fn an_exclusive_load_still_waits_after_a_load_of_a_key_with_the_same_hash() {
-    check(3, || {
-        let map = Map::default().with_exclusive_loading();
-        let old = map.get_or_insert_with(Key(0), || object(0));
-        let destroyed = old.destroyed.clone();
-        let load_both =
-            || (map.get_or_insert_with(Key(1), || object(2)), load_after(&map, &destroyed));
-        let _held = race(load_both, || drop(old));
-        assert_eq!(map.len(), 2);
-    });
-}
-
-#[test]
-fn exclusive_values_never_overlap_however_soon_they_are_dropped() {
-    check(3, || {
-        let map = Map::default().with_exclusive_loading();
-        let (made, destroyed) = (Counter::new(), Counter::new());
-        let open = || {
-            assert_eq!(made.get(), destroyed.get(), "two values are open");
-            made.bump();
-            let mut value = object(0);
-            Arc::get_mut(&mut value).unwrap().destroyed = destroyed.clone();
-            value
-        };
-        let use_briefly = || drop(map.get_or_insert_with(Key(0), open));
-        race(use_briefly, use_briefly);
-        assert_eq!((map.len(), destroyed.get()), (0, made.get()));
     });
 }

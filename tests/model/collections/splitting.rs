@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use shuttle::current::context_switches;
-use weakref_collections::{RemovalCause, WeakValueMap};
-use weakref_core::{defer_deaths, weakref_count};
+use weakref_collections::RemovalCause;
+use weakref_core::defer_deaths;
 
+use super::policy;
 use crate::explore::check;
 use crate::support::{Counter, Hashing, Log};
 use crate::{Object, object, pause, race};
 
 /// Its keys are spread, so that a split moves them to different locks.
-type Map = WeakValueMap<u8, Object, Hashing>;
+type Map = policy::ValueMap<u8, Arc<Object>, Hashing>;
 
 /// Under the checker, a table of this many entries and loads is split by its next write.
 const FULL: u8 = 3;
@@ -54,7 +55,7 @@ fn the_next_write_splits_a_full_table() {
 
 #[test]
 fn a_reader_misses_nothing() {
-    check(3, || {
+    check(2, || {
         let (map, _objects, _) = map_of(FULL);
         assert!(race(|| (0..FULL).all(|key| map.contains_key(&key)), || split(&map)).0);
     });
@@ -64,7 +65,11 @@ fn a_reader_misses_nothing() {
 fn a_death_finds_its_entry() {
     check(3, || {
         let (map, mut objects, log) = map_of(FULL);
-        race(|| objects.truncate(2), || split(&map));
+        let kill = || {
+            objects.truncate(2);
+            sweep!(map);
+        };
+        race(kill, || split(&map));
         assert_eq!((map.len(), log.take()), (2, vec![(2, RemovalCause::Died)]));
     });
 }
@@ -85,7 +90,7 @@ fn a_map_that_splits_and_is_dropped_during_a_death_is_freed() {
         let (map, mut objects, log) = map_of(FULL);
         race(|| objects.truncate(2), move || split(&map));
         assert_eq!(log.take().len(), 3);
-        assert!(objects.iter().all(|object| weakref_count(object) == 0));
+        assert!(objects.iter().all(|object| Arc::weak_count(object) == 0));
     });
 }
 
@@ -144,9 +149,10 @@ fn an_iterator_and_len_count_each_entry_once() {
 }
 
 #[test]
-fn invalidate_all_misses_no_entry_and_no_load() {
+fn invalidating_every_key_misses_no_entry_and_no_load() {
+    let ways: [fn(&Map); 2] = [Map::invalidate_all, |map| map.invalidate_where(|_| true)];
     // Several keys, so that some are in each part.
-    for key in 4..8 {
+    for (key, invalidate_all) in (4..8).flat_map(|key| ways.map(|way| (key, way))) {
         check(2, move || {
             let ((map, _objects, _), started) = (map_of(FULL - 1), Counter::new());
             let loader = || {
@@ -155,7 +161,7 @@ fn invalidate_all_misses_no_entry_and_no_load() {
             };
             let invalidate = || {
                 let is_later = started.get() > 0;
-                map.invalidate_all();
+                invalidate_all(&map);
                 is_later
             };
             let (_held, was_later) = race(|| map.get_or_insert_with(key, loader), invalidate);

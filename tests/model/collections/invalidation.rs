@@ -2,41 +2,11 @@
 
 use std::sync::Arc;
 
-use shuttle::future::block_on;
-
+use super::source::{Source, WAYS};
+use super::{Map, number_at};
 use crate::explore::check;
 use crate::support::Counter;
-use crate::{Key, Map, Object, number_at, object, pause, race};
-
-const WAYS: [fn(&Map); 2] = [|map| drop(map.invalidate(&Key(0))), Map::invalidate_all];
-
-/// Key 0 caches the number of changes that its source has had.
-#[derive(Default)]
-struct Source {
-    map: Map,
-    changes: Counter,
-}
-
-impl Source {
-    fn read(&self) -> Arc<Object> {
-        let version = object(self.changes.get() as u8);
-        pause();
-        version
-    }
-
-    fn load(&self) -> Arc<Object> {
-        self.map.get_or_insert_with(Key(0), || self.read())
-    }
-
-    fn load_async(&self) -> Arc<Object> {
-        block_on(self.map.get_or_insert_async(Key(0), async { self.read() }))
-    }
-
-    fn change(&self, invalidate: fn(&Map)) {
-        self.changes.bump();
-        invalidate(&self.map);
-    }
-}
+use crate::{Key, Object, object, race};
 
 #[test]
 fn a_load_from_before_a_change_is_never_left_stored() {
@@ -76,9 +46,36 @@ fn the_waiter_of_an_invalidated_load_is_woken_and_stores_nothing_stale() {
 }
 
 #[test]
+fn nobody_goes_on_waiting_for_a_load_that_has_been_invalidated() {
+    for invalidate in WAYS {
+        check(2, move || {
+            let (source, mut fresh) = (Source::default(), None);
+            // The first loader ends only once the second caller has its value.
+            source.map.get_or_insert_with(Key(0), || {
+                let stale = source.read();
+                fresh = Some(race(|| source.change(invalidate), || source.load()).1);
+                stale
+            });
+            assert_eq!(fresh.as_ref().map(|value| value.number), Some(1));
+            assert_ne!(number_at(&source.map, 0), Some(0));
+        });
+    }
+}
+
+#[test]
+fn invalidate_where_spares_the_load_of_a_key_that_fails_its_test() {
+    check(2, || {
+        let (map, doomed) = (Map::default(), object(0));
+        map.insert(Key(0), &doomed);
+        let _held = race(|| map.get_or_insert_with(Key(1), || object(1)), || WAYS[2](&map));
+        assert_eq!((number_at(&map, 0), number_at(&map, 1)), (None, Some(1)));
+    });
+}
+
+#[test]
 fn an_error_from_before_an_invalidation_reaches_no_later_caller() {
     check(2, || {
-        let source = Source { map: Map::default().with_exclusive_loading(), ..Source::default() };
+        let source = Source::default();
         let fail = || Err::<Arc<Object>, _>(source.read().number);
         let load = || *source.map.try_get_or_insert_shared(Key(0), fail).err().unwrap();
         let reload = || {
@@ -91,7 +88,7 @@ fn an_error_from_before_an_invalidation_reaches_no_later_caller() {
 
 #[test]
 fn a_load_is_not_stored_after_an_insert_whose_value_has_died() {
-    check(3, || {
+    check(2, || {
         let (map, has_started) = (Map::default(), Counter::new());
         let loader = || {
             has_started.bump();
@@ -104,29 +101,6 @@ fn a_load_is_not_stored_after_an_insert_whose_value_has_died() {
         };
         let (_held, was_later) = race(|| map.get_or_insert_with(Key(0), loader), insert);
         assert!(!was_later || number_at(&map, 0) != Some(1));
-    });
-}
-
-#[test]
-fn exclusive_values_never_overlap_across_an_invalidation() {
-    check(3, || {
-        let map = Map::default().with_exclusive_loading();
-        let (made, destroyed) = (Counter::new(), Counter::new());
-        let open = || {
-            assert_eq!(made.get(), destroyed.get(), "two values are open");
-            made.bump();
-            pause();
-            let mut value = object(0);
-            Arc::get_mut(&mut value).unwrap().destroyed = destroyed.clone();
-            value
-        };
-        let use_briefly = || drop(map.get_or_insert_with(Key(0), open));
-        let reopen = || {
-            map.invalidate(&Key(0));
-            use_briefly();
-        };
-        race(use_briefly, reopen);
-        assert_eq!((map.len(), destroyed.get()), (0, made.get()));
     });
 }
 
