@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use weakref_collections::{WeakKeyValueMap, WeakValueMap};
+use weakref_collections::{SoftCache, WeakKeyValueMap, WeakValueMap};
 use weakref_core::{
     Proxy, Ref, Slot, Slotted, Weakrefable, clear_weakrefs, finalize, weakref_count, weakrefs,
 };
@@ -195,4 +195,17 @@ fn a_panic_in_weakref_slot_during_a_notice_is_unraisable() {
     assert_eq!(unraisable_during(|| drop(key)), ["no slot today"]);
     drop(value);
     assert_eq!(map.len(), 0);
+}
+
+#[test]
+fn a_panic_in_weakref_slot_half_way_through_a_clear_leaves_no_value_held_without_an_entry() {
+    for armed in 0..3 {
+        let (cache, objects) = (SoftCache::new(3), [(); 3].map(|()| Arc::<Touchy>::default()));
+        cache.extend(objects.iter().enumerate());
+        objects[armed].is_armed.store(true, SeqCst);
+        assert_eq!(panic_message(|| cache.clear()), "no slot today");
+        objects[armed].is_armed.store(false, SeqCst);
+        cache.clear();
+        assert_eq!(objects.each_ref().map(Arc::strong_count), [1; 3]);
+    }
 }

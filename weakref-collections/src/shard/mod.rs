@@ -130,10 +130,11 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     #[inline]
     pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
-        let bookmark = |bucket| Bookmark { token: self.at(Bucket(bucket)).token, bucket };
-        let mut buckets = self.entries.iter_buckets();
-        // A range tells `collect` its length, so that it checks no capacity.
-        (0..self.size()).map(|_| bookmark(buckets.next().expect(IN_USE))).collect()
+        let mut bookmarks = Vec::with_capacity(self.size());
+        for bucket in self.entries.iter_buckets() {
+            bookmarks.push(Bookmark { token: self.at(Bucket(bucket)).token, bucket });
+        }
+        bookmarks
     }
 
     #[inline(always)]

@@ -187,3 +187,19 @@ fn listener_may_load_the_key_that_expired() {
         assert_eq!((alive(&old), cache.len()), (0, CROWD as usize));
     });
 }
+
+#[test]
+fn a_deadline_that_is_shortened_half_way_through_a_scan_misses_no_entry() {
+    with_either_expiry(|setting, expiry| {
+        let cache = expiry(setting.cache(), LIMIT);
+        load(&cache, CROWD);
+        setting.clock.advance(LIMIT / 2);
+        let values = fill(&cache, CROWD);
+        setting.clock.advance(LIMIT / 2);
+        // The first value has expired, so this begins a scan, which finds the others fresh.
+        cache.get(&(CROWD + 1));
+        let cache = expiry(cache, LIMIT / 4);
+        cache.expire();
+        assert_eq!(alive(&values), 0);
+    });
+}
