@@ -50,7 +50,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Option<&Entry<K, V>> {
         // `entry` makes room before it looks, which a key that is present must not cause.
-        if (self.is_full() && self.size() > 0) || !self.extras.is_empty() {
+        if !self.extras.is_empty() || (self.is_full() && !self.make_first_room()) {
             return None;
         }
         let is_twin = |entry: &Entry<K, V>| entry.token.is_twin_of(hash);

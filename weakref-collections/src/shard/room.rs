@@ -94,4 +94,14 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     pub(super) fn bucket_at(&self, index: usize) -> Option<Bucket> {
         self.entries.get_bucket(index).map(|_| Bucket(index))
     }
+
+    /// False if it has a table already.
+    #[inline(never)]
+    pub(super) fn make_first_room(&mut self) -> bool {
+        let is_new = self.entries.num_buckets() == 1;
+        if is_new {
+            self.entries = HashTable::with_capacity(1);
+        }
+        is_new
+    }
 }

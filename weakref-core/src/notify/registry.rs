@@ -29,7 +29,44 @@ impl<F: Flavour> Clone for Listing<F> {
     }
 }
 
-pub(super) type Listings<F> = HashMap<u64, Listing<F>, BuildNumberHasher>;
+/// The newest stands apart, because most objects die before their thread makes another finalizer.
+pub(crate) struct Listings<F: Flavour> {
+    newest: Option<Listing<F>>,
+    older: HashMap<u64, Listing<F>, BuildNumberHasher>,
+}
+
+impl<F: Flavour> Listings<F> {
+    pub(super) const fn new() -> Self {
+        Self { newest: None, older: HashMap::with_hasher(BuildNumberHasher::new()) }
+    }
+
+    #[inline]
+    fn insert(&mut self, listing: Listing<F>) {
+        if let Some(older) = self.newest.replace(listing) {
+            self.older.insert(older.serial, older);
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, serial: u64) {
+        if self.newest.take_if(|newest| newest.serial == serial).is_none() {
+            self.older.remove(&serial);
+            if is_sparse(self.older.len(), self.older.capacity()) {
+                self.older.shrink_to(self.older.len() * 2);
+            }
+        }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Listing<F>> {
+        self.older.values().chain(&self.newest)
+    }
+
+    pub(super) fn free_if_empty(&mut self) {
+        if self.older.is_empty() {
+            self.older.shrink_to_fit();
+        }
+    }
+}
 
 /// While this thread runs an exit pass, the finalizers that it has made since the last step.
 pub(super) type MadeInPass<F> = Option<Vec<Listing<F>>>;
@@ -54,18 +91,13 @@ pub(crate) trait Registry: Flavour {
     #[inline]
     fn list(place: Self::Place, listing: Listing<Self>) {
         Self::made_in_pass(|made| made.iter_mut().for_each(|made| made.push(listing.clone())));
-        Self::edit(place, |listings| _ = listings.insert(listing.serial, listing));
+        Self::edit(place, |listings| listings.insert(listing));
     }
 
     /// The caller has a handle of its own, so no destructor runs here.
     #[inline]
     fn unlist(place: Self::Place, serial: u64) {
-        Self::edit(place, |listings| {
-            listings.remove(&serial);
-            if is_sparse(listings.len(), listings.capacity()) {
-                listings.shrink_to(listings.len() * 2);
-            }
-        });
+        Self::edit(place, |listings| listings.remove(serial));
     }
 }
 
@@ -99,7 +131,7 @@ impl Registry for Threaded {
     #[inline]
     fn choose_place() -> (Self::Place, u64) {
         let registry = OF_PROCESS.get_or_init(|| OfProcess {
-            stripes: std::array::from_fn(|_| Padded(Mutex::new(Listings::default()))),
+            stripes: std::array::from_fn(|_| Padded(Mutex::new(Listings::new()))),
             next_serial: AtomicU64::new(0),
         });
         ((registry, thread_number() % STRIPES), registry.next_serial.fetch_add(1, Relaxed))
@@ -121,7 +153,7 @@ impl Registry for Threaded {
     fn all() -> Vec<Listing<Self>> {
         let mut all = Vec::new();
         for stripe in OF_PROCESS.get().into_iter().flat_map(|registry| &registry.stripes) {
-            all.extend(stripe.0.lock().values().cloned());
+            all.extend(stripe.0.lock().iter().cloned());
         }
         all
     }

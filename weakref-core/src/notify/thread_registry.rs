@@ -10,7 +10,6 @@ use std::mem::ManuallyDrop;
 use super::exit::run_pass;
 use super::registry::{Listing, Listings, MadeInPass, Registry};
 use crate::flavour::Local;
-use crate::platform::containers::BuildNumberHasher;
 use crate::platform::sync::thread_local;
 use crate::schedule::give_up_the_stack;
 
@@ -23,8 +22,7 @@ struct Record {
 
 impl Record {
     const fn new() -> Self {
-        let listings = Listings::with_hasher(BuildNumberHasher::new());
-        Self { listings, next_serial: 0, last_inherited: 0 }
+        Self { listings: Listings::new(), next_serial: 0, last_inherited: 0 }
     }
 }
 
@@ -78,9 +76,7 @@ fn with_record<R>(change: impl FnOnce(&mut Record) -> R) -> R {
         let record = &mut *lasting.after_end.borrow_mut();
         let result = change(record);
         // Nothing will free this one.
-        if record.listings.is_empty() {
-            record.listings.shrink_to_fit();
-        }
+        record.listings.free_if_empty();
         result
     })
 }
@@ -113,7 +109,7 @@ impl Registry for Local {
         }
         with_record(|record| {
             let is_own = |listing: &&Listing<Self>| listing.serial > record.last_inherited;
-            record.listings.values().filter(is_own).cloned().collect()
+            record.listings.iter().filter(is_own).cloned().collect()
         })
     }
 
