@@ -1,9 +1,7 @@
 //! Local finalizers when the process ends.
 
-use std::cell::RefCell;
-use std::mem::ManuallyDrop;
 use std::rc::Rc;
-use std::sync::Barrier;
+use std::sync::{Barrier, Mutex};
 use std::thread;
 
 use weakref_core::local::{Ref, Slotted, defer_deaths, finalize, run_exit_finalizers};
@@ -24,14 +22,12 @@ cases![
     an_early_pass_does_not_lose_a_later_threads,
 ];
 
-/// An object that never dies, kept where a leak checker can still reach it.
+/// An object that never dies, kept where a leak checker can still reach it after its thread has ended.
 pub fn survivor() -> Rc<Slotted<()>> {
-    thread_local! {
-        static KEPT: ManuallyDrop<RefCell<Vec<Rc<Slotted<()>>>>> =
-            const { ManuallyDrop::new(RefCell::new(Vec::new())) };
-    }
-    let object = Rc::default();
-    KEPT.with(|kept| kept.borrow_mut().push(Rc::clone(&object)));
+    static KEPT: Mutex<Vec<usize>> = Mutex::new(Vec::new());
+
+    let object = Rc::new(Slotted::new(()));
+    KEPT.lock().unwrap().push(Rc::into_raw(Rc::clone(&object)).expose_provenance());
     object
 }
 
