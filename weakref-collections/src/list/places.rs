@@ -74,6 +74,13 @@ impl<T> Places<T> {
         if self.id_at(guess) == id { guess } else { self.search(id) }
     }
 
+    /// Like `locate`, for when the id is not at `guess`. Where gaps were closed, a higher one is.
+    #[inline]
+    fn relocate(&self, id: u64, guess: usize) -> usize {
+        let is_right = self.id_at(guess.wrapping_sub(1)) < id && id <= self.id_at(guess);
+        if is_right { guess } else { self.search(id) }
+    }
+
     #[cold]
     fn search(&self, id: u64) -> usize {
         self.places.partition_point(|place| place.0 < id)
@@ -145,13 +152,13 @@ impl<T> Places<T> {
             let (id, index) = span.front;
             match self.places.get(index) {
                 Some((own, item)) if *own == id => {
-                    span.front = (self.id_at(index + 1), index + 1);
+                    span.front = (id + 1, index + 1);
                     if let Some(found) = item.as_ref().and_then(&step) {
                         return Some((id, found));
                     }
                 }
                 _ => {
-                    let index = self.search(id);
+                    let index = self.relocate(id, index);
                     span.front = (self.id_at(index), index);
                 }
             }

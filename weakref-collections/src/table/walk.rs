@@ -29,7 +29,8 @@ impl<T> Drop for Holds<T> {
         impl<T> Drop for Each<T> {
             #[inline]
             fn drop(&mut self) {
-                mem::take(&mut self.0).into_iter().for_each(|hold| contain(|| drop(hold)));
+                // Newest first, since those are still in the processor's cache.
+                mem::take(&mut self.0).into_iter().rev().for_each(|hold| contain(|| drop(hold)));
             }
         }
 
