@@ -90,6 +90,17 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         after_dropping(self, Some(entry))
     }
 
+    /// Does all that dropping it would.
+    #[inline(always)]
+    pub(crate) fn hand_over(&mut self) {
+        if let Some(listener) = self.listener.take() {
+            self.tell(listener);
+        }
+        self.key.take().into_iter().for_each(K::discard);
+        self.value.take().into_iter().for_each(V::discard);
+        self.release_holds();
+    }
+
     #[inline(never)]
     fn tell(&mut self, listener: F::Shared<Listener<F, K, V>>) {
         let cause = self.cause;
@@ -102,12 +113,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Removed<F, K, V> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(listener) = self.listener.take() {
-            self.tell(listener);
-        }
-        self.key.take().into_iter().for_each(K::discard);
-        self.value.take().into_iter().for_each(V::discard);
-        self.release_holds();
+        self.hand_over();
     }
 }
 

@@ -80,7 +80,7 @@ impl<P: Holds<W>, W: Watcher<P>> Watched<P, W> {
     /// Wraps `watcher`.
     pub fn new(watcher: W) -> Self {
         let owner = Owner::new();
-        owner.init(Adapter(watcher, PhantomData));
+        owner.init(|| Adapter(watcher, PhantomData));
         Self(owner)
     }
 

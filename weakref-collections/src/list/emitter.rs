@@ -82,8 +82,8 @@ impl<F: Flavour, E: ?Sized> Contents<F> for Roster<F, E> {
         F::make_mut(&mut self.0).take(id).inspect(|subscriber| subscriber.leave())
     }
 
-    fn close(self, registrar: &mut Registrar<'_, F>) {
-        for (id, subscriber) in F::into_inner(self.0).into_iter().flat_map(Places::into_items) {
+    fn close(&mut self, registrar: &mut Registrar<'_, F>) {
+        for (id, subscriber) in F::make_mut(&mut self.0).take_all().into_items() {
             subscriber.unregister(id, registrar);
             discard(subscriber);
         }
@@ -106,7 +106,7 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
         static SUBSCRIPTIONS: AtomicU64 = AtomicU64::new(0);
 
         let slot = P::slot(receiver);
-        let cell = self.0.get().unwrap_or_else(|| self.0.init(Roster(F::share(Places::new()))));
+        let cell = self.0.get().unwrap_or_else(|| self.0.init(|| Roster(F::share(Places::new()))));
         cell.write(0, |roster, registrar| {
             let id = SUBSCRIPTIONS.fetch_add(1, Relaxed);
             F::make_mut(&mut roster.0).push(id, subscriber);

@@ -53,9 +53,9 @@ impl<P: Tracked<Watched>> Contents<P::Flavour> for Members<P> {
     }
 
     #[inline]
-    fn close(self, registrar: &mut Registrar<'_, P::Flavour>) {
-        for (id, weak) in self.0.into_items() {
-            if let Some(member) = P::upgrade(&weak) {
+    fn close(&mut self, registrar: &mut Registrar<'_, P::Flavour>) {
+        for (id, weak) in self.0.iter() {
+            if let Some(member) = P::upgrade(weak) {
                 P::slot(&member).inspect(|slot| _ = registrar.unregister(slot, id));
                 release(member);
             }
@@ -75,7 +75,7 @@ impl<P: Tracked<Watched, Flavour: Shares<Members<P>>>> Shelf<P> for Owner<P::Fla
         make: bool,
         write: impl FnOnce(&mut Places<P::Weak>, Option<&mut Registrar<'_, P::Flavour>>) -> Option<R>,
     ) -> Option<R> {
-        let cell = self.get().or_else(|| make.then(|| self.init(Members(Places::new()))))?;
+        let cell = self.get().or_else(|| make.then(|| self.init(|| Members(Places::new()))))?;
         cell.write(0, |members, registrar| write(&mut members.0, Some(registrar)))
     }
 }

@@ -41,8 +41,14 @@ pub(crate) struct Loads<F: Flavour, K, V>(Repr<F, K, V>);
 
 enum Repr<F: Flavour, K, V> {
     Idle,
-    Lone(Token, K),
+    /// The bits of the hash, which fit beside the tag, and the key.
+    Lone(u32, K),
     Many(Box<Records<F, K, V>>),
+}
+
+#[inline]
+fn lone_id(hash_bits: u32) -> u64 {
+    first_load_id(Token::of_notice(hash_bits.into()))
 }
 
 impl<F: Flavour, K, V> Loads<F, K, V> {
@@ -63,7 +69,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     /// Whether this is the only load, and it is to be stored, and nobody waits.
     #[inline]
     pub(crate) fn is_lone(&self, duty: &Duty<F>) -> bool {
-        matches!(self.0, Repr::Lone(hash, _) if first_load_id(hash) == duty.id())
+        matches!(self.0, Repr::Lone(bits, _) if lone_id(bits) == duty.id())
     }
 
     /// For an idle one.
@@ -74,7 +80,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         key: K,
         registrar: &mut Registrar<'_, F>,
     ) -> Duty<F> {
-        mem::forget(mem::replace(&mut self.0, Repr::Lone(hash, key)));
+        mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
         Duty::new(first_load_id(hash), registrar)
     }
 
@@ -95,8 +101,8 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
         if self.is_quiet() {
             let mut records = Box::new(Records::new());
-            if let Repr::Lone(hash, key) = mem::replace(&mut self.0, Repr::Idle) {
-                records.record(first_load_id(hash)).1 = State::Load(key, Verdict::Store);
+            if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
+                records.record(lone_id(bits)).1 = State::Load(key, Verdict::Store);
             }
             self.0 = Repr::Many(records);
         }
@@ -119,7 +125,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     /// The id and state of each record with this hash.
     fn twins(&self, hash: Token) -> impl Iterator<Item = (u64, State<&K, &Entry<K, V>>)> {
         let lone = match &self.0 {
-            Repr::Lone(own, key) if *own == hash => {
+            Repr::Lone(own, key) if *own == hash.hash_bits() => {
                 Some((first_load_id(hash), State::Load(key, Verdict::Store)))
             }
             _ => None,
@@ -260,7 +266,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     /// The ids and keys of the loads that are to be stored.
     pub(crate) fn storing(&self) -> impl Iterator<Item = (u64, &K)> {
         let lone = match &self.0 {
-            Repr::Lone(hash, key) => Some((first_load_id(*hash), key)),
+            Repr::Lone(bits, key) => Some((lone_id(*bits), key)),
             _ => None,
         };
         lone.into_iter().chain(self.records().into_iter().flat_map(Records::storing))
@@ -280,7 +286,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Option<Ended<K, V>> {
         if self.is_quiet() {
-            let is_lone = matches!(self.0, Repr::Lone(hash, _) if first_load_id(hash) == id);
+            let is_lone = matches!(self.0, Repr::Lone(bits, _) if lone_id(bits) == id);
             return is_lone.then(|| Ended::Load(self.take_lone_key()));
         }
         self.edit(|records| {

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use hashbrown::hash_table::Entry as Place;
+use hashbrown::hash_table::{Entry as Place, VacantEntry};
 use weakref_core::seam::Registrar;
 
 use super::{Bucket, Shard};
@@ -38,30 +38,36 @@ fn register<F: Flavour, V>(
     }
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
-    /// Stores an entry if there is room and its token can be the hash itself, so that no key needs
-    /// comparing. That is so for nearly every new key.
+pub(crate) struct Vacancy<'a, K, V>(VacantEntry<'a, Entry<K, V>>, Token);
+
+impl<'a, K, V> Vacancy<'a, K, V> {
     #[inline(always)]
-    pub(crate) fn try_add(
-        &mut self,
-        hash: Token,
-        key: impl FnOnce() -> K,
+    pub(crate) fn fill<F: Flavour>(
+        self,
+        key: K,
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> Option<&Entry<K, V>> {
-        // `entry` makes room before it looks, which a key that is present must not cause.
-        if !self.extras.is_empty() || (self.is_full() && !self.make_first_room()) {
+    ) -> &'a Entry<K, V> {
+        let Self(place, token) = self;
+        let entry = place.insert(Entry { token, key, value: value.take() }).into_mut();
+        register(token, value, registrar);
+        entry
+    }
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+    /// A place for a key whose token can be the hash itself, so that no key needs comparing. That is
+    /// so for nearly every new key.
+    #[inline(always)]
+    pub(crate) fn vacancy(&mut self, hash: Token) -> Option<Vacancy<'_, K, V>> {
+        if !self.extras.is_empty() || (self.is_full() && !self.make_room_for(hash)) {
             return None;
         }
         let is_twin = |entry: &Entry<K, V>| entry.token.is_twin_of(hash);
-        let Place::Vacant(place) =
-            self.entries.entry(hash.table_hash(), is_twin, Entry::table_hash)
-        else {
-            return None;
-        };
-        let entry = place.insert(Entry { token: hash, key: key(), value: value.take() }).into_mut();
-        register(hash, value, registrar);
-        Some(entry)
+        match self.entries.entry(hash.table_hash(), is_twin, Entry::table_hash) {
+            Place::Vacant(place) => Some(Vacancy(place, hash)),
+            Place::Occupied(_) => None,
+        }
     }
 
     /// Stores an entry for a key that has none.

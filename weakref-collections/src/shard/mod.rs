@@ -45,13 +45,13 @@ impl From<Token> for Bookmark {
 
 #[repr(C)]
 pub(crate) struct Shard<F: Flavour, K, V> {
-    entries: HashTable<Entry<K, V>>,
     pub(crate) extras: Extras,
     pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
     /// The number of entries that it keeps room for, however few it has.
     reserved: u32,
     /// Where the search for a free twin number, or for an entry to pop, goes on from.
     cursor: u32,
+    entries: HashTable<Entry<K, V>>,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
@@ -59,9 +59,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     pub(crate) const IS_SWEPT: bool = K::IS_WEAK != K::IS_WATCHED || V::IS_WEAK != V::IS_WATCHED;
 
     #[inline]
-    pub(crate) fn new() -> Self {
+    pub(crate) fn with_capacity(capacity: usize) -> Self {
         Self {
-            entries: HashTable::new(),
+            entries: HashTable::with_capacity(capacity),
             extras: Extras::NONE,
             listener: None,
             reserved: 0,

@@ -133,7 +133,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) {
         let (key_hold, value_hold) = (key.hold(), value.hold());
         let is_alive = key_hold.is_some() && value_hold.is_some();
-        let removed = Removed {
+        let mut removed = Removed {
             listener: cause.and_then(|_| self.listener.clone()),
             cause: cause.filter(|_| is_alive).unwrap_or(RemovalCause::Died),
             key: Some(key),
@@ -142,10 +142,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             value_hold,
         };
         Self::withdraw(token, &removed, registrar, drop);
+        // Here, because its `Drop` is not inlined.
+        removed.hand_over();
+        mem::forget(removed);
     }
 
     #[inline]
-    pub(crate) fn close(mut self, registrar: &mut Registrar<'_, F>) {
+    pub(crate) fn close(&mut self, registrar: &mut Registrar<'_, F>) {
         for entry in mem::take(&mut self.entries) {
             self.close_entry(entry, Some(RemovalCause::Removed), registrar);
         }

@@ -8,6 +8,7 @@ use weakref_core::seam::{PARTS, part_of};
 use super::{Bucket, Shard};
 use crate::entry::Entry;
 use crate::entry::half::Half;
+use crate::entry::token::Token;
 use crate::flavour::Flavour;
 
 /// A table this small is kept, so that one entry coming and going does not allocate.
@@ -42,6 +43,16 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.resize(|entries| entries.reserve(wanted, Entry::table_hash));
     }
 
+    /// Makes room, unless the key may be here already. Replacing a value must not grow the table.
+    #[inline(never)]
+    pub(super) fn make_room_for(&mut self, hash: Token) -> bool {
+        let is_new = self.twins(hash).next().is_none();
+        if is_new {
+            self.make_room();
+        }
+        is_new
+    }
+
     /// Keeps room for `additional` more entries from now on.
     pub(crate) fn reserve(&mut self, additional: usize) {
         self.resize(|entries| {
@@ -73,7 +84,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
-        let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::new()).collect();
+        let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::with_capacity(0)).collect();
         let mut stamps = vec![Vec::new(); PARTS];
         for (token, stamp) in self.stamps_by_token() {
             stamps[part_of(token.key_notice())].push((token, stamp));
@@ -93,15 +104,5 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     pub(super) fn bucket_at(&self, index: usize) -> Option<Bucket> {
         self.entries.get_bucket(index).map(|_| Bucket(index))
-    }
-
-    /// False if it has a table already.
-    #[inline(never)]
-    pub(super) fn make_first_room(&mut self) -> bool {
-        let is_new = self.entries.num_buckets() == 1;
-        if is_new {
-            self.entries = HashTable::with_capacity(1);
-        }
-        is_new
     }
 }

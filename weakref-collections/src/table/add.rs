@@ -23,8 +23,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> bool {
-        self.loads.is_idle()
-            && self.shard.try_add(key.hash(), || key.supply(), value, registrar).is_some()
+        if !self.loads.is_idle() {
+            return false;
+        }
+        let Some(place) = self.shard.vacancy(key.hash()) else { return false };
+        place.fill(key.supply(), value, registrar);
+        true
     }
 
     /// Like `store`, for a value that overtakes the key's load.
@@ -73,12 +77,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
                 (token, replaced) = (part.shard.at(bucket).token, old);
             }
         });
-        let replaced = replaced.map(|replaced| self.let_go(replaced));
+        if let Some(old) = replaced {
+            replaced = Some(self.let_go(old));
+        }
         strong.inspect(|strong| C::keep(self, token, strong, value.stamp));
         // As `after_dropping` does, but with no tuples, which would be copied through memory.
         drop(key);
         drop(value);
-        replaced
+        replaced.filter(Removed::was_alive)
     }
 
     /// Inserts unless the key has a value in which `read` finds something. It gives that, or else the

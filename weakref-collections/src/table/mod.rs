@@ -112,12 +112,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
 
     #[inline]
     fn cell(&self) -> &Locks<F, K, V> {
-        self.owner.get().unwrap_or_else(|| self.make_cell())
-    }
-
-    #[inline(never)]
-    fn make_cell(&self) -> &Locks<F, K, V> {
-        self.owner.init(Part::new())
+        self.owner.get().unwrap_or_else(|| self.owner.init(Part::new))
     }
 
     /// Every call on a key starts here. It gives the time.

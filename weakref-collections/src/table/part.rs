@@ -11,16 +11,18 @@ use crate::load::{Ended, Loads};
 use crate::removal::RemovalCause;
 use crate::shard::{Bucket, Keep, Shard};
 
+/// What changes most comes last, here and in the shard, because the lock follows it in memory.
 #[repr(C)]
 pub struct Part<F: Flavour, K, V> {
-    pub(super) loads: Loads<F, K, V>,
     pub(super) shard: Shard<F, K, V>,
+    pub(super) loads: Loads<F, K, V>,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
+    /// With room, because a cell is made for its first entry.
     #[inline]
     pub(super) fn new() -> Self {
-        Self { loads: Loads::IDLE, shard: Shard::new() }
+        Self { loads: Loads::IDLE, shard: Shard::with_capacity(1) }
     }
 
     /// Takes out an entry and forgets its value. Other buckets stay where they are.
@@ -137,7 +139,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
     }
 
     #[inline]
-    fn close(mut self, registrar: &mut Registrar<'_, F>) {
+    fn close(&mut self, registrar: &mut Registrar<'_, F>) {
         if !self.loads.is_idle() {
             self.close_loads(&mut registrar.reborrow());
         }
@@ -152,5 +154,21 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
     fn split(&mut self) -> Vec<Self> {
         let parts = self.loads.split().into_iter().zip(self.shard.split());
         parts.map(|(loads, shard)| Self { loads, shard }).collect()
+    }
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use std::mem::offset_of;
+    use std::sync::Weak;
+
+    use crate::flavour::Threaded;
+
+    type Part = super::Part<Threaded, u64, Weak<u64>>;
+
+    /// The cell's gap is made for these sizes.
+    #[test]
+    fn a_word_sized_key_leaves_the_lock_on_the_cache_line_of_the_loads() {
+        assert_eq!((offset_of!(Part, loads), size_of::<Option<Part>>()), (56, 72));
     }
 }

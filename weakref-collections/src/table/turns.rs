@@ -187,8 +187,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             |part, registrar| {
                 let Part { loads, shard } = part;
                 if loads.is_lone(duty) {
-                    let key = || loads.take_lone_key();
-                    if let Some(entry) = shard.try_add(hash, key, &mut incoming, registrar) {
+                    if let Some(place) = shard.vacancy(hash) {
+                        let entry = place.fill(loads.take_lone_key(), &mut incoming, registrar);
                         duty.fulfil(registrar);
                         let stored = (hash, &entry.value);
                         return (hash, self.keeper.admit(stored, &value, now, &mut evicted));

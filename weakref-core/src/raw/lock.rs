@@ -59,6 +59,7 @@ impl Drop for Pin<'_> {
 
 #[repr(C)]
 pub(super) struct Lock<F: Flavour, T> {
+    data: UnsafeCell<T>,
     raw: F::RawLock,
     /// Rises only while `raw` is held.
     pins: AtomicU16,
@@ -66,7 +67,6 @@ pub(super) struct Lock<F: Flavour, T> {
     is_wanted: AtomicBool,
     /// A guess for callers that could read first, or write at once.
     pub(super) expects_write: std::sync::atomic::AtomicBool,
-    data: UnsafeCell<T>,
 }
 
 // SAFETY: the bounds of `RwLock`, since readers share the `T` and writers may move it. Only a

@@ -18,7 +18,6 @@ use super::registration::{Header, Registrar};
 use crate::flavour::{Flavour, Pointer};
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use crate::platform::threads::Padded;
 use crate::schedule::{NoticeKey, Scope, holds_a_lock};
 
 mod owner;
@@ -67,8 +66,8 @@ pub trait Contents<F>: Sized + 'static {
         drop(removed);
     }
 
-    /// Called with no lock held when the owner goes. Later notices do nothing.
-    fn close(self, _registrar: &mut Registrar<'_, F>) {}
+    /// Called with no lock held when the owner goes, just before it is dropped. Later notices do nothing.
+    fn close(&mut self, _registrar: &mut Registrar<'_, F>) {}
 
     /// The number of entries, by which a cell decides to split.
     fn size(&self) -> usize {
@@ -83,18 +82,18 @@ pub trait Contents<F>: Sized + 'static {
 
 #[repr(C)]
 struct Guarded<C> {
-    /// Made less withdrawn. Only the sum over a cell's parts has a meaning, so it wraps.
-    registrations: u64,
     /// `None` once they have moved to the parts, or the owner has gone.
     contents: Option<C>,
+    /// Made less withdrawn. Only the sum over a cell's parts has a meaning, so it wraps.
+    registrations: u64,
 }
 
 #[repr(C)]
 struct Part<F: Flavour, C> {
+    lock: Lock<F, Guarded<C>>,
     /// `OWNERS_SHARE` less the notices that have come. Once the owner has settled, that of `whole`
     /// is the number still to come, and the others are not positive.
     balance: AtomicU64,
-    lock: Lock<F, Guarded<C>>,
 }
 
 impl<F: Flavour, C> Part<F, C> {
@@ -116,7 +115,16 @@ fn add_to_balance<F: Flavour>(balance: &AtomicU64, change: u64) -> u64 {
     new
 }
 
-type Parts<F, C> = [Padded<Part<F, C>>; PARTS];
+/// A part on cache lines of its own. The gap makes a table's part with word-sized keys end where a line
+/// does, so that all that a write changes is on that one line. That saves two threads a sixth of their time.
+#[repr(C, align(64))]
+#[cfg_attr(weakref_shuttle, repr(align(128)))]
+struct Aligned<T> {
+    _gap: [u64; 3],
+    part: T,
+}
+
+type Parts<F, C> = [Aligned<Part<F, C>>; PARTS];
 
 /// The locks of one collection. Each method's `token` picks the part, if the cell has split.
 #[repr(C)]
@@ -152,7 +160,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
 
     #[inline]
     fn part(&self, token: u64) -> &Part<F, C> {
-        self.parts().map_or(&self.whole, |parts| &parts[part_of(token)].0)
+        self.parts().map_or(&self.whole, |parts| &parts[part_of(token)].part)
     }
 
     pub(crate) fn key(&self, token: u64) -> NoticeKey {
@@ -194,7 +202,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[inline(always)]
     fn part_in_use(&self, token: u64, may_wait: bool) -> &Part<F, C> {
         if let Some(parts) = self.parts() {
-            return &parts[part_of(token)].0;
+            return &parts[part_of(token)].part;
         }
         if C::SPLITS && bump(&self.header.uses, USE_STEP, u8::wrapping_add) == 0 {
             self.split_if_crowded(may_wait);
@@ -294,7 +302,8 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[cold]
     fn split(&self, whole: &mut Guarded<C>) {
         let Some(contents) = &mut whole.contents else { return };
-        let parts: Box<[_]> = contents.split().into_iter().map(Part::new).map(Padded).collect();
+        let align = |contents| Aligned { _gap: [0; 3], part: Part::new(contents) };
+        let parts: Box<[_]> = contents.split().into_iter().map(align).collect();
         let parts: Box<Parts<F, C>> = parts.try_into().ok().expect("one for each part");
         self.parts.store(Box::into_raw(parts), Release);
         whole.contents = None;

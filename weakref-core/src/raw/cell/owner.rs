@@ -5,7 +5,7 @@ use std::mem;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
-use super::{Cell, Contents, OWNERS_SHARE, Part, add_to_balance, notify};
+use super::{Aligned, Cell, Contents, OWNERS_SHARE, Part, add_to_balance, notify};
 use crate::flavour::{Flavour, Pointer, Shares};
 use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -39,8 +39,8 @@ impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
         // SAFETY: our share keeps the cell until the last change to a balance below.
         let cell = unsafe { self.cell.as_ref() };
         let mut change = self.registrations.wrapping_sub(OWNERS_SHARE);
-        for part in cell.parts().map_or(&[][..], |parts| parts) {
-            change = change.wrapping_sub(OWNERS_SHARE - part.0.balance.swap(0, AcqRel));
+        for Aligned { part, .. } in cell.parts().map_or(&[][..], |parts| parts) {
+            change = change.wrapping_sub(OWNERS_SHARE - part.balance.swap(0, AcqRel));
         }
         let balance = &cell.whole.balance;
         // Acquire pairs with `add_to_balance`. If every notice has come, nobody can change it.
@@ -70,15 +70,15 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
         guard.contents.take()
     };
     // `whole` first: after that the cell cannot split.
-    let whole = empty(&cell.whole);
+    let mut whole = empty(&cell.whole);
     let parts: Option<Vec<C>> =
-        cell.parts().map(|parts| parts.iter().filter_map(|part| empty(&part.0)).collect());
+        cell.parts().map(|parts| parts.iter().filter_map(|it| empty(&it.part)).collect());
     let mut closing = Closing { cell: pointer, registrations };
     // SAFETY: dropping `closing` adds its count to the cell's.
     let mut registrar = unsafe { Registrar::new(cell.header.id, &mut closing.registrations) };
-    match whole {
+    match &mut whole {
         Some(whole) => whole.close(&mut registrar),
-        None => parts.into_iter().flatten().for_each(|part| part.close(&mut registrar)),
+        None => parts.into_iter().flatten().for_each(|mut part| part.close(&mut registrar)),
     }
 }
 
@@ -121,7 +121,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
     }
 
     /// Without a `group` the cell has one of its own.
-    #[inline]
+    #[inline(always)]
     fn allocate(contents: C, group: Option<LockGroup>) -> *mut Cell<F, C>
     where
         F: Shares<C>,
@@ -146,11 +146,12 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
     }
 
     /// Makes the cell, unless another thread has.
-    pub fn init(&self, contents: C) -> &Cell<F, C>
+    #[inline(never)]
+    pub fn init(&self, contents: impl FnOnce() -> C) -> &Cell<F, C>
     where
         F: Shares<C>,
     {
-        let cell = Self::allocate(contents, None);
+        let cell = Self::allocate(contents(), None);
         if !self.0.replace_if(ptr::null_mut(), cell, Release) {
             // SAFETY: the cell was never shared, so we have the owner's share.
             unsafe { close::<F, C>(NonNull::new_unchecked(cell).cast()) }
