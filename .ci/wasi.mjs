@@ -47,7 +47,8 @@ function verdict({ status, stack, text }) {
   if (/^assertion .*failed/m.test(text) || path.basename(binary).startsWith("properties")) return "failed";
   // The frames beyond this one are the harness's, which catches every panic.
   const [ownFrames] = stack.split("__rust_begin_short_backtrace");
-  if (text.includes("panicked at") && ownFrames.includes("catch_unwind")) return "needs unwinding";
+  const hasPanicked = text.includes("panicked at") || ownFrames.includes("resume_unwind");
+  if (hasPanicked && ownFrames.includes("catch_unwind")) return "needs unwinding";
   return "failed";
 }
 
