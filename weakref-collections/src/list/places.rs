@@ -71,13 +71,9 @@ impl<T> Places<T> {
     /// The index of the first place with this id or a higher one.
     #[inline]
     fn locate(&self, id: u64, guess: usize) -> usize {
-        if self.id_at(guess) == id { guess } else { self.search(id) }
-    }
-
-    /// Like `locate`, for when the id is not at `guess`. Where gaps were closed, a higher one is.
-    #[inline]
-    fn relocate(&self, id: u64, guess: usize) -> usize {
-        let is_right = self.id_at(guess.wrapping_sub(1)) < id && id <= self.id_at(guess);
+        let found = self.id_at(guess);
+        // Where gaps were closed, the right place has a higher id.
+        let is_right = found == id || (found > id && self.id_at(guess.wrapping_sub(1)) < id);
         if is_right { guess } else { self.search(id) }
     }
 
@@ -158,7 +154,7 @@ impl<T> Places<T> {
                     }
                 }
                 _ => {
-                    let index = self.relocate(id, index);
+                    let index = self.locate(id, index);
                     span.front = (self.id_at(index), index);
                 }
             }
