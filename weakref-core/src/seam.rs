@@ -5,6 +5,7 @@ pub use crate::engine::slot::{RawSlot, Watchable};
 pub use crate::engine::watch::Pledge;
 pub use crate::flavour::{Flavour, Local, Moves, Shares, Threaded, WeakPointer};
 pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};
+pub use crate::platform::hints::{prefetch, rarely};
 pub use crate::platform::sync;
 pub use crate::platform::threads::{Padded, thread_number};
 pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};

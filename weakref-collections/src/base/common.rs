@@ -167,7 +167,7 @@ macro_rules! map_methods {
                 $value: Clone,
                 $($weak)*
             {
-                BaseIter(self.table.iter::<views::Values>())
+                BaseIter(self.table.values())
             }
 
             /// Runs `visit` on each live entry in place. It is several times faster than
@@ -208,7 +208,7 @@ macro_rules! map_methods {
                 $value: Clone,
                 $($weak)*
             {
-                BaseIter(self.table.iter::<views::Entries>())
+                BaseIter(self.table.entries())
             }
 
             /// Iterates over the keys of the live entries.
@@ -217,7 +217,7 @@ macro_rules! map_methods {
             where
                 $($weak)*
             {
-                BaseIter(self.table.iter::<views::Keys>())
+                BaseIter(self.table.keys())
             }
 
             /// Removes some live entry and gives it.

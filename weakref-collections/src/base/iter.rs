@@ -2,7 +2,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use crate::flavour::Flavour;
-use crate::table::iter::RawIter;
+use crate::table::iter::Walk;
 
 /// An iterator over a map or set.
 ///
@@ -27,7 +27,7 @@ use crate::table::iter::RawIter;
 /// assert!(first.is_some() && members.next().is_none());
 /// ```
 #[must_use = "iterators do nothing unless consumed"]
-pub struct BaseIter<'a, T, F: Flavour>(pub(super) RawIter<'a, F, T>);
+pub struct BaseIter<'a, T, F: Flavour>(pub(super) Walk<'a, F, T>);
 
 impl<T, F: Flavour> Iterator for BaseIter<'_, T, F> {
     type Item = T;

@@ -11,8 +11,9 @@ use std::time::Duration;
 use weakref_core::seam::{Mutex, PARTS};
 
 use super::clock::{Clock, NEVER, nanoseconds};
+use super::marks::Stay;
 use super::{Cached, Entries, Holds};
-use crate::entry::half::Owned;
+use crate::entry::half::{Half, Owned};
 use crate::entry::token::Token;
 use crate::flavour::Flavour;
 use crate::pointer::{Pointer, Tracked};
@@ -135,7 +136,10 @@ impl<F: Flavour> Expiry<F> {
                 oldest = oldest.min(stamp);
                 // One that is past both limits counts once.
                 if self.idle.is_due(now) && !self.has_expired(stamp, now) {
-                    idle.extend(holds.take_if_idle(value, |time| self.idle.is_past(time, now)));
+                    let held = value.address().map(|address| (address, value.note.get()));
+                    idle.extend(held.and_then(|it| {
+                        holds.take_if_idle(it, |time| self.idle.is_past(time, now))
+                    }));
                 }
             });
             self.count(idle.len());
@@ -185,15 +189,17 @@ impl<P: Pointer> Holds<P> {
         policy.cursor = 0;
     }
 
-    fn take_if_idle<W>(&self, value: &Cached<P, W>, is_idle: impl Fn(u64) -> bool) -> Option<P> {
-        let stay = value.note.get();
+    fn take_if_idle(
+        &self,
+        (value, stay): (usize, Stay),
+        is_idle: impl Fn(u64) -> bool,
+    ) -> Option<P> {
         let is_marked = self.usage.marks.as_ref().is_some_and(|marks| marks.lasts(stay));
         if is_marked && !is_idle(self.usage.last_used(stay.place)) {
             return None;
         }
         let mut policy = self.policy.lock();
-        let place =
-            policy.place_of(value.address()).filter(|&it| is_idle(self.usage.last_used(it)))?;
+        let place = policy.place_of(value).filter(|&it| is_idle(self.usage.last_used(it)))?;
         policy.end(place, &self.usage)
     }
 

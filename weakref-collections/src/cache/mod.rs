@@ -219,10 +219,10 @@ where
     }
 
     fn leave(&self, stored: &Cached<P, W>) -> Option<P> {
-        self.policy.lock().leave(stored.address(), stored.note.get(), &self.usage)
+        self.policy.lock().leave(stored.address()?, stored.note.get(), &self.usage)
     }
 
     fn evict(&self, stored: &Cached<P, W>) -> Option<P> {
-        self.end_stay(stored.address())
+        self.end_stay(stored.address()?)
     }
 }

@@ -4,37 +4,67 @@ use std::marker::PhantomData;
 use std::mem;
 
 use weakref_core::hook::postpone;
-use weakref_core::seam::{Flavour as _, RawSlot, WeakPointer};
+use weakref_core::seam::{self, Flavour as _, RawSlot, WeakPointer};
 
 use crate::flavour::{Erased, Flavour};
 use crate::pointer::{self, Pointer, Tracked, address};
 
+/// What it provides is right for an owned half.
 pub trait Half<F: Flavour>: Sized + 'static {
-    const IS_WEAK: bool;
+    const IS_WEAK: bool = false;
     /// Whether it is weak and has a slot, which tells of its death.
-    const IS_WATCHED: bool;
+    const IS_WATCHED: bool = false;
     /// Whether dropping it runs none of the user's code.
-    const IS_INERT: bool;
+    const IS_INERT: bool = Self::IS_WEAK || !mem::needs_drop::<Self>();
 
     /// Keeps the half alive. It may be a last owner, so it goes by `release`.
     type Hold: 'static;
     /// What the user gets.
     type Strong: 'static;
 
-    fn is_alive(&self) -> bool;
     fn hold(&self) -> Option<Self::Hold>;
-    fn release(hold: Self::Hold);
-    /// Whether the hold may simply be dropped, even under a lock.
-    fn is_spare(hold: &Self::Hold) -> bool;
-    fn slot(hold: &Self::Hold) -> Option<&RawSlot<F>>;
     fn view<'a>(&'a self, hold: &'a Self::Hold) -> &'a Self::Strong;
     fn into_strong(self, hold: Self::Hold) -> Self::Strong;
-    /// Only a weak half has one.
-    fn duplicate(&self) -> Option<Self>;
+
+    fn is_alive(&self) -> bool {
+        true
+    }
+
+    /// That of a weak half's object. The `Weak` keeps the allocation, so no other object can have it.
+    fn address(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether it is still the object that was copied. An owned half cannot tell, and says yes.
-    fn is_source_of(&self, copy: &Self::Strong) -> bool;
+    fn is_source_of(&self, _copy: &Self::Strong) -> bool {
+        true
+    }
+
+    /// Whether the hold may simply be dropped, even under a lock.
+    fn is_spare(_hold: &Self::Hold) -> bool {
+        true
+    }
+
+    #[inline]
+    fn release(hold: Self::Hold) {
+        if !Self::is_spare(&hold) {
+            seam::release(hold);
+        }
+    }
+
+    fn slot(_hold: &Self::Hold) -> Option<&RawSlot<F>> {
+        None
+    }
+
+    /// Only a weak half has one.
+    fn duplicate(&self) -> Option<Self> {
+        None
+    }
+
     /// A hold for waiters, if the half needs one to stay alive.
-    fn share(strong: &Self::Strong) -> Option<Erased<F>>;
+    fn share(_strong: &Self::Strong) -> Option<Erased<F>> {
+        None
+    }
 
     fn incoming(strong: &Self::Strong) -> Incoming<'_, F, Self>
     where
@@ -90,29 +120,11 @@ impl<T> Owned<T> {
 }
 
 impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
-    const IS_WEAK: bool = false;
-    const IS_WATCHED: bool = false;
-    const IS_INERT: bool = !mem::needs_drop::<T>();
-
     type Hold = ();
     type Strong = T;
 
-    fn is_alive(&self) -> bool {
-        true
-    }
-
     fn hold(&self) -> Option<()> {
         Some(())
-    }
-
-    fn release((): ()) {}
-
-    fn is_spare((): &()) -> bool {
-        true
-    }
-
-    fn slot((): &()) -> Option<&RawSlot<F>> {
-        None
     }
 
     fn view(&self, (): &()) -> &T {
@@ -121,18 +133,6 @@ impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
 
     fn into_strong(self, (): ()) -> T {
         self.0
-    }
-
-    fn duplicate(&self) -> Option<Self> {
-        None
-    }
-
-    fn is_source_of(&self, _: &T) -> bool {
-        true
-    }
-
-    fn share(_: &T) -> Option<Erased<F>> {
-        None
     }
 
     fn incoming(strong: &T) -> Incoming<'_, F, Self>
@@ -169,12 +169,6 @@ impl<P: Pointer, W, Note: Default> Weakly<P, W, Note> {
     pub(crate) fn new(strong: &P) -> Self {
         Self { weak: P::downgrade(strong), note: Note::default(), policy: PhantomData }
     }
-
-    /// The `Weak` keeps the allocation, so no other object can have this address.
-    #[inline]
-    pub(crate) fn address(&self) -> usize {
-        self.weak.as_ptr().addr()
-    }
 }
 
 impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour>
@@ -182,10 +176,14 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
 {
     const IS_WEAK: bool = true;
     const IS_WATCHED: bool = P::IS_WATCHED;
-    const IS_INERT: bool = true;
 
     type Hold = P;
     type Strong = P;
+
+    #[inline]
+    fn address(&self) -> Option<usize> {
+        Some(self.weak.as_ptr().addr())
+    }
 
     #[inline]
     fn is_alive(&self) -> bool {
@@ -195,11 +193,6 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
     #[inline]
     fn hold(&self) -> Option<P> {
         self.weak.upgrade()
-    }
-
-    #[inline]
-    fn release(hold: P) {
-        pointer::release(hold);
     }
 
     #[inline]
@@ -226,7 +219,7 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
 
     #[inline]
     fn is_source_of(&self, copy: &P) -> bool {
-        self.address() == address(&**copy)
+        self.address() == Some(address(&**copy))
     }
 
     fn share(strong: &P) -> Option<Erased<P::Flavour>> {

@@ -30,12 +30,7 @@ impl<F: Flavour> Duty<F> {
         Self(registrar.pledge(id))
     }
 
-    #[inline]
-    pub(crate) fn is_due(&self) -> bool {
-        self.0.token().is_some()
-    }
-
-    /// That of its record. No record has the id of a duty that is not due.
+    /// That of its record. No record has the id of a duty that is fulfilled.
     #[inline]
     pub(crate) fn id(&self) -> u64 {
         self.0.token().unwrap_or(0)

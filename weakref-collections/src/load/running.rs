@@ -14,21 +14,16 @@ fn ending((cell, token): LoadId) -> LoadId {
     (cell, token | 1 << 63)
 }
 
-/// It has no destructor, so loads work during thread teardown and exit.
-struct Loads {
-    depth: Cell<usize>,
-    outermost: Cell<LoadId>,
-    nested: ManuallyDrop<RefCell<Vec<LoadId>>>,
+// They have no destructors, so loads work during thread teardown and exit.
+weakref_core::seam::sync::thread_local! {
+    static DEPTH: Cell<usize> = const { Cell::new(0) };
+    static OUTERMOST: Cell<LoadId> = const { Cell::new((0, 0)) };
+    static NESTED: ManuallyDrop<RefCell<Vec<LoadId>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
 
-weakref_core::seam::sync::thread_local! {
-    static LOADS: Loads = const {
-        Loads {
-            depth: Cell::new(0),
-            outermost: Cell::new((0, 0)),
-            nested: ManuallyDrop::new(RefCell::new(Vec::new())),
-        }
-    };
+#[cold]
+fn edit_nested(change: impl FnOnce(&mut Vec<LoadId>)) {
+    NESTED.with(|nested| change(&mut nested.borrow_mut()));
 }
 
 /// These end in the reverse of their order, on the thread that made them.
@@ -37,10 +32,10 @@ pub(crate) struct Running(PhantomData<*const ()>);
 impl Running {
     #[inline]
     pub(crate) fn enter(load: LoadId) -> Self {
-        LOADS.with(|loads| match loads.depth.replace(loads.depth.get() + 1) {
-            0 => loads.outermost.set(load),
-            _ => loads.push_nested(load),
-        });
+        match DEPTH.with(|depth| depth.replace(depth.get() + 1)) {
+            0 => OUTERMOST.with(|outermost| outermost.set(load)),
+            _ => edit_nested(move |nested| nested.push(load)),
+        }
         Self(PhantomData)
     }
 
@@ -50,21 +45,19 @@ impl Running {
     }
 
     pub(crate) fn includes(load: LoadId) -> bool {
-        LOADS.with(|loads| {
-            loads.depth.get() > 0
-                && (loads.outermost.get() == load || loads.nested.borrow().contains(&load))
-        })
+        DEPTH.with(Cell::get) > 0
+            && (OUTERMOST.with(Cell::get) == load || NESTED.with(|it| it.borrow().contains(&load)))
     }
 }
 
 impl Drop for Running {
     #[inline]
     fn drop(&mut self) {
-        LOADS.with(|loads| {
-            if loads.depth.replace(loads.depth.get() - 1) > 1 {
-                loads.pop_nested();
-            }
-        });
+        if DEPTH.with(|depth| depth.replace(depth.get() - 1)) > 1 {
+            edit_nested(
+                |nested| if nested.len() > 1 { _ = nested.pop() } else { *nested = Vec::new() },
+            );
+        }
     }
 }
 
@@ -87,21 +80,5 @@ impl<L> Drop for AsyncLoader<'_, L> {
     fn drop(&mut self) {
         let _running = Running::enter(ending(self.id));
         self.future.set(None);
-    }
-}
-
-impl Loads {
-    #[cold]
-    fn push_nested(&self, load: LoadId) {
-        self.nested.borrow_mut().push(load);
-    }
-
-    #[cold]
-    fn pop_nested(&self) {
-        let mut nested = self.nested.borrow_mut();
-        nested.pop();
-        if nested.is_empty() {
-            *nested = Vec::new();
-        }
     }
 }

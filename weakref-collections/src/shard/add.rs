@@ -3,9 +3,9 @@
 use std::mem;
 
 use hashbrown::hash_table::{Entry as Place, VacantEntry};
-use weakref_core::seam::Registrar;
+use weakref_core::seam::{Registrar, rarely};
 
-use super::{Bucket, Shard};
+use super::{Bucket, Origin, Shard};
 use crate::entry::Entry;
 use crate::entry::half::{Half, Incoming};
 use crate::entry::probe::NewKey;
@@ -38,7 +38,7 @@ fn register<F: Flavour, V>(
     }
 }
 
-pub(crate) struct Vacancy<'a, K, V>(VacantEntry<'a, Entry<K, V>>, Token);
+pub(crate) struct Vacancy<'a, K, V>(VacantEntry<'a, Entry<K, V>>, Token, &'a mut Origin);
 
 impl<'a, K, V> Vacancy<'a, K, V> {
     #[inline(always)]
@@ -48,10 +48,11 @@ impl<'a, K, V> Vacancy<'a, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> &'a Entry<K, V> {
-        let Self(place, token) = self;
-        let entry = place.insert(Entry { token, key, value: value.take() }).into_mut();
+        let Self(place, token, origin) = self;
+        let placed = place.insert(Entry { token, key, value: value.take() });
+        origin.learn(placed.bucket_index(), placed.get());
         register(token, value, registrar);
-        entry
+        placed.into_mut()
     }
 }
 
@@ -60,13 +61,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// so for nearly every new key.
     #[inline(always)]
     pub(crate) fn vacancy(&mut self, hash: Token) -> Option<Vacancy<'_, K, V>> {
-        if !self.extras.is_empty() || (self.is_full() && !self.make_room_for(hash)) {
-            return None;
+        if !self.extras.is_empty() || self.is_full() {
+            return rarely(None);
         }
         let is_twin = |entry: &Entry<K, V>| entry.token.is_twin_of(hash);
         match self.entries.entry(hash.table_hash(), is_twin, Entry::table_hash) {
-            Place::Vacant(place) => Some(Vacancy(place, hash)),
-            Place::Occupied(_) => None,
+            Place::Vacant(place) => Some(Vacancy(place, hash, &mut self.origin)),
+            Place::Occupied(_) => rarely(None),
         }
     }
 
@@ -84,6 +85,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         }
         let placed = self.entries.insert_unique(entry.table_hash(), entry, Entry::table_hash);
         let bucket = Bucket(placed.bucket_index());
+        self.origin.learn(bucket.0, placed.get());
         self.set_stamp(bucket, value.stamp);
         bucket
     }

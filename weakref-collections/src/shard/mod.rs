@@ -4,6 +4,7 @@
 
 mod add;
 mod extras;
+mod origin;
 mod remove;
 mod room;
 mod stamps;
@@ -13,6 +14,7 @@ use hashbrown::HashTable;
 pub(crate) use self::add::Keep;
 use self::extras::Extras;
 pub(crate) use self::extras::Test;
+use self::origin::Origin;
 pub(crate) use self::room::share_of;
 #[cfg(feature = "soft-cache")]
 pub(crate) use self::stamps::Scan;
@@ -34,12 +36,14 @@ pub(crate) struct Bucket(usize);
 pub(crate) struct Bookmark {
     pub(crate) token: Token,
     bucket: usize,
+    /// Memory that a walk fetches ahead of its step.
+    pub(crate) counts: usize,
 }
 
 impl From<Token> for Bookmark {
     #[inline]
     fn from(token: Token) -> Self {
-        Self { token, bucket: 0 }
+        Self { token, bucket: 0, counts: 0 }
     }
 }
 
@@ -51,6 +55,7 @@ pub(crate) struct Shard<F: Flavour, K, V> {
     reserved: u32,
     /// Where the search for a free twin number, or for an entry to pop, goes on from.
     cursor: u32,
+    origin: Origin,
     entries: HashTable<Entry<K, V>>,
 }
 
@@ -66,6 +71,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             listener: None,
             reserved: 0,
             cursor: 0,
+            origin: Origin::UNKNOWN,
         }
     }
 
@@ -119,6 +125,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     #[inline(always)]
     pub(crate) fn get(&self, probe: &mut impl Probe<K>) -> Option<&Entry<K, V>> {
+        self.origin.prefetch(&self.entries, probe.hash().table_hash());
         self.entries.find(probe.hash().table_hash(), |entry| Self::answers(entry, probe))
     }
 
@@ -130,9 +137,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     #[inline]
     pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
-        let mut bookmarks = Vec::with_capacity(self.size());
-        for bucket in self.entries.iter_buckets() {
-            bookmarks.push(Bookmark { token: self.at(Bucket(bucket)).token, bucket });
+        let (mut bookmarks, origin) = (Vec::with_capacity(self.size()), self.origin);
+        for entry in &self.entries {
+            // Always so, but then `push` has no call in it and the loop stays in registers.
+            if bookmarks.len() < bookmarks.capacity() {
+                let (bucket, counts) = (origin.index_of(entry), entry.counts());
+                bookmarks.push(Bookmark { token: entry.token, bucket, counts });
+            }
         }
         bookmarks
     }
@@ -140,7 +151,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline(always)]
     pub(crate) fn get_by_bookmark(
         &self,
-        Bookmark { token, bucket }: Bookmark,
+        Bookmark { token, bucket, .. }: Bookmark,
     ) -> Option<&Entry<K, V>> {
         let entry = self.entries.get_bucket(bucket).filter(|entry| entry.token == token);
         entry.or_else(|| self.get_by_token(token))

@@ -3,7 +3,7 @@
 use std::mem;
 
 use weakref_core::hook::postpone;
-use weakref_core::seam::{RawSlot, Registrar};
+use weakref_core::seam::{RawSlot, Registrar, rarely};
 
 use super::{Bucket, IN_USE, Shard};
 use crate::entry::Entry;
@@ -78,17 +78,14 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         removed
     }
 
-    pub(crate) fn find_noticed(&self, notice: u64) -> Option<Bucket> {
-        self.find_by_token(Token::of_notice(notice))
-    }
-
-    /// Takes out the entry that gave a notice, if nothing else is to be done about it.
+    /// Takes out the entry whose one weak half gave a notice, if nothing else is to be done about it.
     #[inline(always)]
     pub(crate) fn try_take_noticed(&mut self, notice: u64) -> Option<Entry<K, V>> {
-        if !self.extras.is_empty() || self.listener.is_some() || (K::IS_WEAK && V::IS_WEAK) {
-            return None;
+        if !self.extras.is_empty() || self.listener.is_some() {
+            return rarely(None);
         }
         let token = Token::of_notice(notice);
+        self.origin.prefetch(&self.entries, token.table_hash());
         let found = self.entries.find_entry(token.table_hash(), |entry| entry.token == token);
         let (entry, _) = found.ok()?.remove();
         self.shrink_if_sparse();

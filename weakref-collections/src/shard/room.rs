@@ -22,13 +22,20 @@ pub(crate) fn share_of(count: usize) -> usize {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline]
-    pub(super) fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.entries.len() == self.entries.capacity()
     }
 
     fn resize(&mut self, resize: impl FnOnce(&mut HashTable<Entry<K, V>>)) {
         let stamps = self.stamps_by_token();
         resize(&mut self.entries);
+        self.after_moving(stamps);
+    }
+
+    fn after_moving(&mut self, stamps: Vec<(Token, u64)>) {
+        if let Some((index, entry)) = self.entries.iter_buckets().zip(&self.entries).next() {
+            self.origin.learn(index, entry);
+        }
         self.restore_stamps(stamps);
     }
 
@@ -45,7 +52,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     /// Makes room, unless the key may be here already. Replacing a value must not grow the table.
     #[inline(never)]
-    pub(super) fn make_room_for(&mut self, hash: Token) -> bool {
+    pub(crate) fn make_room_for(&mut self, hash: Token) -> bool {
         let is_new = self.twins(hash).next().is_none();
         if is_new {
             self.make_room();
@@ -98,7 +105,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             let part = &mut parts[part_of(entry.token.key_notice())];
             part.entries.insert_unique(entry.table_hash(), entry, Entry::table_hash);
         }
-        parts.iter_mut().zip(stamps).for_each(|(part, stamps)| part.restore_stamps(stamps));
+        parts.iter_mut().zip(stamps).for_each(|(part, stamps)| part.after_moving(stamps));
         parts
     }
 

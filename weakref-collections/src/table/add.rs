@@ -23,7 +23,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> bool {
-        if !self.loads.is_idle() {
+        if !self.loads.is_idle() || (self.shard.is_full() && !self.shard.make_room_for(key.hash()))
+        {
             return false;
         }
         let Some(place) = self.shard.vacancy(key.hash()) else { return false };
@@ -41,10 +42,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         keep: Keep,
         registrar: &mut Registrar<'_, F>,
     ) -> (Bucket, Option<Removed<F, K, V>>) {
-        if self.loads.is_idle() {
-            return self.store(found, key, value, keep, registrar);
-        }
-        self.loads.disown(key, Verdict::Overtaken, registrar);
+        self.loads.edit_for(Some(key.hash()), |it| it.disown(key, Verdict::Overtaken, registrar));
         let stored = self.store(found, key, value, keep, registrar);
         let mut no_duty = Duty::NONE;
         self.loads.announce_value(key.hash(), &mut no_duty, || None, registrar);

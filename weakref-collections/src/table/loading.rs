@@ -4,13 +4,13 @@ use std::future::poll_fn;
 use std::pin::pin;
 
 use super::keeper::{Event, Keeper};
-use super::turns::{Turn, load_id};
+use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::half::Half;
 use crate::entry::probe::NewKey;
 use crate::flavour::Erased;
 use crate::load::errors::{Errors, OwnError};
-use crate::load::line::{Caller, Duty};
+use crate::load::line::Caller;
 use crate::load::running::{AsyncLoader, Running};
 use crate::unwind::after_dropping;
 
@@ -45,18 +45,16 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         now: u64,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let (mut duty, mut running) = (Duty::NONE, None);
-        if let Some(value) = self.first_turn(&mut key, now, (&mut duty, &mut running)) {
-            return after_dropping((key, load), E::succeed(value));
-        }
-        if !duty.is_due() {
-            match self.wait_for_turn::<E, L>(&mut key) {
-                Ok(own) => (duty, running) = own,
+        let Loading { duty, running } = match self.first_turn(&mut key, now) {
+            (_, Some(loading)) => loading,
+            (Some(value), None) => return after_dropping((key, load), E::succeed(value)),
+            (None, None) => match self.wait_for_turn::<E, L>(&mut key) {
+                Ok(loading) => loading,
                 Err(output) => return after_dropping((key, load), output),
-            }
-        }
+            },
+        };
         self.keeper.count(Event::Miss);
-        let output = self.conclude::<E, L>(&mut key, load(), duty, running);
+        let output = self.conclude::<E, L>(&mut key, load(), Loading { running, duty });
         after_dropping(key, output)
     }
 
@@ -65,15 +63,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     fn wait_for_turn<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
         key: &mut impl NewKey<'k, F, K>,
-    ) -> Result<(Duty<F>, Option<Running>), E::Output> {
-        let caller = Caller { blocks: true, shared_error: E::shared_type() };
-        let (mut duty, mut running, mut waited) = (Duty::NONE, None, None);
+    ) -> Result<Loading<F>, E::Output> {
+        let (caller, mut waited) = (Caller { blocks: true, shared_error: E::shared_type() }, None);
         loop {
-            match self.turn(key, caller, waited.take(), (&mut duty, &mut running)) {
+            match self.turn(key, caller, waited.take()) {
                 Turn::Found(value) => return Err(E::succeed(value)),
                 Turn::Failed(error) => return Err(self.fail::<E, L>(error)),
                 Turn::Wait(wait) => waited.insert(wait).block(),
-                Turn::Load => return Ok((duty, running)),
+                Turn::Load(loading) => return Ok(loading),
             }
         }
     }
@@ -89,22 +86,20 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         &self,
         key: &mut impl NewKey<'k, F, K>,
         loaded: L,
-        mut duty: Duty<F>,
-        running: Option<Running>,
+        loading: Loading<F>,
     ) -> E::Output {
-        match E::check(loaded) {
-            Ok(value) => E::succeed(self.store(key, value, (&mut duty, running))),
-            Err(failure) => {
-                drop(running);
-                if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
-                    let cell = self.cell();
-                    cell.write(duty.id(), |it, _| {
-                        it.loads.announce_error(&duty, error_type, &error)
-                    });
-                }
-                after_dropping(duty, failure)
-            }
+        let failure = match E::check(loaded) {
+            Ok(value) => return E::succeed(self.store(key, value, loading)),
+            Err(failure) => failure,
+        };
+        let Loading { running, duty } = loading;
+        drop(running);
+        if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
+            self.cell().write(duty.id(), |part, _| {
+                part.loads.edit(|loads| loads.announce_error(&duty, error_type, &error));
+            });
         }
+        after_dropping(duty, failure)
     }
 
     pub(crate) fn reload<'k, E>(
@@ -112,10 +107,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         mut key: impl NewKey<'k, F, K>,
         load: impl FnOnce() -> Result<V::Strong, E>,
     ) -> Result<V::Strong, E> {
-        let (mut duty, mut running) = (Duty::NONE, None);
         self.freshen(key.hash());
-        self.begin_reload(&mut key, (&mut duty, &mut running));
-        let output = self.conclude::<OwnError, _>(&mut key, load(), duty, running);
+        let loading = self.begin_reload(&mut key);
+        let output = self.conclude::<OwnError, _>(&mut key, load(), loading);
         after_dropping(key, output)
     }
 
@@ -136,31 +130,32 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         E: Errors<F, T, L, Output = Output>,
     {
         async move {
-            let (mut duty, mut waited, now) = (Duty::NONE, None, self.freshen(key.hash()));
-            if want == Want::Reloaded {
-                self.begin_reload(&mut key, (&mut duty, &mut None));
-            } else if let Some(value) = self
-                .glance(&mut key, now)
-                .or_else(|| self.first_turn(&mut key, now, (&mut duty, &mut None)))
-            {
-                return after_dropping((key, load), E::succeed(value));
-            }
-            while !duty.is_due() {
-                let caller = Caller { blocks: false, shared_error: E::shared_type() };
-                let turn: Turn<F, T> =
-                    self.turn(&mut key, caller, waited.take(), (&mut duty, &mut None));
-                let output = match turn {
-                    Turn::Found(value) => E::succeed(value),
-                    Turn::Failed(error) => self.fail::<E, L>(error),
-                    Turn::Wait(wait) => {
-                        poll_fn(|context| wait.poll(context)).await;
-                        waited = Some(wait);
-                        continue;
+            let (mut waited, now) = (None, self.freshen(key.hash()));
+            let duty = loop {
+                let wait = {
+                    let first: Option<Turn<F, T>> = match (want, &waited) {
+                        (Want::Reloaded, _) => Some(Turn::Load(self.begin_reload(&mut key))),
+                        (_, Some(_)) => None,
+                        _ => (self.glance(&mut key, now).map(Turn::Found)).or_else(|| {
+                            let (value, loading) = self.first_turn(&mut key, now);
+                            value.map(Turn::Found).or(loading.map(Turn::Load))
+                        }),
+                    };
+                    let caller = Caller { blocks: false, shared_error: E::shared_type() };
+                    match first.unwrap_or_else(|| self.turn(&mut key, caller, waited.take())) {
+                        Turn::Found(value) => {
+                            return after_dropping((key, load), E::succeed(value));
+                        }
+                        Turn::Failed(error) => {
+                            return after_dropping((key, load), self.fail::<E, L>(error));
+                        }
+                        Turn::Wait(wait) => wait,
+                        Turn::Load(loading) => break loading.duty,
                     }
-                    Turn::Load => continue,
                 };
-                return after_dropping((key, load), output);
-            }
+                poll_fn(|context| wait.poll(context)).await;
+                waited = Some(wait);
+            };
             if want == Want::Any {
                 self.keeper.count(Event::Miss);
             }
@@ -172,7 +167,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                 });
                 AsyncLoader { id, future }.await
             };
-            let output = self.conclude::<E, L>(&mut key, loaded, duty, Some(Running::enter(id)));
+            let output = self.conclude::<E, L>(&mut key, loaded, Loading::new(self.cell(), duty));
             after_dropping(key, output)
         }
     }

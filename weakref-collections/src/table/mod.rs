@@ -4,16 +4,16 @@
 //! closure, so that it outlasts the lock even in a panic.
 
 mod add;
-mod cursor;
 #[cfg(feature = "soft-cache")]
 mod expiry;
+mod extract;
+mod in_place;
 pub(crate) mod iter;
 pub(crate) mod keeper;
 mod loading;
 mod part;
 mod remove;
 mod turns;
-mod walk;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -158,7 +158,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     pub(crate) fn load_exclusively(&mut self) {
         // So that a wait ends with the destructor, whatever the dropping thread has put off.
         self.cell().want_prompt_notices();
-        self.write_each(|part, _| part.loads.make_exclusive(), drop);
+        self.write_each(|part, _| part.loads.edit(|loads| loads.is_exclusive = true), drop);
     }
 
     /// Gives `other` the settings that a clone has.

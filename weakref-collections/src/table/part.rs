@@ -6,6 +6,7 @@ use crate::entry::Entry;
 use crate::entry::half::{Half, Incoming};
 use crate::entry::probe::NewKey;
 use crate::entry::removed::Removed;
+use crate::entry::token::Token;
 use crate::flavour::Flavour;
 use crate::load::{Ended, Loads};
 use crate::removal::RemovalCause;
@@ -35,9 +36,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
     ) -> Removed<F, K, V> {
         let token = self.shard.at(bucket).token;
         let removed = self.shard.take_out(bucket, notice, cause, registrar);
-        if !self.loads.is_quiet() {
-            self.loads.on_notice(token.value_notice(), registrar);
-        }
+        self.loads.on_notice(token.value_notice(), registrar);
         removed
     }
 
@@ -52,7 +51,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
             return self.take_out(bucket, None, cause, registrar);
         }
         let (entry, removed) = self.shard.lend(bucket, cause);
-        self.loads.outlast(entry, Some(removed.cause));
+        self.loads.edit(|loads| loads.outlast(entry, Some(removed.cause)));
         removed
     }
 
@@ -86,29 +85,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         (self.shard.add(key.hash(), key.supply(), value, registrar), None)
     }
 
-    #[inline(never)]
-    fn on_any_notice(
-        &mut self,
-        notice: u64,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Option<Box<Removed<F, K, V>>> {
-        let removed = match self.shard.find_noticed(notice) {
-            Some(bucket) => self.take_out(bucket, Some(notice), RemovalCause::Died, registrar),
-            None => {
-                self.shard.extras.settle(notice);
-                match self.loads.on_notice(notice, registrar)? {
-                    Ended::Load(key) => Removed::new(Some(key), None),
-                    Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
-                }
-            }
-        };
-        self.shard.shrink_if_sparse();
-        Some(Box::new(removed))
-    }
-
     #[cold]
     fn close_loads(&mut self, registrar: &mut Registrar<'_, F>) {
-        for ended in self.loads.close() {
+        for ended in self.loads.edit(|loads| loads.close()) {
             match ended {
                 Ended::OldValue(entry, cause) => self.shard.close_entry(entry, cause, registrar),
                 Ended::Load(key) => key.discard(),
@@ -125,17 +104,31 @@ pub struct Remains<F: Flavour, K: Half<F>, V: Half<F>> {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
     const SPLITS: bool = F::IS_THREADED;
+    const TRIES_NOTICES: bool = !(K::IS_WEAK && V::IS_WEAK);
 
     type Removed = Remains<F, K, V>;
 
     #[inline(always)]
+    fn try_notice(&mut self, notice: u64) -> Option<Remains<F, K, V>> {
+        let entry = self.loads.is_quiet().then(|| self.shard.try_take_noticed(notice))??;
+        Some(Remains { _entry: Some(entry), _removed: None })
+    }
+
     fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Remains<F, K, V> {
-        if self.loads.is_quiet() {
-            if let entry @ Some(_) = self.shard.try_take_noticed(notice) {
-                return Remains { _entry: entry, _removed: None };
+        let removed = match self.shard.find_by_token(Token::of_notice(notice)) {
+            Some(bucket) => {
+                Some(self.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
             }
-        }
-        Remains { _entry: None, _removed: self.on_any_notice(notice, &mut registrar.reborrow()) }
+            None => {
+                self.shard.extras.settle(notice);
+                self.loads.on_notice(notice, registrar).map(|ended| match ended {
+                    Ended::Load(key) => Removed::new(Some(key), None),
+                    Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
+                })
+            }
+        };
+        self.shard.shrink_if_sparse();
+        Remains { _entry: None, _removed: removed.map(Box::new) }
     }
 
     #[inline]
@@ -169,6 +162,6 @@ mod tests {
     /// The cell's gap is made for these sizes.
     #[test]
     fn a_word_sized_key_leaves_the_lock_on_the_cache_line_of_the_loads() {
-        assert_eq!((offset_of!(Part, loads), size_of::<Option<Part>>()), (56, 72));
+        assert_eq!((offset_of!(Part, loads), size_of::<Option<Part>>()), (64, 80));
     }
 }

@@ -1,7 +1,6 @@
-//! Removing entries: one, those that pass a test, or all.
+//! Removing entries: one or all.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use weakref_core::seam::Registrar;
 
@@ -14,7 +13,7 @@ use crate::entry::removed::{Drained, Removed};
 use crate::entry::token::Token;
 use crate::load::Verdict;
 use crate::removal::RemovalCause;
-use crate::shard::{Bucket, Test};
+use crate::shard::Bucket;
 use crate::unwind::after_dropping;
 
 /// The removals of one hold of a lock. It is made before the lock is taken, so that none is missed.
@@ -67,16 +66,27 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     pub(crate) fn remove(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
-        let removed = self.write(&mut probe, |part, probe, registrar| {
-            Some(part.remove(part.shard.find(probe)?, registrar))
+        let removed = self.remove_when(&mut probe, |_| true);
+        after_dropping(probe, removed)
+    }
+
+    pub(super) fn remove_when(
+        &self,
+        probe: &mut impl Probe<K>,
+        is_it: impl FnOnce(&V) -> bool,
+    ) -> Option<Removed<F, K, V>> {
+        let removed = self.write(probe, |part, probe, registrar| {
+            let bucket = part.shard.find(probe).filter(|&it| is_it(&part.shard.at(it).value))?;
+            Some(part.remove(bucket, registrar))
         });
-        after_dropping(probe, removed.map(|removed| self.let_go(removed)))
+        removed.map(|removed| self.let_go(removed))
     }
 
     pub(crate) fn invalidate(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
         let removed = self.write(&mut probe, |part, probe, registrar| {
             let found = part.shard.find(probe);
-            part.loads.disown(probe, Verdict::Disowned, registrar);
+            part.loads
+                .edit_for(Some(probe.hash()), |it| it.disown(probe, Verdict::Disowned, registrar));
             let removed = part.retire(found?, RemovalCause::Removed, registrar);
             part.shard.shrink_if_sparse();
             Some(removed)
@@ -94,10 +104,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     {
         // The loads first: one that ends meanwhile has become an entry.
         let mut loading = Vec::new();
-        self.read_each(|part| {
-            loading.extend(part.loads.storing().map(|(_, key)| key.clone_half()));
-            true
-        });
+        let mut note = |(_, key): (u64, &K)| loading.push(key.clone_half());
+        self.write_each(
+            |it, _| it.loads.edit_for(None, |it| it.storing().for_each(&mut note)),
+            drop,
+        );
         let loading =
             loading.into_iter().filter_map(|key| key.hold().map(|it| key.into_strong(it)));
         for key in loading.chain(self.keys()).filter(|key| test(key)) {
@@ -116,75 +127,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
             condition(part, bucket).then(|| part.remove(bucket, registrar))
         });
         removed.map(|removed| self.let_go(removed))
-    }
-
-    /// Starts to note whether an entry leaves, or its owned value changes, while no lock is held.
-    pub(super) fn watch(&self, part: &mut Part<F, K, V>, token: Token) -> u64 {
-        static CALLS: AtomicU64 = AtomicU64::new(0);
-
-        let call = CALLS.fetch_add(1, Relaxed);
-        part.shard.extras.start_test(Test { token, call, outlasts_changes: V::IS_WEAK });
-        call
-    }
-
-    /// Ends a watch. If `test` passes, it first removes the entry, unless that is not the one that was
-    /// watched or has another value than `copy`.
-    pub(super) fn remove_watched(
-        &self,
-        (token, call): (Token, u64),
-        copy: &V::Strong,
-        test: impl FnOnce() -> bool,
-    ) -> Option<Removed<F, K, V>> {
-        struct Watch<G: FnMut()>(Option<G>);
-
-        impl<G: FnMut()> Drop for Watch<G> {
-            fn drop(&mut self) {
-                self.0.iter_mut().for_each(|end| end());
-            }
-        }
-
-        let end =
-            || _ = self.cell().write(token.key_notice(), |it, _| it.shard.extras.end_test(call));
-        let mut watch = Watch(Some(end));
-        if !test() {
-            return None;
-        }
-        self.freshen(token);
-        watch.0 = None;
-        // An entry that is no longer there has ended its watch.
-        self.remove_at(token, |part, bucket| {
-            part.shard.extras.end_test(call) && part.shard.at(bucket).value.is_source_of(copy)
-        })
-    }
-
-    /// Removes the key's value if `test`, which gets a copy with no lock held, says so and the
-    /// value has not changed meanwhile.
-    pub(crate) fn remove_if(
-        &self,
-        mut probe: impl Probe<K>,
-        test: impl FnOnce(&V::Strong) -> bool,
-    ) -> Option<Removed<F, K, V>>
-    where
-        V::Strong: Clone,
-    {
-        let (watch, copy) = self.write(&mut probe, |part, probe, _| {
-            let entry = part.shard.get(probe)?;
-            let (token, copy) = (entry.token, entry.value.copy()?);
-            // A weak value that is stored again is still the one that the test saw.
-            Some(((!V::IS_WEAK).then(|| (token, self.watch(part, token))), copy))
-        })?;
-        let removed = match watch {
-            Some(watch) => self.remove_watched(watch, &copy, || test(&copy)),
-            None if !test(&copy) => None,
-            None => self
-                .write(&mut probe, |part, probe, registrar| {
-                    let bucket = part.shard.find(probe)?;
-                    let is_it = part.shard.at(bucket).value.is_source_of(&copy);
-                    is_it.then(|| part.remove(bucket, registrar))
-                })
-                .map(|removed| self.let_go(removed)),
-        };
-        after_dropping((copy, probe), removed)
     }
 
     /// It discards the dead entries that it comes to, so that no later call passes them again.
@@ -222,7 +164,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
                     });
                 }
                 if invalidate {
-                    part.loads.disown_all(registrar);
+                    part.loads.edit_for(None, |loads| loads.disown_all(registrar));
                 }
                 part.shard.shrink_if_sparse();
                 cell.is_split()

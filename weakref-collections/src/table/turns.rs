@@ -6,15 +6,13 @@
 
 use std::ptr;
 
-use weakref_core::seam::{Registrar, contain, has_unreleased, release_next};
+use weakref_core::seam::{contain, has_unreleased, rarely, release_next};
 
 use super::keeper::{Event, Keeper};
 use super::part::Part;
 use super::{Found, Houses, Locks, Table};
 use crate::entry::half::{Half, Incoming};
 use crate::entry::probe::NewKey;
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
 use crate::flavour::{Erased, Flavour};
 use crate::load::Verdict;
 use crate::load::line::{Caller, Duty, News, Wait};
@@ -29,18 +27,26 @@ pub(super) enum Turn<F: Flavour, T> {
     /// The load that the caller waited for has given it this error.
     Failed(Erased<F>),
     Wait(Wait<F>),
-    Load,
+    Load(Loading<F>),
+}
+
+/// The caller's own load. It counts as running from the start, because callbacks that the lock has held
+/// back run as that is released.
+pub(super) struct Loading<F: Flavour> {
+    pub(super) running: Running,
+    pub(super) duty: Duty<F>,
+}
+
+impl<F: Flavour> Loading<F> {
+    #[inline(always)]
+    pub(super) fn new<K, V>(cell: &Locks<F, K, V>, duty: Duty<F>) -> Self {
+        Self { running: Running::enter(load_id(cell, duty.id())), duty }
+    }
 }
 
 #[inline]
 pub(super) fn load_id<F: Flavour, K, V>(cell: &Locks<F, K, V>, id: u64) -> LoadId {
     (ptr::from_ref(cell).addr(), id)
-}
-
-/// What the general form of storing leaves to be done once the lock is released.
-struct Stored<F: Flavour, K: Half<F>, V: Half<F>> {
-    winner: Option<Found<V::Strong>>,
-    replaced: Option<Removed<F, K, V>>,
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
@@ -59,38 +65,34 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
     ) -> Option<V::Strong> {
-        if F::IS_THREADED && !self.existing_cell()?.is_mostly_read(key.hash().key_notice()) {
+        if F::IS_THREADED && self.existing_cell()?.expects_write() {
             return None;
         }
         let found = self.look_up(key, |entry| self.found(entry, now))?;
         Some(self.hit(found, now))
     }
 
-    /// Gives the value, or starts a load if no other is in progress under this lock.
-    ///
-    /// A load counts as `running` at once, because callbacks that the lock has held back run as it is
-    /// released.
+    /// Starts a load, unless the key has a value or another load is in progress under this lock.
     #[inline(always)]
     pub(super) fn first_turn<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
-        (duty, running): (&mut Duty<F>, &mut Option<Running>),
-    ) -> Option<V::Strong> {
+    ) -> (Option<V::Strong>, Option<Loading<F>>) {
         let (cell, hash) = (self.cell(), key.hash());
-        let found = cell.write_rarely(
+        let (found, loading) = cell.write(
             hash.key_notice(),
             #[inline(always)]
-            |part, registrar| {
-                let found = part.shard.get(key).and_then(|entry| self.found(entry, now));
-                if found.is_none() && part.loads.is_idle() {
-                    *duty = part.loads.begin_lone(hash, key.supply(), registrar);
-                    *running = Some(Running::enter(load_id(cell, duty.id())));
+            |Part { shard, loads }, registrar| {
+                let found = shard.get(key).and_then(|entry| self.found(entry, now));
+                cell.expect_write(found.is_none());
+                if found.is_some() || !loads.is_idle() {
+                    return (found, None);
                 }
-                found
+                (None, Some(Loading::new(cell, loads.begin_lone(hash, key.supply(), registrar))))
             },
-        )?;
-        Some(self.hit(found, now))
+        );
+        (found.map(|found| self.hit(found, now)), loading)
     }
 
     /// The general form of a turn, after a `wait` or none.
@@ -100,7 +102,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         key: &mut impl NewKey<'a, F, K>,
         caller: Caller,
         wait: Option<Wait<F>>,
-        (duty, running): (&mut Duty<F>, &mut Option<Running>),
     ) -> Turn<F, V::Strong> {
         let (hold, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
             Some(News::Failed(error)) => return Turn::Failed(error),
@@ -108,64 +109,60 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             Some(News::TakeOver(for_others)) => (None, for_others),
             None => (None, Duty::NONE),
         };
-        let (cell, hash) = (self.cell(), key.hash());
+        let (cell, hash, mut turn) = (self.cell(), key.hash(), None);
         loop {
-            let (now, mut old_value, mut joined) = (self.freshen(hash), None, None);
-            let found = cell.write(hash.key_notice(), |part, registrar| {
-                let entry = part.shard.get(key);
-                let token = entry.map(|entry| entry.token);
+            let (now, mut old_value) = (self.freshen(hash), None);
+            let found = cell.write(hash.key_notice(), |Part { shard, loads }, registrar| {
+                let entry = shard.get(key);
                 if let Some(found) = entry.and_then(|entry| self.found(entry, now)) {
-                    let hold = || V::share(&found.value);
-                    part.loads.announce_value(hash, &mut for_others, hold, registrar);
+                    loads.announce_value(
+                        hash,
+                        &mut for_others,
+                        || V::share(&found.value),
+                        registrar,
+                    );
                     return Some(found);
                 }
-                let Some((blocker, value)) =
-                    part.loads.blocker(key, token, |notice| cell.is_notice_deferred(notice))
-                else {
-                    *duty = part.loads.begin(hash, key.supply(), &mut for_others, registrar);
-                    *running = Some(Running::enter(load_id(cell, duty.id())));
-                    return None;
-                };
-                // The old value's last owner may be a cache, or this thread's queue.
-                old_value = value.and_then(|value| self.keeper.evict(value));
-                if old_value.is_none() && !(value.is_some() && has_unreleased()) {
+                turn = loads.edit(|loads| {
+                    let dead = entry.map(|entry| entry.token);
+                    let Some((blocker, value)) =
+                        loads.blocker(key, dead, |id| cell.is_notice_deferred(id))
+                    else {
+                        let duty = loads.begin(hash, key.supply(), &mut for_others, registrar);
+                        return Some(Turn::Load(Loading::new(cell, duty)));
+                    };
+                    // The old value's last owner may be a cache, or this thread's queue.
+                    old_value = value.and_then(|value| self.keeper.evict(value));
+                    if old_value.is_some() || (value.is_some() && has_unreleased()) {
+                        return None;
+                    }
                     assert_may_wait::<F>(load_id(cell, blocker), caller);
-                    joined = Some(part.loads.wait_for(blocker, caller, &mut for_others, registrar));
-                }
+                    Some(Turn::Wait(loads.wait_for(blocker, caller, &mut for_others, registrar)))
+                });
                 None
             });
-            let turn = match (found, joined) {
-                (Some(found), _) => Turn::Found(self.hit(found, now)),
-                (_, Some(wait)) => Turn::Wait(wait),
-                _ if duty.is_due() => Turn::Load,
-                _ => {
-                    match old_value {
-                        Some(old_value) => contain(|| drop(old_value)),
-                        None => _ = release_next(),
-                    }
-                    continue;
-                }
-            };
-            return after_dropping((hold, for_others, wait), turn);
+            match (found.map(|found| Turn::Found(self.hit(found, now))).or(turn.take()), old_value)
+            {
+                (Some(turn), _) => return after_dropping((hold, for_others, wait), turn),
+                (None, Some(old_value)) => contain(|| drop(old_value)),
+                (None, None) => _ = release_next(),
+            }
         }
     }
 
     /// Starts a load whether or not the key has a value, in place of any other.
-    pub(super) fn begin_reload<'a>(
-        &self,
-        key: &mut impl NewKey<'a, F, K>,
-        (duty, running): (&mut Duty<F>, &mut Option<Running>),
-    ) {
+    pub(super) fn begin_reload<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> Loading<F> {
         let (cell, hash, mut no_duty) = (self.cell(), key.hash(), Duty::NONE);
         cell.write(hash.key_notice(), |part, registrar| {
-            assert!(
-                !part.loads.is_exclusive(),
-                "weakref: a reload under exclusive loading would make a second live value"
-            );
-            part.loads.disown(key, Verdict::Disowned, registrar);
-            *duty = part.loads.begin(hash, key.supply(), &mut no_duty, registrar);
-            *running = Some(Running::enter(load_id(cell, duty.id())));
-        });
+            part.loads.edit(|loads| {
+                assert!(
+                    !loads.is_exclusive,
+                    "weakref: a reload under exclusive loading would make a second live value"
+                );
+                loads.disown(key, Verdict::Disowned, registrar);
+                Loading::new(cell, loads.begin(hash, key.supply(), &mut no_duty, registrar))
+            })
+        })
     }
 
     /// Ends a load. It gives the value, or a live one that has overtaken it.
@@ -174,81 +171,79 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         &self,
         key: &mut impl NewKey<'a, F, K>,
         value: V::Strong,
-        (duty, running): (&mut Duty<F>, Option<Running>),
+        Loading { mut duty, running }: Loading<F>,
     ) -> V::Strong {
         // These are the user's code too, and may ask for the key.
         let (mut incoming, now) = (V::incoming(&value), self.keeper.now());
         (incoming.key_slot, incoming.stamp) = (key.slot(), now);
         drop(running);
-        let (hash, mut evicted, mut general) = (key.hash(), None, None);
-        let (token, is_held) = self.cell().write(
-            hash.key_notice(),
+        let (token, mut evicted) = (key.hash(), None);
+        self.keeper.count(Event::Load);
+        let is_held = self.cell().poke(
+            token.key_notice(),
             #[inline(always)]
-            |part, registrar| {
-                let Part { loads, shard } = part;
-                if loads.is_lone(duty) {
-                    if let Some(place) = shard.vacancy(hash) {
-                        let entry = place.fill(loads.take_lone_key(), &mut incoming, registrar);
-                        duty.fulfil(registrar);
-                        let stored = (hash, &entry.value);
-                        return (hash, self.keeper.admit(stored, &value, now, &mut evicted));
-                    }
+            |Part { shard, loads }, registrar| {
+                if !loads.is_lone(duty.id()) {
+                    return rarely(None);
                 }
-                let arguments = (&mut *key, &mut incoming, &value);
-                self.store_any(part, arguments, duty, &mut general, &mut registrar.reborrow())
+                let entry =
+                    shard.vacancy(token)?.fill(loads.take_lone_key(), &mut incoming, registrar);
+                duty.fulfil(registrar);
+                Some(self.keeper.admit((token, &entry.value), &value, now, &mut evicted))
             },
         );
-        self.keeper.count(Event::Load);
+        let Some(is_held) = is_held else {
+            let winner = self.store_any(key, &value, incoming, duty);
+            return found_or(winner, value);
+        };
         evicted.into_iter().for_each(V::release);
-        let winner = general.and_then(|general| self.after_storing(*general, now));
         drop(incoming);
-        found_or(winner, self.hand_out(Found { token, value, is_held }, now))
+        self.hand_out(Found { token, value, is_held }, now)
     }
 
-    /// Gives the entry's token, and true if there is nothing to keep.
-    #[inline(never)]
+    /// The general form of storing. It gives the live value that has overtaken this one.
+    #[cold]
     fn store_any<'a>(
         &self,
-        part: &mut Part<F, K, V>,
-        (key, incoming, value): (&mut impl NewKey<'a, F, K>, &mut Incoming<'_, F, V>, &V::Strong),
-        duty: &mut Duty<F>,
-        after: &mut Option<Box<Stored<F, K, V>>>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> (Token, bool) {
-        let (hash, (own_key, verdict)) = (key.hash(), part.loads.finish(duty, registrar));
-        key.restore(own_key);
-        let found = (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten();
-        // The old value may have expired while the loader ran.
-        let has_expired =
-            found.is_some_and(|it| self.keeper.has_expired(part.shard.stamp(it), incoming.stamp));
-        if verdict == Verdict::Store {
-            let (bucket, mut replaced) =
-                part.store(found, key, incoming, Keep::FirstKey, registrar);
-            if let Some(expired) = replaced.as_mut().filter(|it| has_expired && it.was_alive()) {
-                expired.cause = RemovalCause::Expired;
-                self.keeper.count_expiry();
+        key: &mut impl NewKey<'a, F, K>,
+        value: &V::Strong,
+        mut incoming: Incoming<'_, F, V>,
+        mut duty: Duty<F>,
+    ) -> Option<V::Strong> {
+        let (hash, now, mut replaced, mut winner) = (key.hash(), incoming.stamp, None, None);
+        let stored = self.cell().write(hash.key_notice(), |part, registrar| {
+            let (own_key, verdict) = part.loads.finish(&mut duty, registrar);
+            key.restore(own_key);
+            let found = (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten();
+            // The old value may have expired while the loader ran.
+            let fresh = found.filter(|&it| !self.keeper.has_expired(part.shard.stamp(it), now));
+            if verdict == Verdict::Store {
+                let bucket;
+                (bucket, replaced) =
+                    part.store(found, key, &mut incoming, Keep::FirstKey, registrar);
+                if let Some(expired) =
+                    replaced.as_mut().filter(|it| fresh.is_none() && it.was_alive())
+                {
+                    expired.cause = RemovalCause::Expired;
+                    self.keeper.count_expiry();
+                }
+                part.loads.announce_value(hash, &mut duty, || V::share(value), registrar);
+                return Some(part.shard.at(bucket).token);
             }
-            *after = replaced.map(|it| Box::new(Stored { winner: None, replaced: Some(it) }));
-            part.loads.announce_value(hash, duty, || V::share(value), registrar);
-            return (part.shard.at(bucket).token, false);
-        }
-        let found = found.filter(|_| !has_expired);
-        let winner = found.and_then(|bucket| self.found(part.shard.at(bucket), incoming.stamp));
-        *after = Some(Box::new(Stored { winner, replaced: None }));
-        if part.loads.is_exclusive() {
-            part.loads.outlast(part.shard.add_lent(hash, key.supply(), incoming, registrar), None);
-        } else {
-            key.supply().discard();
-        }
-        part.loads.on_notice(duty.id(), registrar);
-        duty.fulfil(registrar);
-        (hash, true)
-    }
-
-    #[cold]
-    fn after_storing(&self, stored: Stored<F, K, V>, now: u64) -> Option<V::Strong> {
-        drop(stored.replaced.map(|replaced| self.let_go(replaced)));
-        stored.winner.map(|winner| self.hand_out(winner, now))
+            winner = fresh.and_then(|bucket| self.found(part.shard.at(bucket), now));
+            if part.loads.is_exclusive() {
+                let entry = part.shard.add_lent(hash, key.supply(), &mut incoming, registrar);
+                part.loads.edit(|loads| loads.outlast(entry, None));
+            } else {
+                key.supply().discard();
+            }
+            part.loads.on_notice(duty.id(), registrar);
+            duty.fulfil(registrar);
+            None
+        });
+        drop(replaced.map(|replaced| self.let_go(replaced)));
+        stored.inspect(|&token| C::keep(self, token, value, now));
+        after_dropping(incoming, winner.map(|winner| self.hand_out(winner, now)))
     }
 }
 

@@ -98,7 +98,14 @@ impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
         let cell = self.cell();
-        let found = cell.is_mostly_read(0).then(|| cell.read(0, shortcut));
-        found.flatten().unwrap_or_else(|| cell.write_rarely(0, write))
+        let found = (!cell.expects_write()).then(|| cell.read(0, shortcut));
+        found.flatten().unwrap_or_else(|| {
+            cell.write(0, |contents, registrar| {
+                let before = registrar.count();
+                let result = write(contents, registrar);
+                cell.expect_write(registrar.count() != before);
+                result
+            })
+        })
     }
 }

@@ -2,6 +2,8 @@
 
 pub(crate) mod containers;
 #[allow(unsafe_code)]
+pub(crate) mod hints;
+#[allow(unsafe_code)]
 pub(crate) mod process;
 pub mod sync;
 pub(crate) mod threads;

@@ -65,8 +65,6 @@ pub(super) struct Lock<F: Flavour, T> {
     pins: AtomicU16,
     /// Asks new pins to let a waiting writer go first. Safety does not depend on it.
     is_wanted: AtomicBool,
-    /// A guess for callers that could read first, or write at once.
-    pub(super) expects_write: std::sync::atomic::AtomicBool,
 }
 
 // SAFETY: the bounds of `RwLock`, since readers share the `T` and writers may move it. Only a
@@ -80,7 +78,6 @@ impl<F: Flavour, T> Lock<F, T> {
             raw: RawLock::NEW,
             pins: AtomicU16::new(0),
             is_wanted: AtomicBool::new(false),
-            expects_write: false.into(),
             data: UnsafeCell::new(data),
         }
     }
@@ -102,29 +99,27 @@ impl<F: Flavour, T> Lock<F, T> {
 
     #[inline(always)]
     pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
-        let mut has_waited = false;
-        loop {
-            let held = self.raw.exclusive();
-            if !self.is_pinned() {
-                if has_waited {
-                    self.is_wanted.store(false, Relaxed);
-                }
-                return Guard { data: &self.data, _held: held };
-            }
-            drop(held);
-            self.wait_for_pins();
-            has_waited = true;
+        let mut held = self.raw.exclusive();
+        if self.is_pinned() {
+            held = self.outlast_pins(held);
         }
+        Guard { data: &self.data, _held: held }
     }
 
     #[cold]
-    fn wait_for_pins(&self) {
+    fn outlast_pins<'a>(&'a self, mut held: Exclusive<'a, F>) -> Exclusive<'a, F> {
         assert!(F::IS_THREADED, "weakref: a lock was re-entered");
         let mut backoff = Backoff::default();
         while self.is_pinned() {
-            self.is_wanted.store(true, Relaxed);
-            backoff.wait();
+            drop(held);
+            while self.is_pinned() {
+                self.is_wanted.store(true, Relaxed);
+                backoff.wait();
+            }
+            held = self.raw.exclusive();
         }
+        self.is_wanted.store(false, Relaxed);
+        held
     }
 
     /// A thread that holds any lock or pin must not `give_way`, since the writer may be waiting for it.

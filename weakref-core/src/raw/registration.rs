@@ -126,7 +126,7 @@ impl<'a, F> Registrar<'a, F> {
     }
 
     #[inline]
-    pub(super) fn count(&self) -> u64 {
+    pub(crate) fn count(&self) -> u64 {
         *self.count
     }
 

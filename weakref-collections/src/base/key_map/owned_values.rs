@@ -159,11 +159,11 @@ impl<P: Pointer, V: Fits<P::Flavour>, S, W: 'static, B> BaseKeyMap<P, V, S, W, B
 
     /// Removes the live entries for which `keep` is false. It runs under a lock, as the
     /// closure of [`with_mut`](Self::with_mut) does.
-    pub fn retain(&self, keep: impl FnMut(&P, &mut V) -> bool)
+    pub fn retain(&self, mut keep: impl FnMut(&P, &mut V) -> bool)
     where
         P: AsKey<V, W>,
     {
-        self.table.retain_in_place(keep);
+        self.table.remove_values(|key, value| !keep(key, value));
     }
 
     /// Removes and yields the live entries for which `test` is true, as the iterator reaches them.

@@ -8,7 +8,7 @@ use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Pointer, Watched};
 use crate::removal::RemovalCause;
-use crate::table::{Keep, iter as views};
+use crate::table::Keep;
 
 /// For a map whose values are weak too.
 impl<P: Pointer<Target: Hash + Eq>, Q: Pointer, S: BuildHasher, W: 'static>
@@ -101,6 +101,6 @@ impl<P: Pointer, Q: Pointer, S> BaseKeyMap<P, Q, S, Watched, ByEq, WeakValues> {
         P: AsKey<Q, Watched, WeakValues>,
         Q: OptedIn,
     {
-        BaseIter(self.table.iter::<views::Refs<views::Values>>())
+        BaseIter(self.table.value_refs())
     }
 }

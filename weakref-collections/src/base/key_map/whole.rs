@@ -5,7 +5,6 @@ use crate::base::{BaseIntoIter, BaseIter};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Pointer, Swept, Watched};
-use crate::table::iter as views;
 
 whole_table_methods!(
     impl[P: Pointer, V, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, _, W, B, H>,
@@ -26,6 +25,6 @@ impl<P: Pointer, V: Fits<P::Flavour>, S, B, H: Values<V, Watched>>
     where
         P: AsKey<V, Watched, H> + OptedIn,
     {
-        BaseIter(self.table.iter::<views::Refs<views::Keys>>())
+        BaseIter(self.table.key_refs())
     }
 }

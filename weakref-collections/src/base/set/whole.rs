@@ -3,7 +3,6 @@ use crate::base::bounds::AsKey;
 use crate::base::common::whole_table_methods;
 use crate::base::{BaseIntoIter, BaseIter};
 use crate::pointer::{Pointer, Swept};
-use crate::table::iter as views;
 
 whole_table_methods!(
     impl[P: Pointer, W: 'static, B] BaseSet<P, _, W, B>, [], [P: AsKey<(), W>],
@@ -17,7 +16,7 @@ impl<P: Pointer, S, W: 'static, B> BaseSet<P, S, W, B> {
     where
         P: AsKey<(), W>,
     {
-        BaseIter(self.table.iter::<views::Keys>())
+        BaseIter(self.table.keys())
     }
 
     /// Runs `visit` on each live member. It is several times faster than [`iter`](Self::iter).

@@ -156,7 +156,7 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
         P: AsValue<K, W, Cached>,
     {
         let key = BorrowedKey::new(key, &self.hasher);
-        let held = self.table.read(key, |_, value| self.table.keeper.end_stay(value.address()));
+        let held = self.table.read(key, |_, value| self.table.keeper.end_stay(value.address()?));
         held.map(release).is_some()
     }
 

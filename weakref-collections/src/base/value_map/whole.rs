@@ -7,7 +7,6 @@ use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Pointer, Swept, Watched, release};
 use crate::removal::RemovalCause;
-use crate::table::iter as views;
 
 whole_table_methods!(
     impl[K, P: Pointer, W: 'static, C: Keeping] BaseValueMap<K, P, _, W, C>,
@@ -69,6 +68,6 @@ impl<K: Fits<P::Flavour>, P: Pointer, S, C: Keeping> BaseValueMap<K, P, S, Watch
     where
         P: AsValue<K, Watched, C> + OptedIn,
     {
-        BaseIter(self.table.iter::<views::Refs<views::Values>>())
+        BaseIter(self.table.value_refs())
     }
 }

@@ -9,13 +9,13 @@
 //! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
 //! and not a lock, so a split touches no object.
 
-use std::mem;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
-use super::lock::Lock;
+use super::lock::{Lock, ReadGuard, WriteGuard};
 use super::registration::{Header, Registrar};
 use crate::flavour::{Flavour, Pointer};
+use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::schedule::{NoticeKey, Scope, holds_a_lock};
@@ -38,6 +38,14 @@ const USE_STEP: u8 = 4;
 /// Keeps each balance high until the owner settles them.
 const OWNERS_SHARE: u64 = 1 << 62;
 
+const OPEN: &str = "a cell is open while it has an owner, and splits once";
+
+thread_local! {
+    /// The address of a cell. It is not kept beside the lock, since reading it there would fetch that
+    /// memory from another thread twice.
+    static EXPECTS_WRITE: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+}
+
 /// The part that a token belongs to: the top bits of its low half.
 #[inline]
 pub fn part_of(token: u64) -> usize {
@@ -55,11 +63,19 @@ pub trait Contents<F>: Sized + 'static {
     /// Whether [`split`](Self::split) is implemented.
     const SPLITS: bool = false;
 
+    /// Whether [`try_notice`](Self::try_notice) is implemented.
+    const TRIES_NOTICES: bool = false;
+
     /// What a notice takes out.
     type Removed;
 
     /// Called under the lock, once for each registration that was not withdrawn.
     fn on_notice(&mut self, token: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed;
+
+    /// Does what `on_notice` does, if that is simple and runs none of the user's code.
+    fn try_notice(&mut self, _token: u64) -> Option<Self::Removed> {
+        None
+    }
 
     /// Called once the lock is released.
     fn dispose(removed: Self::Removed) {
@@ -120,7 +136,7 @@ fn add_to_balance<F: Flavour>(balance: &AtomicU64, change: u64) -> u64 {
 #[repr(C, align(64))]
 #[cfg_attr(weakref_shuttle, repr(align(128)))]
 struct Aligned<T> {
-    _gap: [u64; 3],
+    _gap: [u64; 2],
     part: T,
 }
 
@@ -183,19 +199,17 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Like `read`, for a cell under whose locks no user code runs, so that nothing can die there.
     #[inline(always)]
     pub fn peek<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        loop {
-            let guard = self.part_in_use(token, false).lock.read();
-            if let Some(contents) = &guard.contents {
-                return read(contents);
-            }
-            self.assert_split();
+        let mut guard = self.part_in_use(token, false).lock.read();
+        if guard.contents.is_none() {
+            drop(guard);
+            guard = self.read_after_split(token);
         }
+        read(guard.contents.as_ref().expect(OPEN))
     }
 
-    /// The contents have left `whole` while the caller waited for its lock.
-    #[inline]
-    fn assert_split(&self) {
-        assert!(self.is_split(), "a cell is open while it has an owner");
+    #[cold]
+    fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
+        self.part(token).lock.read()
     }
 
     /// Like `part`, but now and then it looks for other threads.
@@ -226,13 +240,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         let _scope = Scope::enter_to_pin(self.header.group);
         let pin = || self.part(token).lock.pin(give_way);
         let pin = Some(pin()).filter(|pin| pin.contents.is_some()).unwrap_or_else(pin);
-        read(pin.contents.as_ref().expect("a cell splits once"))
-    }
-
-    /// Whether the last `write_rarely` could have been a read, so that reading first is likely to pay.
-    #[inline]
-    pub fn is_mostly_read(&self, token: u64) -> bool {
-        !self.part(token).lock.expects_write.load(Relaxed)
+        read(pin.contents.as_ref().expect(OPEN))
     }
 
     /// Runs `write` with everyone else shut out.
@@ -242,52 +250,73 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         token: u64,
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
-        self.write_part(
-            token,
-            #[inline(always)]
-            |_, contents, registrar| write(contents, registrar),
-        )
-    }
-
-    #[inline(always)]
-    fn write_part<R>(
-        &self,
-        token: u64,
-        write: impl FnOnce(&Part<F, C>, &mut C, &mut Registrar<'_, F>) -> R,
-    ) -> R {
         let _scope = Scope::enter(self.header.group);
-        loop {
-            let part = self.part_in_use(token, true);
-            let mut guard = part.lock.write();
-            if let Guarded { contents: Some(contents), registrations } = &mut *guard {
-                if !C::SPLITS || contents.size() < MAX_UNSPLIT || self.is_split() {
-                    // SAFETY: this is one of the cell's own counts.
-                    let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
-                    return write(part, contents, &mut registrar);
-                }
-                self.split(&mut guard);
-            }
-            self.assert_split();
+        let mut guard = self.part_in_use(token, true).lock.write();
+        let is_small = |contents: &C| !C::SPLITS || contents.size() < MAX_UNSPLIT;
+        if !guard.contents.as_ref().is_some_and(is_small) {
+            guard = self.write_after_split(token, guard);
         }
+        let Guarded { contents, registrations } = &mut *guard;
+        // SAFETY: this is one of the cell's own counts.
+        let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
+        write(contents.as_mut().expect(OPEN), &mut registrar)
     }
 
-    /// Like `write`, but a call that leaves the number of registrations alone could have been a read.
+    #[cold]
+    fn write_after_split<'a>(
+        &'a self,
+        token: u64,
+        mut guard: WriteGuard<'a, F, Guarded<C>>,
+    ) -> WriteGuard<'a, F, Guarded<C>> {
+        if !self.is_split() {
+            self.split(&mut guard);
+        }
+        if guard.contents.is_some() {
+            return guard;
+        }
+        drop(guard);
+        self.part(token).lock.write()
+    }
+
+    /// Like `write`, for a short cut that runs none of the user's code, so that nothing can die there. It
+    /// gives `None` in the rare cases that only `write` deals with.
     #[inline(always)]
-    pub fn write_rarely<R>(
+    pub fn poke<R>(
         &self,
         token: u64,
-        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
-    ) -> R {
-        self.write_part(
-            token,
-            #[inline(always)]
-            |part, contents, registrar| {
-                let before = registrar.count();
-                let result = write(contents, registrar);
-                part.lock.expects_write.store(registrar.count() != before, Relaxed);
-                result
-            },
-        )
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> Option<R>,
+    ) -> Option<R> {
+        self.poke_part(self.part(token), write)
+    }
+
+    #[inline(always)]
+    fn poke_part<R>(
+        &self,
+        part: &Part<F, C>,
+        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> Option<R>,
+    ) -> Option<R> {
+        if self.header.group.is_held() {
+            return rarely(None);
+        }
+        let mut guard = part.lock.write();
+        let Guarded { contents: Some(contents), registrations } = &mut *guard else {
+            return rarely(None);
+        };
+        // SAFETY: this is one of the cell's own counts.
+        write(contents, &mut unsafe { Registrar::new(self.header.id, registrations) })
+    }
+
+    /// A guess for a caller that could read first or write at once.
+    #[inline]
+    pub fn expects_write(&self) -> bool {
+        EXPECTS_WRITE.with(std::cell::Cell::get) == ptr::from_ref(self).addr()
+    }
+
+    /// Sets that guess for this thread, until it does so for another cell.
+    #[inline]
+    pub fn expect_write(&self, is_expected: bool) {
+        EXPECTS_WRITE
+            .with(|cell| cell.set(if is_expected { ptr::from_ref(self).addr() } else { 0 }));
     }
 
     /// Splits the cell now if that many entries would.
@@ -302,7 +331,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[cold]
     fn split(&self, whole: &mut Guarded<C>) {
         let Some(contents) = &mut whole.contents else { return };
-        let align = |contents| Aligned { _gap: [0; 3], part: Part::new(contents) };
+        let align = |contents| Aligned { _gap: [0; 2], part: Part::new(contents) };
         let parts: Box<[_]> = contents.split().into_iter().map(align).collect();
         let parts: Box<Parts<F, C>> = parts.try_into().ok().expect("one for each part");
         self.parts.store(Box::into_raw(parts), Release);
@@ -354,25 +383,43 @@ impl<F: Flavour, C> Drop for Visit<F, C> {
 /// `header` starts a `Cell<F, C>`, and the caller gives up one count on it.
 unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64) {
     let pointer = header.cast::<Cell<F, C>>();
+    if C::TRIES_NOTICES {
+        // SAFETY: the count keeps the cell until the `Visit` drops, and `cell` is not used after that.
+        let cell = unsafe { pointer.as_ref() };
+        let part = cell.part(token);
+        if let Some(removed) = cell.poke_part(
+            part,
+            #[inline(always)]
+            |it, _| it.try_notice(token),
+        ) {
+            drop(Visit { cell: pointer, balance: NonNull::from(&part.balance) });
+            return C::dispose(removed);
+        }
+    }
+    // SAFETY: we still have the count.
+    unsafe { notify_in_full(pointer, token) }
+}
+
+/// # Safety
+/// The caller gives up one count on the cell.
+#[inline(never)]
+unsafe fn notify_in_full<F: Flavour, C: Contents<F>>(pointer: NonNull<Cell<F, C>>, token: u64) {
     // SAFETY: the count keeps the cell until `visit` drops, and `cell` is not used after that.
     let cell = unsafe { pointer.as_ref() };
     // Only an exit from under the cell's own lock gets here with it held, never to release it.
     let Some(scope) = Scope::try_enter(cell.header.group) else { return };
-    let mut part = cell.part(token);
+    let part = cell.part(token);
     let visit = Visit { cell: pointer, balance: NonNull::from(&part.balance) };
-    let removed = loop {
-        let mut guard = part.lock.write();
-        if let Guarded { contents: Some(contents), registrations } = &mut *guard {
-            // SAFETY: this is one of the cell's own counts.
-            let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
-            break contents.on_notice(token, &mut registrar);
-        }
-        // The cell has split meanwhile, or else it has closed.
-        let tried = mem::replace(&mut part, cell.part(token));
-        if ptr::eq(tried, part) {
-            return;
-        }
-    };
+    let mut guard = part.lock.write();
+    if guard.contents.is_none() {
+        guard = cell.write_after_split(token, guard);
+    }
+    // It has none if it has closed.
+    let Guarded { contents: Some(contents), registrations } = &mut *guard else { return };
+    // SAFETY: this is one of the cell's own counts.
+    let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
+    let removed = contents.on_notice(token, &mut registrar);
+    drop(guard);
     drop(visit);
     drop(scope);
     C::dispose(removed);

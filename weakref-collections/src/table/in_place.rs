@@ -1,0 +1,104 @@
+//! Showing the entries to the user's code while they stay in the table.
+
+use std::{fmt, mem};
+
+use weakref_core::seam::{contain, release};
+
+use super::keeper::{Keeper, Reach};
+use super::part::Part;
+use super::{Houses, Table, each_part};
+use crate::entry::Entry;
+use crate::entry::half::{Half, Owned};
+use crate::flavour::Flavour;
+
+/// A place for each entry's hold. They must outlast the lock, since any may turn out to be an object's last.
+struct Holds<T: 'static>(Vec<Option<T>>);
+
+impl<T> Drop for Holds<T> {
+    #[inline]
+    fn drop(&mut self) {
+        struct Each<T>(Vec<T>);
+
+        impl<T> Drop for Each<T> {
+            #[inline]
+            fn drop(&mut self) {
+                // Newest first, since those are still in the processor's cache.
+                let mut rest = mem::take(&mut self.0).into_iter().rev();
+                while rest.len() > 0 {
+                    contain(|| rest.by_ref().for_each(drop));
+                }
+            }
+        }
+
+        if !self.0.is_empty() {
+            release(Each(mem::take(&mut self.0)));
+        }
+    }
+}
+
+/// Runs `visit` on a live half, whose hold stays in its place unless it is sure not to be the last.
+#[inline(always)]
+fn show<F: Flavour, H: Half<F>>(
+    half: &H,
+    places: &mut [Option<H::Hold>],
+    index: usize,
+    visit: impl FnOnce(&H::Strong),
+) {
+    let place = if H::IS_WEAK { &mut places[index] } else { &mut None };
+    // It is empty, and checking that would take time.
+    mem::forget(mem::replace(place, half.hold()));
+    place.as_ref().inspect(|hold| visit(half.view(hold)));
+    place.take_if(|hold| H::is_spare(hold));
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+    /// Runs `visit` on each live entry, under one hold of each lock.
+    #[inline]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&K::Strong, &V::Strong)) {
+        C::freshen(self, Reach::All);
+        let Some(cell) = self.existing_cell() else { return };
+        each_part(|token| {
+            let (mut keys, mut values) = (Holds(Vec::new()), Holds(Vec::new()));
+            cell.read(token, |Part { shard, .. }| {
+                keys.0.resize_with(if K::IS_WEAK { shard.size() } else { 0 }, || None);
+                values.0.resize_with(if V::IS_WEAK { shard.size() } else { 0 }, || None);
+                let (keys, values) = (&mut keys.0[..], &mut values.0[..]);
+                for (index, Entry { key, value, .. }) in shard.entries().enumerate() {
+                    show(key, keys, index, |key| {
+                        show(value, values, index, |value| visit(key, value))
+                    });
+                }
+                cell.is_split()
+            })
+        });
+    }
+}
+
+impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: fmt::Debug + 'static>
+    Table<F, K, Owned<T>>
+{
+    /// The live entries, with each value to be printed where it is.
+    pub(crate) fn printable(&self) -> impl Iterator<Item = (K::Strong, impl fmt::Debug)> {
+        let keys =
+            self.walk((), |table, at, test| Some((Self::key_at(table, at, test)?, at.token)));
+        keys.map(move |(key, token)| {
+            let print = move |f: &mut fmt::Formatter<'_>| {
+                self.cell().read_pinned(token.key_notice(), |it| {
+                    match it.shard.get_by_token(token) {
+                        Some(entry) => entry.value.0.fmt(f),
+                        None => f.write_str("<removed>"),
+                    }
+                })
+            };
+            (key, Printed(print))
+        })
+    }
+}
+
+struct Printed<Print>(Print);
+
+impl<Print: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Debug for Printed<Print> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0(f)
+    }
+}
