@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::fmt;
 
 use super::exit;
-use super::registry::{Listing, Registry};
+use super::registry::{Registry, Run};
 use crate::engine::list::{AnyHandle, Handle};
 use crate::engine::slot::RawSlot;
 use crate::flavour::{Shares, WeakPointer};
@@ -18,7 +18,7 @@ pub(crate) struct Record<F: Registry, W, G> {
     place: F::Place,
     serial: u64,
     /// Kept for listing it again, where the types are not known to be `'static`.
-    run_at_exit: fn(&AnyHandle<F>) -> bool,
+    run_at_exit: Run<F>,
 }
 
 struct Pending<W, G> {
@@ -55,17 +55,22 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
             Handle::new(role, 0, record, (), |(), handle| Self(handle).leave_slot());
         // The listing's handle is what keeps the callback from being cancelled.
         let node = handle.clone_beside(&mut link);
-        F::list(place, Listing { serial, node, run: Self::run_at_exit });
+        F::list(place, serial, node, Self::run_at_exit);
         slot.add_node(link);
         Self(handle)
     }
 
-    fn leave_slot(&self) {
+    fn leave_slot(mut self) {
         if self.0.erased().is_cancelled() {
-            self.update(|pending| pending.is_orphan = true);
-        } else {
-            drop(self.call());
+            return self.update(|pending| pending.is_orphan = true);
         }
+        // First, because that usually leaves ours the only handle, which needs no lock.
+        F::unlist(self.0.place, self.0.serial);
+        let function = match self.0.get_mut() {
+            Some(record) => record.pending.get_mut().take().map(|pending| pending.function),
+            None => self.0.pending.lock().take().map(|pending| pending.function),
+        };
+        drop(function.filter(|_| !exit::is_over()).map(|function| function()));
     }
 
     /// The registry changes under the lock, so that racing updates reach it in their own order.
@@ -78,8 +83,7 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
         if was_listed && !pending.is_listed() {
             F::unlist(*place, *serial);
         } else if !was_listed && pending.is_listed() && !F::is_inherited(*place, *serial) {
-            let node = self.0.erased().clone();
-            F::list(*place, Listing { serial: *serial, node, run: *run_at_exit });
+            F::list(*place, *serial, self.0.erased().clone(), *run_at_exit);
         }
     }
 

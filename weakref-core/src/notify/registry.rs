@@ -15,12 +15,14 @@ use crate::platform::sync::{global, thread_local};
 use crate::platform::threads::{Padded, thread_number};
 use crate::raw::lock::Mutex;
 
+/// Runs a finalizer if it is alive and wants to run at exit, and tells whether it did.
+pub(super) type Run<F> = fn(&AnyHandle<F>) -> bool;
+
 pub(crate) struct Listing<F: Flavour> {
     /// Rises with each finalizer made.
     pub(super) serial: u64,
     pub(super) node: AnyHandle<F>,
-    /// Runs the finalizer if it is alive and wants to run at exit, and tells whether it did.
-    pub(super) run: fn(&AnyHandle<F>) -> bool,
+    pub(super) run: Run<F>,
 }
 
 impl<F: Flavour> Clone for Listing<F> {
@@ -40,20 +42,31 @@ impl<F: Flavour> Listings<F> {
         Self { newest: None, older: HashMap::with_hasher(BuildNumberHasher::new()) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert(&mut self, listing: Listing<F>) {
         if let Some(older) = self.newest.replace(listing) {
-            self.older.insert(older.serial, older);
+            self.insert_older(older);
         }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn insert_older(&mut self, listing: Listing<F>) {
+        self.older.insert(listing.serial, listing);
+    }
+
+    #[inline(always)]
     fn remove(&mut self, serial: u64) {
-        if self.newest.take_if(|newest| newest.serial == serial).is_none() {
-            self.older.remove(&serial);
-            if is_sparse(self.older.len(), self.older.capacity()) {
-                self.older.shrink_to(self.older.len() * 2);
-            }
+        match self.newest.take_if(|newest| newest.serial == serial) {
+            Some(Listing { node, .. }) => drop(node),
+            None => self.remove_older(serial),
+        }
+    }
+
+    #[inline(never)]
+    fn remove_older(&mut self, serial: u64) {
+        self.older.remove(&serial);
+        if is_sparse(self.older.len(), self.older.capacity()) {
+            self.older.shrink_to(self.older.len() * 2);
         }
     }
 
@@ -88,14 +101,22 @@ pub(crate) trait Registry: Flavour {
     /// Safe to call in a fork handler.
     fn abandon();
 
-    #[inline]
-    fn list(place: Self::Place, listing: Listing<Self>) {
-        Self::made_in_pass(|made| made.iter_mut().for_each(|made| made.push(listing.clone())));
-        Self::edit(place, |listings| listings.insert(listing));
+    /// It takes the listing in pieces, which stay in registers.
+    #[inline(always)]
+    fn list(place: Self::Place, serial: u64, node: AnyHandle<Self>, run: Run<Self>) {
+        if Self::made_in_pass(|made| made.is_some()) {
+            let listing = Listing { serial, node: node.clone(), run };
+            Self::made_in_pass(|made| made.get_or_insert_default().push(listing));
+        }
+        Self::edit(
+            place,
+            #[inline(always)]
+            move |listings| listings.insert(Listing { serial, node, run }),
+        );
     }
 
     /// The caller has a handle of its own, so no destructor runs here.
-    #[inline]
+    #[inline(always)]
     fn unlist(place: Self::Place, serial: u64) {
         Self::edit(place, |listings| listings.remove(serial));
     }
@@ -142,7 +163,7 @@ impl Registry for Threaded {
         !registry.is_current()
     }
 
-    #[inline]
+    #[inline(always)]
     fn edit((registry, stripe): Self::Place, change: impl FnOnce(&mut Listings<Self>)) {
         // In a forked child the parent's registry may be locked for good.
         if registry.is_current() {

@@ -158,6 +158,12 @@ impl<F: Flavour, T> Mutex<F, T> {
         Guard { data: &self.data, _held: self.raw.exclusive() }
     }
 
+    /// Needs no lock.
+    #[inline]
+    pub fn get_mut(&mut self) -> &mut T {
+        self.data.get_mut()
+    }
+
     /// Gives `None` instead of waiting.
     #[inline]
     pub fn try_lock(&self) -> Option<WriteGuard<'_, F, T>> {

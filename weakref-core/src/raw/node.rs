@@ -165,6 +165,13 @@ impl<L: Home> AnyHandle<L> {
         self.header().position.load(Relaxed)
     }
 
+    /// With no link and no other handle, nobody else can raise the count. Acquire pairs with the AcqRel
+    /// steps by which every other owner left.
+    #[inline]
+    fn is_alone(&self) -> bool {
+        self.header().state.load(Acquire) & !CANCELLED == HELD | ONE_HANDLE
+    }
+
     /// False once the slot has dropped or been cleared.
     pub(crate) fn is_linked(&self) -> bool {
         self.header().state.load(Relaxed) & LINKED != 0
@@ -222,9 +229,7 @@ impl<L: Home> Drop for AnyHandle<L> {
     #[inline]
     fn drop(&mut self) {
         let header = self.header();
-        // Acquire pairs with the AcqRel steps by which every other owner left. With no link and no
-        // other handle, nobody can raise the count.
-        let mut unlinked = header.state.load(Acquire) & !CANCELLED == HELD | ONE_HANDLE;
+        let mut unlinked = self.is_alone();
         if !unlinked {
             // AcqRel pairs with other handles' drops, and with `Link::join`.
             let state = header.state.fetch_sub(ONE_HANDLE, AcqRel);
@@ -290,6 +295,13 @@ impl<L: Home, H> Handle<L, H> {
     #[inline]
     pub(crate) fn erased(&self) -> &AnyHandle<L> {
         &self.0
+    }
+
+    /// The head, if this is the node's only owner.
+    #[inline]
+    pub(crate) fn get_mut(&mut self) -> Option<&mut H> {
+        // SAFETY: as in `deref`. No other handle exists or can be made, and this one is borrowed.
+        self.0.is_alone().then(|| unsafe { &mut *(*self.0.0.cast::<Front<L, H>>().as_ptr()).head })
     }
 
     /// Clones it, with a plain store if these two are all the node's owners.
