@@ -81,6 +81,6 @@ mod threaded;
 
 #[cfg(feature = "soft-cache")]
 pub use cache::CacheStats;
-pub use list::emitter::Subscription;
+pub use list::Subscription;
 pub use removal::RemovalCause;
 pub use threaded::*;

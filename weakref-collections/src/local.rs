@@ -23,13 +23,11 @@ pub use crate::cache::CacheStats;
 use crate::flavour::Local;
 use crate::pointer::Watched;
 #[doc(no_inline)]
-pub use crate::{list::emitter::Subscription, removal::RemovalCause};
+pub use crate::{list::Subscription, removal::RemovalCause};
 
 /// A map that holds its values weakly: an entry goes, key and all, when its value is dropped.
 ///
-/// It is [`WeakValueMap`](crate::WeakValueMap) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseValueMap`].
+/// It is [`WeakValueMap`](crate::WeakValueMap) for `Rc`. Its methods are listed below, and on [`BaseValueMap`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -50,9 +48,7 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 
 /// A [`WeakValueMap`] that also keeps its recently used values alive. It needs the `soft-cache` feature.
 ///
-/// It is [`SoftCache`](crate::SoftCache) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseValueMap`].
+/// It is [`SoftCache`](crate::SoftCache) for `Rc`. Its methods are listed below, and on [`BaseValueMap`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -68,9 +64,7 @@ pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Rc<V>, S, Watched, C
 
 /// A map that holds its keys weakly: an entry goes, value and all, when its key is dropped.
 ///
-/// It is [`WeakKeyMap`](crate::WeakKeyMap) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
+/// It is [`WeakKeyMap`](crate::WeakKeyMap) for `Rc`. Its methods are listed below, and on [`BaseKeyMap`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -91,9 +85,8 @@ pub type WeakKeyDictionary<K, V, S = RandomState> = WeakKeyMap<K, V, S>;
 
 /// A [`WeakKeyMap`] that tells keys apart by address, so they need no `Hash` or `Eq`.
 ///
-/// It is [`WeakIdentityMap`](crate::WeakIdentityMap) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
+/// It is [`WeakIdentityMap`](crate::WeakIdentityMap) for `Rc`. Its methods are listed below, and on
+/// [`BaseKeyMap`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -109,9 +102,8 @@ pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Rc<K>, V, S, Watche
 
 /// A map that holds both keys and values weakly: an entry goes when either is dropped.
 ///
-/// It is [`WeakKeyValueMap`](crate::WeakKeyValueMap) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
+/// It is [`WeakKeyValueMap`](crate::WeakKeyValueMap) for `Rc`. Its methods are listed below, and on
+/// [`BaseKeyMap`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -128,9 +120,7 @@ pub type WeakKeyValueMap<K, V, S = RandomState> =
 
 /// A set that holds its members weakly: one leaves when it is dropped.
 ///
-/// It is [`WeakSet`](crate::WeakSet) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseSet`].
+/// It is [`WeakSet`](crate::WeakSet) for `Rc`. Its methods are listed below, and on [`BaseSet`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -145,9 +135,8 @@ pub type WeakSet<T, S = RandomState> = BaseSet<Rc<T>, S>;
 
 /// A [`WeakSet`](super::WeakSet) that tells members apart by address, so they need no `Hash` or `Eq`.
 ///
-/// It is [`WeakIdentitySet`](crate::WeakIdentitySet) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseSet`].
+/// It is [`WeakIdentitySet`](crate::WeakIdentitySet) for `Rc`. Its methods are listed below, and on
+/// [`BaseSet`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -163,9 +152,7 @@ pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Rc<T>, S, Watched, ByAddr
 
 /// A list that holds its members weakly, in the order in which they were pushed.
 ///
-/// It is [`WeakList`](crate::WeakList) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseList`].
+/// It is [`WeakList`](crate::WeakList) for `Rc`. Its methods are listed below, and on [`BaseList`].
 ///
 /// ```
 /// use std::rc::Rc;
@@ -181,9 +168,7 @@ pub type WeakList<T> = BaseList<Rc<T>>;
 
 /// A list of subscribers that it does not keep alive, and forgets as they die.
 ///
-/// It is [`Signal`](crate::Signal) for `Rc`.
-///
-/// Its methods are listed below, and on [`BaseSignal`].
+/// It is [`Signal`](crate::Signal) for `Rc`. Its methods are listed below, and on [`BaseSignal`].
 ///
 /// ```
 /// use std::rc::Rc;

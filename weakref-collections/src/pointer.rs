@@ -7,9 +7,7 @@ use weakref_core::seam::{self, RawSlot, Watchable, WeakPointer};
 
 use crate::flavour::{Fits, Flavour, Local, Threaded};
 
-pub trait Counted {
-    fn owners(this: &Self) -> usize;
-}
+pub trait Sealed {}
 
 /// [`Arc<T>`](sync::Arc) or [`Rc<T>`](rc::Rc), for any `T`. It cannot be implemented for other types.
 ///
@@ -30,7 +28,7 @@ pub trait Counted {
     message = "`{Self}` is neither an `Arc` nor an `Rc`",
     note = "the types of `generic` and `swept` take the whole pointer, as in `Arc<{Self}>`"
 )]
-pub trait Pointer: Clone + Deref + Counted {
+pub trait Pointer: Clone + Deref + Sealed {
     /// Stands for `Arc` or `Rc` without its target, in the types of signals and iterators.
     type Flavour: Flavour;
     /// The standard `Weak`.
@@ -65,7 +63,7 @@ pub(crate) fn address<T: ?Sized>(object: &T) -> usize {
 /// Whether dropping this handle certainly destroys nothing. With threads that cannot be known.
 #[inline]
 pub(crate) fn is_spare<P: Pointer>(handle: &P) -> bool {
-    !<P::Flavour as seam::Flavour>::IS_THREADED && P::owners(handle) > 1
+    !<P::Flavour as seam::Flavour>::IS_THREADED && P::Weak::owners(handle) > 1
 }
 
 /// Drops a handle of ours that may be the object's last.
@@ -94,12 +92,7 @@ pub trait Tracked<W>:
 
 macro_rules! pointer {
     ($flavour:ident, $module:ident::$strong:ident, $($core:ident)::+ $(, $bound:ident)*) => {
-        impl<T: ?Sized> Counted for $module::$strong<T> {
-            #[inline]
-            fn owners(this: &Self) -> usize {
-                Self::strong_count(this)
-            }
-        }
+        impl<T: ?Sized> Sealed for $module::$strong<T> {}
 
         impl<T: ?Sized> Pointer for $module::$strong<T> {
             type Flavour = $flavour;

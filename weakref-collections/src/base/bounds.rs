@@ -8,14 +8,12 @@ use std::sync::Arc;
 
 #[cfg(feature = "soft-cache")]
 use crate::cache::{Holds, Ticket};
-use crate::entry::half::{Half, Owned, Weakly};
-pub use crate::entry::probe::{ByAddress, ByEq};
+pub use crate::entry::{ByAddress, ByEq};
+use crate::entry::{Half, Owned, Weakly};
 use crate::flavour::{Fits, Flavour, Imply, Local, Threaded};
-use crate::list::emitter::{Emitter, Handler, Subscription};
-use crate::list::shelf::{Shelf, Shelving};
+use crate::list::{Emitter, Handler, Shelf, Shelving, Subscription};
 use crate::pointer::{Pointer, Swept, Tracked, Watched};
-use crate::table::Houses;
-use crate::table::keeper::Keeper;
+use crate::table::{Houses, Keeper};
 
 type FlavourOf<P> = <P as Pointer>::Flavour;
 

@@ -2,7 +2,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use crate::flavour::Flavour;
-use crate::table::iter::Walk;
+use crate::table::Walk;
 
 /// An iterator over a map or set.
 ///

@@ -4,7 +4,7 @@ use weakref_core::seam::contain;
 
 use super::bounds::Subscribes;
 use crate::flavour::{Fits, Flavour, Subscriber};
-use crate::list::emitter::{Emitter, Subscription};
+use crate::list::{Emitter, Subscription};
 
 /// The struct behind [`Signal`](crate::Signal), which describes it.
 ///

@@ -13,12 +13,10 @@ use weakref_core::seam::{Mutex, PARTS};
 use super::clock::{Clock, NEVER, nanoseconds};
 use super::marks::Stay;
 use super::{Cached, Entries, Holds};
-use crate::entry::half::{Half, Owned};
-use crate::entry::token::Token;
+use crate::entry::{Half, Owned, Token};
 use crate::flavour::Flavour;
 use crate::pointer::{Pointer, Tracked};
-use crate::table::Houses;
-use crate::table::keeper::Reach;
+use crate::table::{Houses, Reach};
 
 /// How many buckets or places one call looks at.
 const STEP: usize = 64;

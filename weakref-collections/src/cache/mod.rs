@@ -22,13 +22,11 @@ use self::marks::Usage;
 use self::policy::Policy;
 pub use self::stats::CacheStats;
 use self::stats::Counters;
-use crate::entry::half::{Half, Owned, Weakly};
-use crate::entry::token::Token;
+use crate::entry::{Half, Owned, Token, Weakly};
 use crate::flavour::Flavour;
-use crate::load::running::Running;
+use crate::load::Running;
 use crate::pointer::{Pointer, Tracked, address, release};
-use crate::table::keeper::{Event, Keeper, Reach};
-use crate::table::{Houses, Table};
+use crate::table::{Event, Houses, Keeper, Reach, Table};
 
 type Cached<P, W> = Weakly<P, W, Ticket>;
 type Entries<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Cached<P, W>, Holds<P>>;

@@ -6,7 +6,7 @@
 use std::mem;
 
 use hashbrown::HashTable;
-use weakref_core::seam::mix;
+use weakref_core::seam::{WeakPointer, mix};
 
 use super::marks::{Stay, Ticket, Usage, serial_after};
 use super::queues::{Queue, Queues};
@@ -113,7 +113,7 @@ impl<P: Pointer> Policy<P> {
     #[inline]
     pub(super) fn join(&mut self, value: &P, ticket: &Ticket) -> Option<Stay> {
         // The caller's is the only count on a new value, so it cannot be held.
-        if P::owners(value) == 1 {
+        if P::Weak::owners(value) == 1 {
             return None;
         }
         let place = self.place_of(address(&**value))?;

@@ -118,10 +118,10 @@ impl<T> Queues<T> {
         let (node, ends) = (&mut self.nodes[place as usize], &mut self.ends[queue as usize]);
         (node.older, node.newer, node.queue) = (ends.newest, NOWHERE, queue);
         ends.weight += node.weight;
-        *self
-            .nodes
-            .get_mut(ends.newest as usize)
-            .map_or(&mut ends.oldest, |older| &mut older.newer) = place;
+        match ends.newest {
+            NOWHERE => ends.oldest = place,
+            older => self.nodes[older as usize].newer = place,
+        }
         ends.newest = place;
     }
 
@@ -130,9 +130,13 @@ impl<T> Queues<T> {
         let Node { older, newer, queue, weight, .. } = self.nodes[place as usize];
         let ends = &mut self.ends[queue as usize];
         ends.weight -= weight;
-        *self.nodes.get_mut(older as usize).map_or(&mut ends.oldest, |older| &mut older.newer) =
-            newer;
-        *self.nodes.get_mut(newer as usize).map_or(&mut ends.newest, |newer| &mut newer.older) =
-            older;
+        match older {
+            NOWHERE => ends.oldest = newer,
+            _ => self.nodes[older as usize].newer = newer,
+        }
+        match newer {
+            NOWHERE => ends.newest = older,
+            _ => self.nodes[newer as usize].older = older,
+        }
     }
 }

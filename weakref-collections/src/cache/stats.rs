@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use weakref_core::seam::{Padded, thread_number};
 
-use crate::table::keeper::Event;
+use crate::table::Event;
 
 const STRIPES: usize = 16;
 

@@ -45,7 +45,7 @@ pub trait Half<F: Flavour>: Sized + 'static {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn release(hold: Self::Hold) {
         if !Self::is_spare(&hold) {
             seam::release(hold);
@@ -90,20 +90,17 @@ pub trait Half<F: Flavour>: Sized + 'static {
 
 /// A value on its way into a table, and all that storing it needs of the user's code. It outlives the
 /// lock, in case it is not stored.
-pub struct Incoming<'a, F: Flavour, V> {
+pub struct Incoming<'a, F: Flavour, V: Half<F>> {
     half: Option<V>,
+    /// What a cache is to hold.
+    pub(crate) strong: Option<&'a V::Strong>,
     pub(crate) slot: Option<&'a RawSlot<F>>,
     pub(crate) key_slot: Option<&'a RawSlot<F>>,
     /// The time, in a cache whose entries expire.
     pub(crate) stamp: u64,
 }
 
-impl<'a, F: Flavour, V> Incoming<'a, F, V> {
-    #[inline]
-    fn new(half: V, slot: Option<&'a RawSlot<F>>) -> Self {
-        Self { half: Some(half), slot, key_slot: None, stamp: 0 }
-    }
-
+impl<F: Flavour, V: Half<F>> Incoming<'_, F, V> {
     #[inline]
     pub(crate) fn take(&mut self) -> V {
         self.half.take().expect("a value is stored once")
@@ -112,11 +109,9 @@ impl<'a, F: Flavour, V> Incoming<'a, F, V> {
 
 pub struct Owned<T>(pub(crate) T);
 
-impl<T> Owned<T> {
-    #[inline]
-    pub(crate) fn into_incoming<'a, F: Flavour>(self) -> Incoming<'a, F, Self> {
-        Incoming::new(self, None)
-    }
+#[inline]
+pub(crate) fn owned<'a, F: Flavour, T: 'static>(value: T) -> Incoming<'a, F, Owned<T>> {
+    Incoming { half: Some(Owned(value)), strong: None, slot: None, key_slot: None, stamp: 0 }
 }
 
 impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
@@ -139,7 +134,7 @@ impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
     where
         T: Clone,
     {
-        Self(strong.clone()).into_incoming()
+        owned(strong.clone())
     }
 
     fn clone_half(&self) -> Self
@@ -229,7 +224,13 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
     #[inline]
     fn incoming(strong: &P) -> Incoming<'_, P::Flavour, Self> {
         let slot = P::slot(strong);
-        Incoming::new(Self::new(strong), slot)
+        Incoming {
+            half: Some(Self::new(strong)),
+            strong: Some(strong),
+            slot,
+            key_slot: None,
+            stamp: 0,
+        }
     }
 
     fn clone_half(&self) -> Self {

@@ -1,12 +1,17 @@
 //! What an entry is made of, how it is sought, and how it leaves.
 
-pub(crate) mod half;
-pub(crate) mod probe;
-pub(crate) mod removed;
-pub(crate) mod token;
+mod half;
+mod probe;
+mod removed;
+mod token;
 
-use self::half::Half;
-use self::token::Token;
+pub(crate) use self::half::*;
+pub(crate) use self::probe::{
+    BorrowedKey, ByBorrow, Compares, NewKey, OwnedKey, Probe, Sought, WeakKey,
+};
+pub use self::probe::{ByAddress, ByEq};
+pub(crate) use self::removed::*;
+pub(crate) use self::token::*;
 use crate::flavour::Flavour;
 
 /// A weak half may be dead.

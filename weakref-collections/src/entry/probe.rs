@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
+use std::ops::Deref;
 use std::ptr;
 
 use weakref_core::seam::{RawSlot, WeakPointer};
@@ -178,10 +179,11 @@ impl<T: Borrow<Q> + ?Sized, Q: Hash + Eq + ?Sized> Compares<T, Q> for ByBorrow {
     }
 }
 
-/// Seeks a weak key.
-pub(crate) struct Sought<'a, P, Q: ?Sized, B> {
+/// Seeks a weak key by a `Q`: its target or a borrowed form of that. It may have an `Object` to store.
+pub(crate) struct Sought<'a, P, Q: ?Sized, B, Object = ()> {
     hash: Token,
     sought: &'a Q,
+    object: Object,
     /// The key that was upgraded last. After a successful search [`ByBorrow`], it is the match.
     pub(crate) latest: Option<P>,
     by: PhantomData<fn() -> B>,
@@ -190,17 +192,23 @@ pub(crate) struct Sought<'a, P, Q: ?Sized, B> {
 impl<'a, P: Pointer, Q: ?Sized, B: Compares<P::Target, Q>> Sought<'a, P, Q, B> {
     #[inline]
     pub(crate) fn new(sought: &'a Q, hasher: &impl BuildHasher) -> Self {
-        Self {
-            hash: Token::of_hash(B::hash(sought, hasher)),
-            sought,
-            latest: None,
-            by: PhantomData,
-        }
+        let hash = Token::of_hash(B::hash(sought, hasher));
+        Self { hash, sought, object: (), latest: None, by: PhantomData }
     }
 }
 
-impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>> Probe<Weakly<P, W>>
-    for Sought<'_, P, Q, B>
+pub(crate) type WeakKey<'a, P, B> = Sought<'a, P, <P as Deref>::Target, B, &'a P>;
+
+impl<'a, P: Pointer<Target = T>, T: ?Sized, B: Compares<T>> Sought<'a, P, T, B, &'a P> {
+    #[inline]
+    pub(crate) fn new(object: &'a P, hasher: &impl BuildHasher) -> Self {
+        let hash = Token::of_hash(B::hash(object, hasher));
+        Self { hash, sought: object, object, latest: None, by: PhantomData }
+    }
+}
+
+impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>, Object> Probe<Weakly<P, W>>
+    for Sought<'_, P, Q, B, Object>
 {
     #[inline]
     fn hash(&self) -> Token {
@@ -223,35 +231,8 @@ impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>> Probe<Weakly<P, W>>
     }
 }
 
-/// Seeks a weak key, and has the object to store if there is none.
-pub(crate) struct WeakKey<'a, P, T: ?Sized, B> {
-    object: &'a P,
-    pub(crate) probe: Sought<'a, P, T, B>,
-}
-
-impl<'a, P: Pointer<Target = T>, T: ?Sized, B: Compares<T>> WeakKey<'a, P, T, B> {
-    #[inline]
-    pub(crate) fn new(object: &'a P, hasher: &impl BuildHasher) -> Self {
-        Self { object, probe: Sought::new(&**object, hasher) }
-    }
-}
-
-impl<P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>> Probe<Weakly<P, W>>
-    for WeakKey<'_, P, T, B>
-{
-    #[inline]
-    fn hash(&self) -> Token {
-        self.probe.hash
-    }
-
-    #[inline]
-    fn matches(&mut self, stored: &Weakly<P, W>) -> bool {
-        self.probe.matches(stored)
-    }
-}
-
 impl<'a, P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>>
-    NewKey<'a, P::Flavour, Weakly<P, W>> for WeakKey<'a, P, T, B>
+    NewKey<'a, P::Flavour, Weakly<P, W>> for Sought<'a, P, T, B, &'a P>
 {
     #[inline]
     fn supply(&mut self) -> Weakly<P, W> {

@@ -16,6 +16,8 @@ pub(crate) const FIRST_FREE_BIT: u32 = TWIN_SHIFT + TWIN_BITS;
 pub struct Token(u64);
 
 impl Token {
+    pub(crate) const NONE: Self = Self(u64::MAX);
+
     /// The token of the first twin, which stands for the hash itself.
     #[inline]
     pub(crate) fn of_hash(hash: u64) -> Self {

@@ -1,5 +1,10 @@
 //! The collections that keep their order: the list's storage, and the logic of a signal.
 
-pub(crate) mod emitter;
-pub(crate) mod places;
-pub(crate) mod shelf;
+mod emitter;
+mod places;
+mod shelf;
+
+pub use self::emitter::Subscription;
+pub(crate) use self::emitter::{Emitter, Handler};
+pub(crate) use self::places::{End, Places, Span};
+pub(crate) use self::shelf::{Empty, Shelf, Shelving};

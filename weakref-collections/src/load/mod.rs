@@ -1,19 +1,20 @@
 //! The loads in progress beside one shard, the old values that exclusive loads must outlast, and the
 //! callers that wait for either. Only this module knows their states. Nothing here locks a table.
 
-pub(crate) mod errors;
-pub(crate) mod line;
+mod errors;
+mod line;
 mod records;
-pub(crate) mod running;
+mod running;
 
 use std::mem;
 
-use weakref_core::seam::{PARTS, Registrar, part_of};
+use weakref_core::seam::{PARTS, Registrar, part_of, rarely};
 
-use self::line::Duty;
+pub(crate) use self::errors::*;
+pub(crate) use self::line::{Caller, Duty, News, Wait};
 use self::records::{Records, first_load_id};
-use crate::entry::Entry;
-use crate::entry::token::Token;
+pub(crate) use self::running::*;
+use crate::entry::{Entry, Token};
 use crate::flavour::{Erased, Flavour};
 use crate::removal::RemovalCause;
 
@@ -67,7 +68,10 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     /// Whether this is the only load, and it is to be stored, and nobody waits.
     #[inline]
     pub(crate) fn is_lone(&self, id: u64) -> bool {
-        matches!(self.0, Repr::Lone(bits, _) if lone_id(bits) == id)
+        match self.0 {
+            Repr::Lone(bits, _) if lone_id(bits) == id => true,
+            _ => rarely(false),
+        }
     }
 
     /// For an idle one.

@@ -11,9 +11,7 @@ use weakref_core::seam::{Registrar, is_sparse};
 
 use super::line::{Caller, Duty, Line, News, Wait, tell};
 use super::{Ended, Verdict};
-use crate::entry::Entry;
-use crate::entry::probe::Probe;
-use crate::entry::token::{FIRST_FREE_BIT, Token};
+use crate::entry::{Entry, FIRST_FREE_BIT, Probe, Token};
 use crate::flavour::{Erased, Flavour};
 use crate::removal::RemovalCause;
 

@@ -2,15 +2,11 @@
 
 use std::mem;
 
-use hashbrown::hash_table::{Entry as Place, VacantEntry};
+use hashbrown::hash_table::{Entry as Place, OccupiedEntry};
 use weakref_core::seam::{Registrar, rarely};
 
-use super::{Bucket, Origin, Shard};
-use crate::entry::Entry;
-use crate::entry::half::{Half, Incoming};
-use crate::entry::probe::NewKey;
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
+use super::{Bucket, Shard};
+use crate::entry::{Entry, Half, Incoming, NewKey, Removed, Token};
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
 
@@ -24,51 +20,45 @@ pub(crate) enum Keep {
     NewKey,
 }
 
-#[inline(always)]
-fn register<F: Flavour, V>(
-    token: Token,
-    value: &Incoming<'_, F, V>,
-    registrar: &mut Registrar<'_, F>,
-) {
-    if let Some(slot) = value.key_slot {
-        registrar.register(slot, token.key_notice());
-    }
-    if let Some(slot) = value.slot {
-        registrar.register(slot, token.value_notice());
-    }
-}
-
-pub(crate) struct Vacancy<'a, K, V>(VacantEntry<'a, Entry<K, V>>, Token, &'a mut Origin);
-
-impl<'a, K, V> Vacancy<'a, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+    /// Stores an entry whose token can be the hash itself, so that no key needs comparing. That is so for
+    /// nearly every new key.
     #[inline(always)]
-    pub(crate) fn fill<F: Flavour>(
-        self,
-        key: K,
+    pub(crate) fn try_add(
+        &mut self,
+        hash: Token,
+        key: impl FnOnce() -> K,
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> &'a Entry<K, V> {
-        let Self(place, token, origin) = self;
-        let placed = place.insert(Entry { token, key, value: value.take() });
-        origin.learn(placed.bucket_index(), placed.get());
-        register(token, value, registrar);
-        placed.into_mut()
-    }
-}
-
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
-    /// A place for a key whose token can be the hash itself, so that no key needs comparing. That is
-    /// so for nearly every new key.
-    #[inline(always)]
-    pub(crate) fn vacancy(&mut self, hash: Token) -> Option<Vacancy<'_, K, V>> {
+    ) -> Option<&Entry<K, V>> {
         if !self.extras.is_empty() || self.is_full() {
             return rarely(None);
         }
-        let is_twin = |entry: &Entry<K, V>| entry.token.is_twin_of(hash);
-        match self.entries.entry(hash.table_hash(), is_twin, Entry::table_hash) {
-            Place::Vacant(place) => Some(Vacancy(place, hash, &mut self.origin)),
-            Place::Occupied(_) => rarely(None),
+        Some(self.place(hash, |other| other.is_twin_of(hash), key, value, registrar)?.into_mut())
+    }
+
+    /// Does nothing if some entry's token `is_in_the_way`.
+    #[inline(always)]
+    fn place(
+        &mut self,
+        token: Token,
+        is_in_the_way: impl Fn(Token) -> bool,
+        key: impl FnOnce() -> K,
+        value: &mut Incoming<'_, F, V>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<OccupiedEntry<'_, Entry<K, V>>> {
+        let place =
+            self.entries.entry(token.table_hash(), |it| is_in_the_way(it.token), Entry::table_hash);
+        let Place::Vacant(place) = place else { return rarely(None) };
+        let placed = place.insert(Entry { token, key: key(), value: value.take() });
+        self.origin.learn(placed.bucket_index(), placed.get());
+        if let Some(slot) = value.key_slot {
+            registrar.register(slot, token.key_notice());
         }
+        if let Some(slot) = value.slot {
+            registrar.register(slot, token.value_notice());
+        }
+        Some(placed)
     }
 
     /// Stores an entry for a key that has none.
@@ -79,41 +69,15 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> Bucket {
-        let entry = self.make_entry(hash, key, value, registrar);
+        self.withdraw_owed(hash, value, registrar);
         if self.is_full() {
             self.make_room();
         }
-        let placed = self.entries.insert_unique(entry.table_hash(), entry, Entry::table_hash);
-        let bucket = Bucket(placed.bucket_index());
-        self.origin.learn(bucket.0, placed.get());
+        let token = self.unused_twin(hash);
+        let placed = self.place(token, |_| false, || key, value, registrar);
+        let bucket = Bucket(placed.expect("nothing is in the way").bucket_index());
         self.set_stamp(bucket, value.stamp);
         bucket
-    }
-
-    /// Makes a registered entry that stays outside, as one that was [lent](Self::lend).
-    pub(crate) fn add_lent(
-        &mut self,
-        hash: Token,
-        key: K,
-        value: &mut Incoming<'_, F, V>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Entry<K, V> {
-        let entry = self.make_entry(hash, key, value, registrar);
-        self.extras.lend(entry.token.value_notice());
-        entry
-    }
-
-    fn make_entry(
-        &mut self,
-        hash: Token,
-        key: K,
-        value: &mut Incoming<'_, F, V>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Entry<K, V> {
-        self.withdraw_owed(hash, value, registrar);
-        let token = self.unused_twin(hash);
-        register(token, value, registrar);
-        Entry { token, key, value: value.take() }
     }
 
     fn unused_twin(&mut self, hash: Token) -> Token {
@@ -158,7 +122,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Option<Removed<F, K, V>> {
         let token = self.at(bucket).token;
-        let mut old = self.held(self.at(bucket), None, RemovalCause::Replaced);
+        let mut old = Self::held(self.at(bucket), None, RemovalCause::Replaced);
         let old_key_slot = K::slot(old.key_hold.as_ref()?);
         let old_value_slot = V::slot(old.value_hold.as_ref()?);
         let mut move_registration = |from: Option<_>, to: Option<_>, notice| {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use weakref_core::seam::{BuildNumberHasher, is_sparse, part_of};
 
 use super::stamps::Stamps;
-use crate::entry::token::Token;
+use crate::entry::Token;
 
 /// Why a notice is still to come for an entry that has left. Its token cannot be reused until then.
 #[derive(Clone, Copy, PartialEq)]

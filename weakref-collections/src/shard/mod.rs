@@ -18,11 +18,7 @@ use self::origin::Origin;
 pub(crate) use self::room::share_of;
 #[cfg(feature = "soft-cache")]
 pub(crate) use self::stamps::Scan;
-use crate::entry::Entry;
-use crate::entry::half::Half;
-use crate::entry::probe::Probe;
-use crate::entry::removed::Listener;
-use crate::entry::token::Token;
+use crate::entry::{Entry, Half, Listener, Probe, Token};
 use crate::flavour::Flavour;
 
 const IN_USE: &str = "the bucket was found under this lock";

@@ -6,10 +6,7 @@ use weakref_core::hook::postpone;
 use weakref_core::seam::{RawSlot, Registrar, rarely};
 
 use super::{Bucket, IN_USE, Shard};
-use crate::entry::Entry;
-use crate::entry::half::Half;
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
+use crate::entry::{Entry, Half, Removed, Token};
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
 
@@ -17,7 +14,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Starts a removal, with holds on the halves that are alive and have given no `notice`.
     #[inline]
     pub(super) fn held(
-        &self,
         entry: &Entry<K, V>,
         notice: Option<u64>,
         cause: RemovalCause,
@@ -66,7 +62,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         cause: RemovalCause,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        let mut removed = self.held(self.at(bucket), notice, cause);
+        let mut removed = Self::held(self.at(bucket), notice, cause);
         Self::withdraw(self.at(bucket).token, &removed, registrar, |missed| {
             if Some(missed) != notice {
                 self.extras.owe(missed);
@@ -93,7 +89,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     /// Takes out an entry with an owned key, but leaves its value registered and its token in use until
-    /// it is [ended](Self::end_lent). The removal has the value, for the caller, and tells nobody.
+    /// its notice. The removal has the value, for the caller, and tells nobody.
     pub(crate) fn lend(
         &mut self,
         bucket: Bucket,
@@ -101,22 +97,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) -> (Entry<K, V>, Removed<F, K, V>) {
         let entry = self.unlist(bucket);
         self.extras.lend(entry.token.value_notice());
-        let mut removed = self.held(&entry, None, cause);
+        let mut removed = Self::held(&entry, None, cause);
         removed.value = entry.value.duplicate();
         (entry, removed)
-    }
-
-    /// The listener is told only if there is a `cause`.
-    pub(crate) fn end_lent(
-        &self,
-        entry: Entry<K, V>,
-        cause: Option<RemovalCause>,
-    ) -> Removed<F, K, V> {
-        let mut removed = Removed::new(Some(entry.key), Some(entry.value));
-        if let Some(cause) = cause {
-            (removed.listener, removed.cause) = (self.listener.clone(), cause);
-        }
-        removed
     }
 
     /// Withdraws an entry's registrations as its table is dropped. It tells the listener if there is a
@@ -130,14 +113,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     ) {
         let (key_hold, value_hold) = (key.hold(), value.hold());
         let is_alive = key_hold.is_some() && value_hold.is_some();
-        let mut removed = Removed {
-            listener: cause.and_then(|_| self.listener.clone()),
-            cause: cause.filter(|_| is_alive).unwrap_or(RemovalCause::Died),
-            key: Some(key),
-            value: Some(value),
-            key_hold,
-            value_hold,
-        };
+        let listener = cause.and_then(|_| self.listener.clone());
+        let cause = cause.filter(|_| is_alive).unwrap_or(RemovalCause::Died);
+        let (key, value) = (Some(key), Some(value));
+        let mut removed = Removed { listener, cause, key, value, key_hold, value_hold };
         Self::withdraw(token, &removed, registrar, drop);
         // Here, because its `Drop` is not inlined.
         removed.hand_over();

@@ -6,9 +6,7 @@ use hashbrown::HashTable;
 use weakref_core::seam::{PARTS, part_of};
 
 use super::{Bucket, Shard};
-use crate::entry::Entry;
-use crate::entry::half::Half;
-use crate::entry::token::Token;
+use crate::entry::{Entry, Half, Token};
 use crate::flavour::Flavour;
 
 /// A table this small is kept, so that one entry coming and going does not allocate.
@@ -53,7 +51,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Makes room, unless the key may be here already. Replacing a value must not grow the table.
     #[inline(never)]
     pub(crate) fn make_room_for(&mut self, hash: Token) -> bool {
-        let is_new = self.twins(hash).next().is_none();
+        let is_new = self.entries.find(hash.table_hash(), |it| it.token.is_twin_of(hash)).is_none();
         if is_new {
             self.make_room();
         }

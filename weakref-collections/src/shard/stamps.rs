@@ -3,8 +3,7 @@
 //! The times stand beside the buckets and not in the entries, so other caches pay nothing for them.
 
 use super::{Bucket, Shard};
-use crate::entry::half::Half;
-use crate::entry::token::Token;
+use crate::entry::{Half, Token};
 use crate::flavour::Flavour;
 
 #[derive(Default)]

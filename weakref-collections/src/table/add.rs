@@ -5,13 +5,9 @@ use weakref_core::seam::Registrar;
 use super::keeper::Keeper;
 use super::part::Part;
 use super::{Houses, Table};
-use crate::entry::half::{Half, Incoming, Owned};
-use crate::entry::probe::{NewKey, Probe};
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
+use crate::entry::{Entry, Half, Incoming, NewKey, Owned, Probe, Removed, owned};
 use crate::flavour::Flavour;
-use crate::load::Verdict;
-use crate::load::line::Duty;
+use crate::load::{Duty, Verdict};
 use crate::shard::{Bucket, Keep};
 use crate::unwind::{after_dropping, found_or};
 
@@ -23,13 +19,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
     ) -> bool {
-        if !self.loads.is_idle() || (self.shard.is_full() && !self.shard.make_room_for(key.hash()))
-        {
-            return false;
-        }
-        let Some(place) = self.shard.vacancy(key.hash()) else { return false };
-        place.fill(key.supply(), value, registrar);
-        true
+        let (shard, hash) = (&mut self.shard, key.hash());
+        self.loads.is_idle()
+            && (!shard.is_full() || shard.make_room_for(hash))
+            && shard.try_add(hash, || key.supply(), value, registrar).is_some()
     }
 
     /// Like `store`, for a value that overtakes the key's load.
@@ -57,73 +50,64 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         (value.key_slot, value.stamp) = (key.slot(), self.freshen(key.hash()));
     }
 
-    /// Gives the live entry that was replaced. A cache holds `strong`, which is the same value.
+    /// Stores the value, unless the key has one in which `read` finds something. It gives that.
+    #[inline(always)]
+    fn insert_unless<'a: 'v, 'v, R>(
+        &self,
+        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        value: &mut Incoming<'v, F, V>,
+        replaced: &mut Option<Removed<F, K, V>>,
+        read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
+    ) -> Option<R> {
+        self.prepare(key, value);
+        let mut token = key.hash();
+        let present = self.cell().write(token.key_notice(), |part, registrar| {
+            if part.try_add(key, value, registrar) {
+                return None;
+            }
+            let found = part.shard.find(key);
+            let present = found.and_then(|bucket| read(part.shard.at(bucket), value.stamp));
+            if present.is_none() {
+                let (bucket, old) = part.insert(found, key, value, keep, &mut registrar.reborrow());
+                (token, *replaced) = (part.shard.at(bucket).token, old);
+            }
+            present
+        });
+        if let Some(old) = replaced.take() {
+            *replaced = Some(self.let_go(old));
+        }
+        value
+            .strong
+            .filter(|_| present.is_none())
+            .inspect(|it| C::keep(self, token, it, value.stamp));
+        present
+    }
+
+    /// Gives the live entry that was replaced.
     #[inline(always)]
     pub(crate) fn insert<'a>(
         &self,
         mut key: impl NewKey<'a, F, K>,
         mut value: Incoming<'a, F, V>,
-        strong: Option<&V::Strong>,
         keep: Keep,
     ) -> Option<Removed<F, K, V>> {
-        self.prepare(&key, &mut value);
-        let (mut token, mut replaced) = (key.hash(), None);
-        self.cell().write(token.key_notice(), |part, registrar| {
-            if !part.try_add(&mut key, &mut value, registrar) {
-                let (found, registrar) = (part.shard.find(&mut key), &mut registrar.reborrow());
-                let (bucket, old) = part.insert(found, &mut key, &mut value, keep, registrar);
-                (token, replaced) = (part.shard.at(bucket).token, old);
-            }
-        });
-        if let Some(old) = replaced {
-            replaced = Some(self.let_go(old));
-        }
-        strong.inspect(|strong| C::keep(self, token, strong, value.stamp));
+        let mut replaced = None;
+        self.insert_unless((&mut key, keep), &mut value, &mut replaced, |_, _| None::<()>);
         // As `after_dropping` does, but with no tuples, which would be copied through memory.
         drop(key);
         drop(value);
         replaced.filter(Removed::was_alive)
     }
 
-    /// Inserts unless the key has a value in which `read` finds something. It gives that, or else the
-    /// new entry's token.
-    #[inline]
-    fn insert_unless<'a: 'v, 'v, R>(
-        &self,
-        key: &mut impl NewKey<'a, F, K>,
-        value: &mut Incoming<'v, F, V>,
-        read: impl FnOnce(&Part<F, K, V>, Bucket, u64) -> Option<R>,
-    ) -> Result<Token, R> {
-        self.prepare(key, value);
-        self.cell().write(key.hash().key_notice(), |part, registrar| {
-            if part.try_add(key, value, registrar) {
-                return Ok(key.hash());
-            }
-            let found = part.shard.find(key);
-            if let Some(present) = found.and_then(|bucket| read(part, bucket, value.stamp)) {
-                return Err(present);
-            }
-            let (bucket, _) =
-                part.insert(found, key, value, Keep::FirstKey, &mut registrar.reborrow());
-            Ok(part.shard.at(bucket).token)
-        })
-    }
-
-    /// Tells whether it stored the value. A cache holds `strong`, which is the same value.
+    /// Tells whether it stored the value.
     #[inline]
     pub(crate) fn insert_if_absent<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
         mut value: Incoming<'a, F, V>,
-        strong: Option<&V::Strong>,
     ) -> bool {
-        let stored = self.insert_unless(key, &mut value, |part, bucket, _| {
-            part.shard.at(bucket).value.is_alive().then_some(())
-        });
-        if let Some((token, strong)) = stored.ok().zip(strong) {
-            C::keep(self, token, strong, value.stamp);
-        }
-        stored.is_ok()
+        let read = |entry: &Entry<K, V>, _| entry.value.is_alive().then_some(());
+        self.insert_unless((key, Keep::FirstKey), &mut value, &mut None, read).is_none()
     }
 
     /// The key's live value, or else `value`, which is then stored.
@@ -136,15 +120,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     where
         V::Strong: Clone,
     {
-        let mut incoming = V::incoming(&value);
-        let read = |part: &Part<F, K, V>, bucket, now| self.found(part.shard.at(bucket), now);
-        let found = match self.insert_unless(&mut key, &mut incoming, read) {
-            Ok(token) => {
-                C::keep(self, token, &value, incoming.stamp);
-                None
-            }
-            Err(found) => Some(self.hand_out(found, incoming.stamp)),
-        };
+        let (mut incoming, read) = (V::incoming(&value), |it: &_, now| self.found(it, now));
+        let found = self.insert_unless((&mut key, Keep::FirstKey), &mut incoming, &mut None, read);
+        let found = found.map(|found| self.hand_out(found, incoming.stamp));
         drop(incoming);
         after_dropping(key, found_or(found, value))
     }
@@ -183,7 +161,7 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: 'static> Table<F, K, Owned<T>> {
         if let Some(result) = self.with_mut(&mut key, &mut change) {
             return after_dropping((key, make), result);
         }
-        let mut made = Owned(make()).into_incoming();
+        let mut made = owned(make());
         self.prepare(&key, &mut made);
         let result = self.cell().write(key.hash().key_notice(), |part, registrar| {
             let bucket = part.shard.find(&mut key).unwrap_or_else(|| {

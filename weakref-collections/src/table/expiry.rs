@@ -5,8 +5,7 @@ use weakref_core::seam::token_in;
 use super::keeper::{Keeper, Reach};
 use super::remove::Batch;
 use super::{Houses, Table};
-use crate::entry::half::Half;
-use crate::entry::token::Token;
+use crate::entry::{Half, Token};
 use crate::removal::RemovalCause;
 use crate::shard::Scan;
 

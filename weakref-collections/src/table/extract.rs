@@ -6,10 +6,7 @@ use super::iter::{Walk, copy_halves};
 use super::keeper::Keeper;
 use super::part::Part;
 use super::{Houses, Table};
-use crate::entry::half::{Half, Owned};
-use crate::entry::probe::Probe;
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
+use crate::entry::{Half, Owned, Probe, Removed, Token};
 use crate::shard::Test;
 use crate::unwind::after_dropping;
 

@@ -7,8 +7,7 @@ use weakref_core::seam::{contain, release};
 use super::keeper::{Keeper, Reach};
 use super::part::Part;
 use super::{Houses, Table, each_part};
-use crate::entry::Entry;
-use crate::entry::half::{Half, Owned};
+use crate::entry::{Entry, Half, Owned};
 use crate::flavour::Flavour;
 
 /// A place for each entry's hold. They must outlast the lock, since any may turn out to be an object's last.

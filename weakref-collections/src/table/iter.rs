@@ -9,8 +9,7 @@ use weakref_core::seam::{PARTS, prefetch, token_in};
 
 use super::keeper::Keeper;
 use super::{Houses, Table};
-use crate::entry::Entry;
-use crate::entry::half::Half;
+use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 use crate::opted_in::OptedIn;
 use crate::shard::Bookmark;

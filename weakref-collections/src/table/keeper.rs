@@ -1,8 +1,7 @@
 //! What a cache adds to a table. Every other collection has `()` here, which compiles to nothing.
 
 use super::Table;
-use crate::entry::half::Half;
-use crate::entry::token::Token;
+use crate::entry::{Half, Token};
 use crate::flavour::Flavour;
 
 #[derive(Clone, Copy)]

@@ -6,12 +6,9 @@ use std::pin::pin;
 use super::keeper::{Event, Keeper};
 use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
-use crate::entry::half::Half;
-use crate::entry::probe::NewKey;
+use crate::entry::{Half, NewKey};
 use crate::flavour::Erased;
-use crate::load::errors::{Errors, OwnError};
-use crate::load::line::Caller;
-use crate::load::running::{AsyncLoader, Running};
+use crate::load::{AsyncLoader, Caller, Errors, OwnError, Running};
 use crate::unwind::after_dropping;
 
 /// Whether a call is content with a value that is there.

@@ -8,8 +8,8 @@ mod add;
 mod expiry;
 mod extract;
 mod in_place;
-pub(crate) mod iter;
-pub(crate) mod keeper;
+mod iter;
+mod keeper;
 mod loading;
 mod part;
 mod remove;
@@ -19,14 +19,11 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use weakref_core::seam::{Cell, Owner, PARTS, Registrar, Shares, token_in};
 
-use self::keeper::{Event, Keeper, Reach};
+pub(crate) use self::iter::Walk;
+pub(crate) use self::keeper::{Event, Keeper, Reach};
 pub(crate) use self::loading::Want;
 use self::part::Part;
-use crate::entry::Entry;
-use crate::entry::half::Half;
-use crate::entry::probe::Probe;
-use crate::entry::removed::{CopyValue, Drained, Listener};
-use crate::entry::token::Token;
+use crate::entry::{CopyValue, Drained, Entry, Half, Listener, Probe, Token};
 use crate::flavour::{Fits, Flavour, Local, Threaded};
 use crate::removal::RemovalCause;
 pub(crate) use crate::shard::Keep;
@@ -97,11 +94,15 @@ fn each_part(mut visit: impl FnMut(u64) -> bool) {
     let _ = (0..PARTS).map(token_in).all(&mut visit);
 }
 
-/// A live value that a caller is about to get.
-struct Found<T> {
-    token: Token,
-    value: T,
-    is_held: bool,
+/// A live value that a caller is about to get, and its entry's token if a cache has yet to hold it. That
+/// is two words, which stay in registers.
+struct Found<T>(T, Token);
+
+impl<T> Found<T> {
+    #[inline(always)]
+    fn new(value: T, token: Token, is_held: bool) -> Self {
+        Self(value, if is_held { Token::NONE } else { token })
+    }
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
@@ -260,13 +261,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     fn found(&self, entry: &Entry<K, V>, now: u64) -> Option<Found<V::Strong>> {
         // First, so that the cache misses of the two overlap.
         let is_held = self.keeper.touch(&entry.value, now);
-        Some(Found { token: entry.token, value: entry.value.copy()?, is_held })
+        Some(Found::new(entry.value.copy()?, entry.token, is_held))
     }
 
     /// Called with no lock held.
     #[inline(always)]
-    fn hand_out(&self, found: Found<V::Strong>, now: u64) -> V::Strong {
-        if found.is_held { found.value } else { self.keeping(found.token, found.value, now) }
+    fn hand_out(&self, Found(value, token): Found<V::Strong>, now: u64) -> V::Strong {
+        if token == Token::NONE { value } else { self.keeping(token, value, now) }
     }
 
     /// It takes the value and gives it back, so that its callers can leave theirs in a register.

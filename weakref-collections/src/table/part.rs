@@ -2,11 +2,7 @@
 
 use weakref_core::seam::{Contents, Registrar};
 
-use crate::entry::Entry;
-use crate::entry::half::{Half, Incoming};
-use crate::entry::probe::NewKey;
-use crate::entry::removed::Removed;
-use crate::entry::token::Token;
+use crate::entry::{Entry, Half, Incoming, NewKey, Removed, Token};
 use crate::flavour::Flavour;
 use crate::load::{Ended, Loads};
 use crate::removal::RemovalCause;
@@ -123,7 +119,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
                 self.shard.extras.settle(notice);
                 self.loads.on_notice(notice, registrar).map(|ended| match ended {
                     Ended::Load(key) => Removed::new(Some(key), None),
-                    Ended::OldValue(entry, cause) => self.shard.end_lent(entry, cause),
+                    Ended::OldValue(entry, cause) => {
+                        let mut removed = Removed::new(Some(entry.key), Some(entry.value));
+                        removed.listener = cause.and_then(|_| self.shard.listener.clone());
+                        removed.cause = cause.unwrap_or(RemovalCause::Died);
+                        removed
+                    }
                 })
             }
         };

@@ -11,12 +11,9 @@ use weakref_core::seam::{contain, has_unreleased, rarely, release_next};
 use super::keeper::{Event, Keeper};
 use super::part::Part;
 use super::{Found, Houses, Locks, Table};
-use crate::entry::half::{Half, Incoming};
-use crate::entry::probe::NewKey;
+use crate::entry::{Half, Incoming, NewKey};
 use crate::flavour::{Erased, Flavour};
-use crate::load::Verdict;
-use crate::load::line::{Caller, Duty, News, Wait};
-use crate::load::running::{LoadId, Running};
+use crate::load::{Caller, Duty, LoadId, News, Running, Verdict, Wait};
 use crate::removal::RemovalCause;
 use crate::shard::Keep;
 use crate::unwind::{after_dropping, found_or};
@@ -86,8 +83,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             |Part { shard, loads }, registrar| {
                 let found = shard.get(key).and_then(|entry| self.found(entry, now));
                 cell.expect_write(found.is_none());
-                if found.is_some() || !loads.is_idle() {
+                if found.is_some() {
                     return (found, None);
+                } else if !loads.is_idle() {
+                    return rarely((None, None));
                 }
                 (None, Some(Loading::new(cell, loads.begin_lone(hash, key.supply(), registrar))))
             },
@@ -115,12 +114,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             let found = cell.write(hash.key_notice(), |Part { shard, loads }, registrar| {
                 let entry = shard.get(key);
                 if let Some(found) = entry.and_then(|entry| self.found(entry, now)) {
-                    loads.announce_value(
-                        hash,
-                        &mut for_others,
-                        || V::share(&found.value),
-                        registrar,
-                    );
+                    loads.announce_value(hash, &mut for_others, || V::share(&found.0), registrar);
                     return Some(found);
                 }
                 turn = loads.edit(|loads| {
@@ -184,10 +178,15 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             #[inline(always)]
             |Part { shard, loads }, registrar| {
                 if !loads.is_lone(duty.id()) {
-                    return rarely(None);
+                    return None;
                 }
-                let entry =
-                    shard.vacancy(token)?.fill(loads.take_lone_key(), &mut incoming, registrar);
+                let entry = shard.try_add(
+                    token,
+                    #[inline(always)]
+                    || loads.take_lone_key(),
+                    &mut incoming,
+                    registrar,
+                )?;
                 duty.fulfil(registrar);
                 Some(self.keeper.admit((token, &entry.value), &value, now, &mut evicted))
             },
@@ -198,7 +197,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         };
         evicted.into_iter().for_each(V::release);
         drop(incoming);
-        self.hand_out(Found { token, value, is_held }, now)
+        self.hand_out(Found::new(value, token, is_held), now)
     }
 
     /// The general form of storing. It gives the live value that has overtaken this one.
@@ -232,7 +231,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             }
             winner = fresh.and_then(|bucket| self.found(part.shard.at(bucket), now));
             if part.loads.is_exclusive() {
-                let entry = part.shard.add_lent(hash, key.supply(), &mut incoming, registrar);
+                let bucket = part.shard.add(hash, key.supply(), &mut incoming, registrar);
+                let (entry, _) = part.shard.lend(bucket, RemovalCause::Removed);
                 part.loads.edit(|loads| loads.outlast(entry, None));
             } else {
                 key.supply().discard();

@@ -20,6 +20,8 @@ pub trait WeakPointer: Clone {
     fn upgrade(&self) -> Option<Self::Strong>;
     /// Whether the object is alive.
     fn is_alive(&self) -> bool;
+    /// The strong count.
+    fn owners(strong: &Self::Strong) -> usize;
     /// Where the object is, or was.
     fn as_ptr(&self) -> *const Self::Target;
 }
@@ -44,6 +46,11 @@ macro_rules! weak_pointer {
             #[inline]
             fn is_alive(&self) -> bool {
                 self.strong_count() > 0
+            }
+
+            #[inline]
+            fn owners(strong: &Self::Strong) -> usize {
+                $module::$strong::strong_count(strong)
             }
 
             #[inline]

@@ -1,16 +1,14 @@
 // The documentation lists the methods in this order.
-mod keyed;
+mod basics;
 
 mod owned_values;
 mod weak_values;
-
-mod whole;
 
 use std::hash::RandomState;
 use std::marker::PhantomData;
 
 use super::bounds::{ByEq, OwnedValues, Values};
-use crate::entry::half::Weakly;
+use crate::entry::Weakly;
 use crate::pointer::{Pointer, Watched};
 use crate::table::Table;
 

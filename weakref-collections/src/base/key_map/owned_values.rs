@@ -1,10 +1,10 @@
+use std::convert::identity;
 use std::hash::{BuildHasher, Hash};
 
 use super::BaseKeyMap;
 use crate::base::bounds::{AsKey, ByEq};
-use crate::entry::half::Owned;
-use crate::entry::probe::Compares;
-use crate::entry::removed::CopyValue;
+use crate::base::common::{insertions, replace};
+use crate::entry::{Compares, CopyValue, Owned, Sought, WeakKey, owned};
 use crate::flavour::Fits;
 use crate::pointer::Pointer;
 use crate::removal::RemovalCause;
@@ -14,35 +14,7 @@ use crate::table::Keep;
 impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P::Target>>
     BaseKeyMap<P, V, S, W, B>
 {
-    /// Stores `value` for `key`, and gives the value that was there. An entry that exists
-    /// keeps its first key.
-    #[inline]
-    pub fn insert(&self, key: &P, value: V) -> Option<V>
-    where
-        P: AsKey<V, W>,
-    {
-        self.table
-            .insert(self.new_key(key), Owned(value).into_incoming(), None, Keep::FirstKey)?
-            .into_value()
-    }
-
-    /// Stores `value` unless `key` has an entry, and tells whether it did.
-    pub fn insert_if_absent(&self, key: &P, value: V) -> bool
-    where
-        P: AsKey<V, W>,
-    {
-        self.table.insert_if_absent(&mut self.new_key(key), Owned(value).into_incoming(), None)
-    }
-
-    /// A clone of the value for `key`, which is `value` if there was none. It waits for no loader.
-    #[doc(alias = "setdefault")]
-    pub fn get_or_insert(&self, key: &P, value: V) -> V
-    where
-        V: Clone,
-        P: AsKey<V, W>,
-    {
-        self.table.get_or_insert(self.new_key(key), value)
-    }
+    insertions!(&P => WeakKey<'_, P, B>, V => owned, identity => V, [P: AsKey<V, W>]);
 
     /// Runs `read` on the value for `key`, under a lock. Objects that it drops have their
     /// removals and callbacks put off until it returns.
@@ -55,7 +27,7 @@ impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P:
     where
         P: AsKey<V, W>,
     {
-        self.table.with(self.probe(key), read)
+        self.table.with(Sought::<P, _, B>::new(key, &self.hasher), read)
     }
 
     /// Like [`with`](Self::with), and lets `change` change the value.
@@ -66,7 +38,7 @@ impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P:
     where
         P: AsKey<V, W>,
     {
-        self.table.with_mut(self.probe(key), change)
+        self.table.with_mut(Sought::<P, _, B>::new(key, &self.hasher), change)
     }
 
     /// Like [`with_mut`](Self::with_mut), after storing what `make` gives if `key` has no entry.
@@ -95,22 +67,14 @@ impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P:
     where
         P: AsKey<V, W>,
     {
-        self.table.with_mut_or_insert_with(self.new_key(key), make, change)
+        self.table.with_mut_or_insert_with(WeakKey::<P, B>::new(key, &self.hasher), make, change)
     }
 }
 
 impl<P: Pointer<Target: Hash + Eq>, V: Fits<P::Flavour>, S: BuildHasher, W: 'static>
     BaseKeyMap<P, V, S, W, ByEq>
 {
-    /// Like `insert`, but an entry that exists takes `key` too, and from then on lives as long as that.
-    pub fn replace(&self, key: &P, value: V) -> Option<V>
-    where
-        P: AsKey<V, W>,
-    {
-        self.table
-            .insert(self.new_key(key), Owned(value).into_incoming(), None, Keep::NewKey)?
-            .into_value()
-    }
+    replace!(&P => WeakKey<'_, P, ByEq>, V => owned, V, [P: AsKey<V, W>]);
 }
 
 impl<P: Pointer, V: Fits<P::Flavour>, S, W: 'static, B> BaseKeyMap<P, V, S, W, B> {

@@ -3,10 +3,11 @@ use std::hash::{BuildHasher, Hash};
 use super::BaseKeyMap;
 use crate::base::BaseIter;
 use crate::base::bounds::{AsKey, ByEq, WeakValues};
-use crate::entry::half::{Half, Weakly};
+use crate::base::common::{insertions, replace, weak_value_methods};
+use crate::entry::{Half, WeakKey, Weakly};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
-use crate::pointer::{Pointer, Watched};
+use crate::pointer::{Pointer, Watched, release};
 use crate::removal::RemovalCause;
 use crate::table::Keep;
 
@@ -14,43 +15,8 @@ use crate::table::Keep;
 impl<P: Pointer<Target: Hash + Eq>, Q: Pointer, S: BuildHasher, W: 'static>
     BaseKeyMap<P, Q, S, W, ByEq, WeakValues>
 {
-    /// Stores `value` for `key`, and gives the live value that was there.
-    ///
-    /// An entry that exists keeps its first key; `replace` swaps it.
-    pub fn insert(&self, key: &P, value: &Q) -> Option<Q>
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.table
-            .insert(self.new_key(key), Half::incoming(value), None, Keep::FirstKey)?
-            .into_value()
-    }
-
-    /// Like `insert`, but an entry that exists takes `key` too.
-    pub fn replace(&self, key: &P, value: &Q) -> Option<Q>
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.table
-            .insert(self.new_key(key), Half::incoming(value), None, Keep::NewKey)?
-            .into_value()
-    }
-
-    /// Stores `value` unless `key` has a live value, and tells whether it did.
-    pub fn insert_if_absent(&self, key: &P, value: &Q) -> bool
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.table.insert_if_absent(&mut self.new_key(key), Half::incoming(value), None)
-    }
-
-    /// The live value for `key`, or else `value`, which is then stored. It waits for no loader.
-    pub fn get_or_insert(&self, key: &P, value: &Q) -> Q
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.table.get_or_insert(self.new_key(key), value.clone())
-    }
+    insertions!(&P => WeakKey<'_, P, ByEq>, &Q => Half::incoming, Q::clone => Q, [P: AsKey<Q, W, WeakValues>]);
+    replace!(&P => WeakKey<'_, P, ByEq>, &Q => Half::incoming, Q, [P: AsKey<Q, W, WeakValues>]);
 }
 
 impl<P: Pointer, Q: Pointer, S, W: 'static> BaseKeyMap<P, Q, S, W, ByEq, WeakValues> {
@@ -75,23 +41,7 @@ impl<P: Pointer, Q: Pointer, S, W: 'static> BaseKeyMap<P, Q, S, W, ByEq, WeakVal
         self
     }
 
-    /// Removes the live entries for which `keep` is false. It runs outside every lock.
-    pub fn retain(&self, mut keep: impl FnMut(&P, &Q) -> bool)
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.extract_if(|key, value| !keep(key, value)).for_each(drop);
-    }
-
-    /// Removes and yields the live entries for which `test` is true, as the iterator reaches them.
-    ///
-    /// `test` runs outside every lock.
-    pub fn extract_if(&self, test: impl FnMut(&P, &Q) -> bool) -> impl Iterator<Item = (P, Q)>
-    where
-        P: AsKey<Q, W, WeakValues>,
-    {
-        self.table.extract_copies(test)
-    }
+    weak_value_methods!((P, Q), [P: AsKey<Q, W, WeakValues>]);
 }
 
 impl<P: Pointer, Q: Pointer, S> BaseKeyMap<P, Q, S, Watched, ByEq, WeakValues> {

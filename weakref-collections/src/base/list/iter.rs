@@ -3,8 +3,7 @@ use std::{fmt, vec};
 
 use super::BaseList;
 use crate::base::bounds::AsMember;
-use crate::list::places::Span;
-use crate::list::shelf::{Shelf, Shelving};
+use crate::list::{Shelf, Shelving, Span};
 use crate::pointer::{Pointer, Watched};
 
 /// An iterator over a list, from either end.

@@ -8,8 +8,7 @@ use weakref_core::seam::WeakPointer;
 pub use self::iter::{ListIntoIter, ListIter};
 use super::bounds::AsMember;
 use super::traits::{collect_from, print_as, serialize_as};
-use crate::list::places::{End, Places, Span};
-use crate::list::shelf::{Empty, Shelf, Shelving};
+use crate::list::{Empty, End, Places, Shelf, Shelving, Span};
 use crate::pointer::{Pointer, Swept, Watched, address, release};
 
 /// The struct behind [`WeakList`](crate::WeakList), which describes it.

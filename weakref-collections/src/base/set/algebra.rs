@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 
 use super::BaseSet;
 use crate::base::bounds::AsKey;
-use crate::entry::probe::Compares;
+use crate::entry::Compares;
 use crate::pointer::{Pointer, address};
 
 /// Set algebra. `other` is a set by reference, or anything else that yields pointers or references to

@@ -1,7 +1,5 @@
 // The documentation lists the methods in this order.
-mod keyed;
-
-mod whole;
+mod basics;
 
 mod algebra;
 
@@ -9,7 +7,7 @@ use std::hash::RandomState;
 use std::marker::PhantomData;
 
 use super::bounds::ByEq;
-use crate::entry::half::{Owned, Weakly};
+use crate::entry::{Owned, Weakly};
 use crate::pointer::{Pointer, Watched};
 use crate::table::Table;
 

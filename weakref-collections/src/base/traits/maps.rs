@@ -5,7 +5,7 @@ use super::debug::Named;
 use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
 use crate::base::bounds::{AsKey, AsValue, ByEq, Keeping, Values, WeakValues};
 use crate::base::{BaseIntoIter, BaseIter, BaseKeyMap, BaseValueMap};
-use crate::entry::probe::Compares;
+use crate::entry::Compares;
 use crate::pointer::Pointer;
 
 /// `PartialEq` and `Eq` by the live entries.

@@ -7,7 +7,7 @@ use super::debug::Named;
 use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
 use crate::base::bounds::AsKey;
 use crate::base::{BaseIntoIter, BaseIter, BaseSet};
-use crate::entry::probe::Compares;
+use crate::entry::Compares;
 
 clone!(impl[P: AsKey<(), W>, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>, where);
 iterate!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);

@@ -3,10 +3,10 @@ use std::hash::{BuildHasher, Hash};
 
 use super::BaseValueMap;
 use crate::base::bounds::{AsValue, Keeping};
-use crate::base::common::loaders;
-use crate::entry::probe::{BorrowedKey, OwnedKey};
+use crate::base::common::{loaders, reloaders};
+use crate::entry::{BorrowedKey, OwnedKey};
 use crate::flavour::Fits;
-use crate::load::errors::{NoError, OwnError, SharedError};
+use crate::load::{NoError, OwnError, SharedError};
 use crate::pointer::{Pointer, Shared, Watched};
 use crate::table::Want;
 
@@ -14,116 +14,34 @@ use crate::table::Want;
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
     BaseValueMap<K, P, S, W, C>
 {
-    loaders!(K => OwnedKey<K>, P, [P: AsValue<K, W, C>]);
+    loaders!(
+        get_or_insert_with, try_get_or_insert_with, try_get_or_insert_shared,
+        get_or_insert_async, try_get_or_insert_async, try_get_or_insert_shared_async;
+        [] K => OwnedKey<K>, P, [P: AsValue<K, W, C>]
+    );
+    reloaders!(K => OwnedKey<K>, P, [P: AsValue<K, W, C>]);
+}
 
-    /// Like [`get_or_insert_with`](Self::get_or_insert_with), by a borrowed form of the key.
-    ///
-    /// The owned key is made only on a miss, and under the lock, as a `Clone` would be.
-    ///
-    /// ```
-    /// use weakref_collections::WeakValueMap;
-    /// use weakref_core::Slotted;
-    ///
-    /// let shouts = WeakValueMap::<String, Slotted<str>>::new();
-    /// let shout = shouts.get_or_insert_with_by("hello", || Slotted::new_str("HELLO"));
-    /// assert_eq!(shouts.get("hello"), Some(shout));
-    /// ```
-    #[inline]
-    pub fn get_or_insert_with_by<Q>(&self, key: &Q, load: impl FnOnce() -> P) -> P
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.get_or_load(BorrowedKey::new(key, &self.hasher), NoError, load)
-    }
-
-    /// Like [`try_get_or_insert_with`](Self::try_get_or_insert_with), by a borrowed form of the key.
-    ///
-    /// # Errors
-    ///
-    /// This call's own loader's error.
-    #[inline]
-    pub fn try_get_or_insert_with_by<Q, E>(
-        &self,
-        key: &Q,
-        load: impl FnOnce() -> Result<P, E>,
-    ) -> Result<P, E>
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.get_or_load(BorrowedKey::new(key, &self.hasher), OwnError, load)
-    }
-
-    /// Like [`try_get_or_insert_shared`](Self::try_get_or_insert_shared), by a borrowed form of the key.
-    ///
-    /// # Errors
-    ///
-    /// The error of this call's loader, or of the one that it waited for.
-    pub fn try_get_or_insert_shared_by<Q, E: Fits<P::Flavour>>(
-        &self,
-        key: &Q,
-        load: impl FnOnce() -> Result<P, E>,
-    ) -> Result<P, Shared<P, E>>
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.get_or_load(BorrowedKey::new(key, &self.hasher), SharedError, load)
-    }
-
-    /// Like [`get_or_insert_async`](Self::get_or_insert_async), by a borrowed form of the key.
-    pub fn get_or_insert_async_by<Q>(
-        &self,
-        key: &Q,
-        load: impl IntoFuture<Output = P>,
-    ) -> impl Future<Output = P>
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.load_async(BorrowedKey::new(key, &self.hasher), Want::Any, NoError, load)
-    }
-
-    /// Like [`try_get_or_insert_async`](Self::try_get_or_insert_async), by a borrowed form of the key.
-    ///
-    /// # Errors
-    ///
-    /// This call's own loader's error.
-    pub fn try_get_or_insert_async_by<Q, E>(
-        &self,
-        key: &Q,
-        load: impl IntoFuture<Output = Result<P, E>>,
-    ) -> impl Future<Output = Result<P, E>>
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.load_async(BorrowedKey::new(key, &self.hasher), Want::Any, OwnError, load)
-    }
-
-    /// Like [`try_get_or_insert_shared_async`](Self::try_get_or_insert_shared_async), by a borrowed form of the key.
-    ///
-    /// # Errors
-    ///
-    /// The error of this call's loader, or of the one that it waited for.
-    pub fn try_get_or_insert_shared_async_by<Q, E: Fits<P::Flavour>>(
-        &self,
-        key: &Q,
-        load: impl IntoFuture<Output = Result<P, E>>,
-    ) -> impl Future<Output = Result<P, Shared<P, E>>>
-    where
-        K: Borrow<Q>,
-        Q: ToOwned<Owned = K> + Hash + Eq + ?Sized,
-        P: AsValue<K, W, C>,
-    {
-        self.table.load_async(BorrowedKey::new(key, &self.hasher), Want::Any, SharedError, load)
-    }
+/// Loading by a borrowed form of the key. The owned key is made only on a miss, and under the lock, as a
+/// `Clone` would be.
+///
+/// ```
+/// use weakref_collections::WeakValueMap;
+/// use weakref_core::Slotted;
+///
+/// let shouts = WeakValueMap::<String, Slotted<str>>::new();
+/// let shout = shouts.get_or_insert_with_by("hello", || Slotted::new_str("HELLO"));
+/// assert_eq!(shouts.get("hello"), Some(shout));
+/// ```
+impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
+    BaseValueMap<K, P, S, W, C>
+{
+    loaders!(
+        get_or_insert_with_by, try_get_or_insert_with_by, try_get_or_insert_shared_by,
+        get_or_insert_async_by, try_get_or_insert_async_by, try_get_or_insert_shared_async_by;
+        [Q] &Q => BorrowedKey<'_, Q, K>, P,
+        [K: Borrow<Q>, Q: ToOwned<Owned = K> + Hash + Eq + ?Sized, P: AsValue<K, W, C>]
+    );
 }
 
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, C: Keeping>

@@ -1,9 +1,7 @@
 // The documentation lists the methods in this order.
-mod keyed;
+mod basics;
 
 mod loading;
-
-mod whole;
 
 #[cfg(feature = "soft-cache")]
 mod caching;
@@ -12,7 +10,7 @@ use std::hash::RandomState;
 use std::marker::PhantomData;
 
 use super::bounds::{Keeping, Uncached};
-use crate::entry::half::{Owned, Weakly};
+use crate::entry::{Owned, Weakly};
 use crate::pointer::{Pointer, Watched};
 use crate::table::Table;
 

@@ -4,10 +4,10 @@ use std::marker::PhantomData;
 
 use super::BaseSet;
 use crate::base::bounds::{AsKey, ByEq};
-use crate::base::common::constructors;
-use crate::entry::half::{Half, Owned};
-use crate::entry::probe::{ByBorrow, Compares, Sought, WeakKey};
-use crate::pointer::Pointer;
+use crate::base::common::{constructors, whole_table_methods};
+use crate::base::{BaseIntoIter, BaseIter};
+use crate::entry::{ByBorrow, Compares, Half, Sought, WeakKey, owned};
+use crate::pointer::{Pointer, Swept};
 use crate::table::{Keep, Table};
 use crate::unwind::{after_dropping, found_or};
 
@@ -16,7 +16,7 @@ constructors!(impl[P: Pointer, W: 'static, B] BaseSet<P, _, W, B>, [], [P: AsKey
 impl<P: Pointer, S: BuildHasher, W: 'static, B: Compares<P::Target>> BaseSet<P, S, W, B> {
     #[inline]
     fn probe<'a>(&self, value: &'a P::Target) -> Sought<'a, P, P::Target, B> {
-        Sought::new(value, &self.hasher)
+        Sought::<P, _, B>::new(value, &self.hasher)
     }
 
     /// Whether `value` is a member.
@@ -43,8 +43,8 @@ impl<P: Pointer, S: BuildHasher, W: 'static, B: Compares<P::Target>> BaseSet<P, 
     where
         P: AsKey<(), W>,
     {
-        let mut key = WeakKey::<P, _, B>::new(value, &self.hasher);
-        self.table.insert_if_absent(&mut key, Owned(()).into_incoming(), None)
+        let mut key = WeakKey::<P, B>::new(value, &self.hasher);
+        self.table.insert_if_absent(&mut key, owned(()))
     }
 
     /// Removes `value`, and tells whether it was a member.
@@ -102,8 +102,8 @@ impl<P: Pointer<Target: Hash + Eq>, S: BuildHasher, W: 'static> BaseSet<P, S, W,
     where
         P: AsKey<(), W>,
     {
-        let key = WeakKey::<P, _, ByEq>::new(value, &self.hasher);
-        Some(self.table.insert(key, Owned(()).into_incoming(), None, Keep::NewKey)?.into_entry()?.0)
+        let key = WeakKey::<P, ByEq>::new(value, &self.hasher);
+        Some(self.table.insert(key, owned(()), Keep::NewKey)?.into_entry()?.0)
     }
 
     /// The live member that equals `value`, or else `value`, which is then added.
@@ -114,9 +114,9 @@ impl<P: Pointer<Target: Hash + Eq>, S: BuildHasher, W: 'static> BaseSet<P, S, W,
     where
         P: AsKey<(), W>,
     {
-        let mut key = WeakKey::<P, _, ByBorrow>::new(&value, &self.hasher);
-        let is_new = self.table.insert_if_absent(&mut key, Owned(()).into_incoming(), None);
-        let member = key.probe.latest.filter(|_| !is_new);
+        let mut key = WeakKey::<P, ByBorrow>::new(&value, &self.hasher);
+        let is_new = self.table.insert_if_absent(&mut key, owned(()));
+        let member = key.latest.filter(|_| !is_new);
         found_or(member, value)
     }
 
@@ -147,5 +147,73 @@ impl<P: Pointer<Target: Hash + Eq>, S: BuildHasher, W: 'static> BaseSet<P, S, W,
             Some(member) => after_dropping(make, member),
             None => self.intern(make(value)),
         }
+    }
+}
+
+whole_table_methods!(
+    impl[P: Pointer, W: 'static, B] BaseSet<P, _, W, B>, [], [P: AsKey<(), W>],
+    swept impl[P: Pointer, B] [P: AsKey<(), Swept>]
+);
+
+impl<P: Pointer, S, W: 'static, B> BaseSet<P, S, W, B> {
+    /// Iterates over the live members.
+    #[inline]
+    pub fn iter(&self) -> BaseIter<'_, P, P::Flavour>
+    where
+        P: AsKey<(), W>,
+    {
+        BaseIter(self.table.keys())
+    }
+
+    /// Runs `visit` on each live member. It is several times faster than [`iter`](Self::iter).
+    ///
+    /// `visit` runs under a lock. Objects that it drops have their removals and callbacks put off, and one
+    /// that it has visited may be kept alive until this returns.
+    ///
+    /// # Panics
+    ///
+    /// If `visit` uses this set.
+    #[inline]
+    pub fn for_each(&self, mut visit: impl FnMut(&P))
+    where
+        P: AsKey<(), W>,
+    {
+        self.table.for_each(|member, ()| visit(member));
+    }
+
+    /// Removes some live member and gives it.
+    pub fn pop(&self) -> Option<P>
+    where
+        P: AsKey<(), W>,
+    {
+        self.table.pop().map(|(member, ())| member)
+    }
+
+    /// Removes the live members for which `keep` is false. It runs outside every lock.
+    pub fn retain(&self, mut keep: impl FnMut(&P) -> bool)
+    where
+        P: AsKey<(), W>,
+    {
+        self.extract_if(|member| !keep(member)).for_each(drop);
+    }
+
+    /// Removes and yields the live members for which `test` is true, as the iterator reaches them.
+    ///
+    /// `test` runs outside every lock.
+    pub fn extract_if(&self, test: impl FnMut(&P) -> bool) -> impl Iterator<Item = P>
+    where
+        P: AsKey<(), W>,
+    {
+        self.table.extract_keys(test)
+    }
+
+    /// Removes every member now, and gives the live ones.
+    ///
+    /// The iterator holds the objects weakly, and skips those that die before their turn.
+    pub fn drain(&self) -> BaseIntoIter<P, P::Flavour>
+    where
+        P: AsKey<(), W>,
+    {
+        BaseIntoIter(self.table.drain(|(member, ())| member))
     }
 }

@@ -1,8 +1,3 @@
-//! The methods that the maps and the set share word for word.
-//!
-//! Each macro takes the struct's parameters, the struct with `_` for its hasher, the bound of the `impl`
-//! blocks on what it owns, and the bound of the methods on what it holds weakly.
-
 /// Constructors and capacity, which a cache has in other forms.
 macro_rules! constructors {
     (
@@ -81,7 +76,7 @@ macro_rules! constructors {
         crate::base::traits::build_and_join!(impl[$($generics)*] $name<$($before,)* _ $(, $after)*>);
     };
 }
-pub(super) use constructors;
+pub(crate) use constructors;
 
 /// What concerns all entries alike. The last brackets hold the same as the first, without `W`.
 macro_rules! whole_table_methods {
@@ -154,7 +149,7 @@ macro_rules! whole_table_methods {
         }
     };
 }
-pub(super) use whole_table_methods;
+pub(crate) use whole_table_methods;
 
 /// What the value map and the key map share, in terms of the types that their users get.
 macro_rules! map_methods {
@@ -242,161 +237,30 @@ macro_rules! map_methods {
         }
     };
 }
-pub(super) use map_methods;
+pub(crate) use map_methods;
 
-/// The loaders that take a key as `$key`, and make a probe of it with `$probe`.
-macro_rules! loaders {
-    ($key:ty => $probe:ty, $value:ident, [$($weak:tt)*]) => {
-        /// The live value for `key`, or else the one that `load` makes, which is then stored.
+/// What the maps with weak values share.
+macro_rules! weak_value_methods {
+    (($key:ident, $value:ident), [$($weak:tt)*]) => {
+        /// Removes the live entries for which `keep` is false. It runs outside every lock.
         ///
-        /// One loader runs for a key at a time, outside every lock, while other callers for that key
-        /// wait for its value. If it panics, one of them takes over.
-        ///
-        /// If the key is given a value in some other way meanwhile, the loaded one is not stored. The
-        /// caller gets the other value, or its own if that has died. [`invalidate`](Self::invalidate)
-        /// also keeps the loaded value out, but `remove` and `clear` do not.
-        ///
-        /// A loader may load other keys, but two that need each other's keys wait for ever. The key's
-        /// previous value may still be in its destructor, unless the map loads exclusively.
-        ///
-        /// # Panics
-        ///
-        /// If `load` asks this map for its own key. With `Rc`, also if a task is loading the key.
-        #[inline]
-        pub fn get_or_insert_with(&self, key: $key, load: impl FnOnce() -> $value) -> $value
+        /// It leaves loads in progress alone, unlike [`invalidate_where`](Self::invalidate_where).
+        pub fn retain(&self, mut keep: impl FnMut(&$key, &$value) -> bool)
         where
             $($weak)*
         {
-            self.table.get_or_load(<$probe>::new(key, &self.hasher), NoError, load)
+            self.extract_if(|key, value| !keep(key, value)).for_each(|(_, value)| release(value));
         }
 
-        /// Like [`get_or_insert_with`](Self::get_or_insert_with), for a loader that can fail.
+        /// Removes and yields the live entries for which `test` is true, as the iterator reaches them.
         ///
-        /// # Errors
-        ///
-        /// This call's own loader's error. It is neither stored nor shared: a waiter takes over.
-        #[inline]
-        pub fn try_get_or_insert_with<E>(
-            &self,
-            key: $key,
-            load: impl FnOnce() -> Result<$value, E>,
-        ) -> Result<$value, E>
+        /// `test` runs outside every lock.
+        pub fn extract_if(&self, test: impl FnMut(&$key, &$value) -> bool) -> impl Iterator<Item = ($key, $value)>
         where
             $($weak)*
         {
-            self.table.get_or_load(<$probe>::new(key, &self.hasher), OwnError, load)
-        }
-
-        /// Like [`try_get_or_insert_with`](Self::try_get_or_insert_with), but the waiters get the
-        /// loader's error too, in an `Arc` or `Rc`, so that a failing source is asked only once.
-        ///
-        /// The error is not stored: a call that comes later loads again. It goes to the waiters that
-        /// use a `_shared` method with the same error type, and one of the others takes over.
-        ///
-        /// # Errors
-        ///
-        /// The error of this call's loader, or of the one that it waited for.
-        pub fn try_get_or_insert_shared<E: Fits<P::Flavour>>(
-            &self,
-            key: $key,
-            load: impl FnOnce() -> Result<$value, E>,
-        ) -> Result<$value, Shared<P, E>>
-        where
-            $($weak)*
-        {
-            self.table.get_or_load(<$probe>::new(key, &self.hasher), SharedError, load)
-        }
-
-        /// Like [`get_or_insert_with`](Self::get_or_insert_with), but it waits without blocking, on
-        /// any runtime, and polls `load` only if it is this call's turn to load.
-        ///
-        /// Tasks and threads share the one loader. It is safe to cancel: when the loading future is
-        /// dropped, a waiter takes over. With `Arc` it is `Send` if `load` is.
-        pub fn get_or_insert_async(
-            &self,
-            key: $key,
-            load: impl IntoFuture<Output = $value>,
-        ) -> impl Future<Output = $value>
-        where
-            $($weak)*
-        {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, NoError, load)
-        }
-
-        /// Like [`get_or_insert_async`](Self::get_or_insert_async), for a loader that can fail.
-        ///
-        /// # Errors
-        ///
-        /// This call's own loader's error. It is neither stored nor shared: a waiter takes over.
-        pub fn try_get_or_insert_async<E>(
-            &self,
-            key: $key,
-            load: impl IntoFuture<Output = Result<$value, E>>,
-        ) -> impl Future<Output = Result<$value, E>>
-        where
-            $($weak)*
-        {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, OwnError, load)
-        }
-
-        /// Like [`try_get_or_insert_shared`](Self::try_get_or_insert_shared), for an async loader.
-        ///
-        /// # Errors
-        ///
-        /// The error of this call's loader, or of the one that it waited for.
-        pub fn try_get_or_insert_shared_async<E: Fits<P::Flavour>>(
-            &self,
-            key: $key,
-            load: impl IntoFuture<Output = Result<$value, E>>,
-        ) -> impl Future<Output = Result<$value, Shared<P, E>>>
-        where
-            $($weak)*
-        {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, SharedError, load)
-        }
-
-        /// Runs `load` whether or not `key` has a value, and stores what it gives in that one's place.
-        ///
-        /// Meanwhile other callers get the old value at once, or wait as for a load if there is none.
-        /// This does not wait for a load or reload of the key that is in progress, but keeps it from
-        /// storing its value. [`invalidate`](Self::invalidate), an insertion and a later reload do the
-        /// same to this one. After an insertion, the caller gets the inserted value if that is alive.
-        ///
-        /// # Errors
-        ///
-        /// The loader's error. The old value stays.
-        ///
-        /// # Panics
-        ///
-        /// If the map loads exclusively.
-        #[doc(alias = "refresh")]
-        pub fn try_reload<E>(
-            &self,
-            key: $key,
-            load: impl FnOnce() -> Result<$value, E>,
-        ) -> Result<$value, E>
-        where
-            $($weak)*
-        {
-            self.table.reload(<$probe>::new(key, &self.hasher), load)
-        }
-
-        /// Like [`try_reload`](Self::try_reload), for an async loader. It starts at its first poll, and
-        /// the old value stays if it is cancelled.
-        ///
-        /// # Errors
-        ///
-        /// The loader's error.
-        pub fn try_reload_async<E>(
-            &self,
-            key: $key,
-            load: impl IntoFuture<Output = Result<$value, E>>,
-        ) -> impl Future<Output = Result<$value, E>>
-        where
-            $($weak)*
-        {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Reloaded, OwnError, load)
+            self.table.extract_copies(test)
         }
     };
 }
-pub(super) use loaders;
+pub(crate) use weak_value_methods;

@@ -1,12 +1,48 @@
+use std::borrow::Borrow;
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::marker::PhantomData;
+
 use super::BaseValueMap;
 use crate::base::bounds::{AsValue, Keeping};
-use crate::base::common::{map_methods, whole_table_methods};
+use crate::base::common::{
+    constructors, insertions, lookups, map_methods, replace, weak_value_methods,
+    whole_table_methods,
+};
 use crate::base::{BaseIntoIter, BaseIter};
-use crate::entry::half::{Half, Weakly};
+use crate::entry::{BorrowedKey, Half, OwnedKey, Weakly};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Pointer, Swept, Watched, release};
 use crate::removal::RemovalCause;
+use crate::table::{Keep, Table};
+
+constructors!(impl[K, P: Pointer, W: 'static] BaseValueMap<K, P, _, W>, [K: Fits<P::Flavour>], [P: AsValue<K, W>]);
+
+impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
+    BaseValueMap<K, P, S, W, C>
+{
+    lookups!(
+        [Q: Hash + Eq + ?Sized] [K: Borrow<Q>,] Q => BorrowedKey<'_, _, K>, (K, P), [P: AsValue<K, W, C>]
+        /// Under [exclusive loading](Self::with_exclusive_loading) it does wait, until the old value is
+        /// destroyed.
+        ///
+        /// ```
+        /// use std::sync::Arc;
+        /// use weakref_collections::WeakValueMap;
+        /// use weakref_core::Slotted;
+        ///
+        /// let prices = WeakValueMap::new();
+        /// let stale = prices.get_or_insert_with("tea", || {
+        ///     let price = Arc::new(Slotted::new(3));
+        ///     prices.invalidate("tea"); // as a writer on another thread might
+        ///     price
+        /// });
+        /// assert_eq!((**stale, prices.get("tea")), (3, None));
+        /// ```
+    );
+    insertions!(K => OwnedKey<K>, &P => Weakly::incoming, P::clone => P, [P: AsValue<K, W, C>]);
+    replace!(K => OwnedKey<K>, &P => Weakly::incoming, P, [P: AsValue<K, W, C>]);
+}
 
 whole_table_methods!(
     impl[K, P: Pointer, W: 'static, C: Keeping] BaseValueMap<K, P, _, W, C>,
@@ -21,25 +57,7 @@ map_methods!(
 impl<K: Clone + Fits<P::Flavour>, P: Pointer, S, W: 'static, C: Keeping>
     BaseValueMap<K, P, S, W, C>
 {
-    /// Removes the live entries for which `keep` is false. It runs outside every lock.
-    ///
-    /// It leaves loads in progress alone, unlike [`invalidate_where`](Self::invalidate_where).
-    pub fn retain(&self, mut keep: impl FnMut(&K, &P) -> bool)
-    where
-        P: AsValue<K, W, C>,
-    {
-        self.extract_if(|key, value| !keep(key, value)).for_each(|(_, value)| release(value));
-    }
-
-    /// Removes and yields the live entries for which `test` is true, as the iterator reaches them.
-    ///
-    /// `test` runs outside every lock.
-    pub fn extract_if(&self, test: impl FnMut(&K, &P) -> bool) -> impl Iterator<Item = (K, P)>
-    where
-        P: AsValue<K, W, C>,
-    {
-        self.table.extract_copies(test)
-    }
+    weak_value_methods!((K, P), [P: AsValue<K, W, C>]);
 }
 
 impl<K: Fits<P::Flavour>, P: Pointer, S, W: 'static, C: Keeping> BaseValueMap<K, P, S, W, C> {

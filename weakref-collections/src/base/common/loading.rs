@@ -1,0 +1,165 @@
+/// The loaders that take a key as `$key`, and make a probe of it with `$probe`.
+macro_rules! loaders {
+    (
+        $with:ident, $try_with:ident, $shared:ident, $async:ident, $try_async:ident, $shared_async:ident;
+        [$($query:ident)?] $key:ty => $probe:ty, $value:ident, [$($weak:tt)*]
+    ) => {
+        /// The live value for `key`, or else the one that `load` makes, which is then stored.
+        ///
+        /// One loader runs for a key at a time, outside every lock, while other callers for that key
+        /// wait for its value. If it panics, one of them takes over.
+        ///
+        /// If the key is given a value in some other way meanwhile, the loaded one is not stored. The
+        /// caller gets the other value, or its own if that has died. [`invalidate`](Self::invalidate)
+        /// also keeps the loaded value out, but `remove` and `clear` do not.
+        ///
+        /// A loader may load other keys, but two that need each other's keys wait for ever. The key's
+        /// previous value may still be in its destructor, unless the map loads exclusively.
+        ///
+        /// # Panics
+        ///
+        /// If `load` asks this map for its own key. With `Rc`, also if a task is loading the key.
+        #[inline]
+        pub fn $with<$($query)?>(&self, key: $key, load: impl FnOnce() -> $value) -> $value
+        where
+            $($weak)*
+        {
+            self.table.get_or_load(<$probe>::new(key, &self.hasher), NoError, load)
+        }
+
+        /// Like [`get_or_insert_with`](Self::get_or_insert_with), for a loader that can fail.
+        ///
+        /// # Errors
+        ///
+        /// This call's own loader's error. It is neither stored nor shared: a waiter takes over.
+        #[inline]
+        pub fn $try_with<$($query,)? E>(
+            &self,
+            key: $key,
+            load: impl FnOnce() -> Result<$value, E>,
+        ) -> Result<$value, E>
+        where
+            $($weak)*
+        {
+            self.table.get_or_load(<$probe>::new(key, &self.hasher), OwnError, load)
+        }
+
+        /// Like [`try_get_or_insert_with`](Self::try_get_or_insert_with), but the waiters get the
+        /// loader's error too, in an `Arc` or `Rc`, so that a failing source is asked only once.
+        ///
+        /// The error is not stored: a call that comes later loads again. It goes to the waiters that
+        /// use a `_shared` method with the same error type, and one of the others takes over.
+        ///
+        /// # Errors
+        ///
+        /// The error of this call's loader, or of the one that it waited for.
+        pub fn $shared<$($query,)? E: Fits<P::Flavour>>(
+            &self,
+            key: $key,
+            load: impl FnOnce() -> Result<$value, E>,
+        ) -> Result<$value, Shared<P, E>>
+        where
+            $($weak)*
+        {
+            self.table.get_or_load(<$probe>::new(key, &self.hasher), SharedError, load)
+        }
+
+        /// Like [`get_or_insert_with`](Self::get_or_insert_with), but it waits without blocking, on
+        /// any runtime, and polls `load` only if it is this call's turn to load.
+        ///
+        /// Tasks and threads share the one loader. It is safe to cancel: when the loading future is
+        /// dropped, a waiter takes over. With `Arc` it is `Send` if `load` is.
+        pub fn $async<$($query)?>(
+            &self,
+            key: $key,
+            load: impl IntoFuture<Output = $value>,
+        ) -> impl Future<Output = $value>
+        where
+            $($weak)*
+        {
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, NoError, load)
+        }
+
+        /// Like [`get_or_insert_async`](Self::get_or_insert_async), for a loader that can fail.
+        ///
+        /// # Errors
+        ///
+        /// This call's own loader's error. It is neither stored nor shared: a waiter takes over.
+        pub fn $try_async<$($query,)? E>(
+            &self,
+            key: $key,
+            load: impl IntoFuture<Output = Result<$value, E>>,
+        ) -> impl Future<Output = Result<$value, E>>
+        where
+            $($weak)*
+        {
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, OwnError, load)
+        }
+
+        /// Like [`try_get_or_insert_shared`](Self::try_get_or_insert_shared), for an async loader.
+        ///
+        /// # Errors
+        ///
+        /// The error of this call's loader, or of the one that it waited for.
+        pub fn $shared_async<$($query,)? E: Fits<P::Flavour>>(
+            &self,
+            key: $key,
+            load: impl IntoFuture<Output = Result<$value, E>>,
+        ) -> impl Future<Output = Result<$value, Shared<P, E>>>
+        where
+            $($weak)*
+        {
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, SharedError, load)
+        }
+    };
+}
+pub(crate) use loaders;
+
+/// As `loaders`.
+macro_rules! reloaders {
+    ($key:ty => $probe:ty, $value:ident, [$($weak:tt)*]) => {
+        /// Runs `load` whether or not `key` has a value, and stores what it gives in that one's place.
+        ///
+        /// Meanwhile other callers get the old value at once, or wait as for a load if there is none.
+        /// This does not wait for a load or reload of the key that is in progress, but keeps it from
+        /// storing its value. [`invalidate`](Self::invalidate), an insertion and a later reload do the
+        /// same to this one. After an insertion, the caller gets the inserted value if that is alive.
+        ///
+        /// # Errors
+        ///
+        /// The loader's error. The old value stays.
+        ///
+        /// # Panics
+        ///
+        /// If the map loads exclusively.
+        #[doc(alias = "refresh")]
+        pub fn try_reload<E>(
+            &self,
+            key: $key,
+            load: impl FnOnce() -> Result<$value, E>,
+        ) -> Result<$value, E>
+        where
+            $($weak)*
+        {
+            self.table.reload(<$probe>::new(key, &self.hasher), load)
+        }
+
+        /// Like [`try_reload`](Self::try_reload), for an async loader. It starts at its first poll, and
+        /// the old value stays if it is cancelled.
+        ///
+        /// # Errors
+        ///
+        /// The loader's error.
+        pub fn try_reload_async<E>(
+            &self,
+            key: $key,
+            load: impl IntoFuture<Output = Result<$value, E>>,
+        ) -> impl Future<Output = Result<$value, E>>
+        where
+            $($weak)*
+        {
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Reloaded, OwnError, load)
+        }
+    };
+}
+pub(crate) use reloaders;
