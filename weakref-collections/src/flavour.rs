@@ -110,7 +110,6 @@ macro_rules! flavour {
                 $shared::make_mut(shared)
             }
 
-            #[inline]
             fn into_inner<T>(shared: $shared<T>) -> Option<T> {
                 $shared::into_inner(shared)
             }

@@ -3,7 +3,6 @@
 /// Rust leaks a result if a destructor panics while its function is returning. A leaked `Arc` would
 /// never die, and a leaked reservation would block its key for ever. So a function that owns
 /// something of the user's, such as a probe, ends with this.
-#[inline]
 pub(crate) fn after_dropping<R>(surplus: impl Sized, result: R) -> R {
     drop(surplus);
     result

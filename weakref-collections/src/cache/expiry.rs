@@ -44,13 +44,11 @@ impl<F: Flavour> Limit<F> {
         }
     }
 
-    #[inline]
     fn is_past(&self, stamp: u64, now: u64) -> bool {
         now.saturating_sub(stamp) >= self.span
     }
 
     /// Acquire pairs with `step`: what a scan has freed is gone for whoever trusts its result.
-    #[inline]
     fn is_due(&self, now: u64) -> bool {
         self.is_past(self.oldest.load(Acquire), now)
     }

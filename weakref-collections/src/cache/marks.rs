@@ -89,13 +89,13 @@ impl Marks {
         self.0.make(stay.place).store(stay.serial | uses, Relaxed);
     }
 
+    /// Gives the count of uses.
     #[inline]
-    pub(super) fn end(&self, place: u32) {
-        self.0.get(place).inspect(|mark| mark.store(0, Relaxed));
-    }
-
-    pub(super) fn uses(&self, place: u32) -> u32 {
-        self.0.get(place).map_or(0, |mark| mark.load(Relaxed) & USES)
+    pub(super) fn end(&self, place: u32) -> u32 {
+        let Some(mark) = self.0.get(place) else { return 0 };
+        let seen = mark.load(Relaxed);
+        mark.store(0, Relaxed);
+        seen & USES
     }
 
     pub(super) fn lasts(&self, stay: Stay) -> bool {

@@ -91,7 +91,7 @@ impl<P: Pointer> Holds<P> {
 
     pub(crate) fn release_all(&self) {
         let released = self.policy.lock().take_all(&self.usage);
-        self.release_each(released.collect());
+        self.release_each(released);
     }
 
     /// Ends the hold on the value at this address, and gives it.
@@ -101,7 +101,6 @@ impl<P: Pointer> Holds<P> {
         policy.end(place, &self.usage)
     }
 
-    #[inline]
     fn known_weight(&self) -> Option<u64> {
         self.weigher.is_none().then_some(1)
     }
@@ -146,12 +145,10 @@ where
     P: Tracked<W>,
     P::Flavour: Houses<Owned<K>, Cached<P, W>, Self>,
 {
-    #[inline]
     fn now(&self) -> u64 {
         self.expiry.as_ref().map_or(0, |expiry| expiry.now())
     }
 
-    #[inline]
     fn freshen(table: &Entries<K, P, W>, reach: Reach) -> u64 {
         table.keeper.expiry.as_ref().map_or(0, |expiry| expiry.freshen(table, reach))
     }
@@ -164,7 +161,6 @@ where
         self.expiry.as_ref().inspect(|expiry| expiry.count(1));
     }
 
-    #[inline]
     fn count(&self, event: Event) {
         self.counters.count(event);
     }
@@ -182,7 +178,7 @@ where
         lasts
     }
 
-    #[inline]
+    /// With no weigher all values weigh the same, so this evicts only the one that the caller releases.
     fn admit(
         &self,
         (token, stored): (Token, &Cached<P, W>),

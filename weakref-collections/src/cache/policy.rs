@@ -3,8 +3,6 @@
 //! The order is least recently used, or a variant of S3-FIFO (Yang and others, 2023). That is written
 //! here because the crates that have it keep their own table of keys, and count a value once for each.
 
-use std::mem;
-
 use hashbrown::HashTable;
 use weakref_core::seam::{WeakPointer, mix};
 
@@ -84,7 +82,6 @@ impl<P: Pointer> Policy<P> {
         }
     }
 
-    #[inline]
     pub(super) fn weight(&self) -> u64 {
         self.queues.weight(Queue::Trial) + self.queues.weight(Queue::Main)
     }
@@ -94,7 +91,6 @@ impl<P: Pointer> Policy<P> {
         self.places.iter().filter_map(move |&(_, place)| stay(place))
     }
 
-    #[inline]
     pub(super) fn place_of(&self, value: usize) -> Option<u32> {
         self.places.find(spread(value), |&(held, _)| held == value).map(|&(_, place)| place)
     }
@@ -188,7 +184,7 @@ impl<P: Pointer> Policy<P> {
         if let Ok(found) = self.places.find_entry(hash, |&(_, other)| other == place) {
             found.remove();
         }
-        usage.marks.as_ref().inspect(|marks| marks.end(place));
+        usage.marks.as_ref().inspect(|marks| _ = marks.end(place));
         Some(held)
     }
 
@@ -212,27 +208,25 @@ impl<P: Pointer> Policy<P> {
         if self.queues.extent() <= KEPT_PLACES || self.places.len() >= self.queues.extent() / 8 {
             return;
         }
-        let mut moving = Vec::with_capacity(self.places.len());
-        while let Some((place, held, queue, weight)) = self.queues.pop() {
-            let uses = usage.marks.as_ref().map_or(0, |marks| marks.uses(place));
-            usage.marks.as_ref().inspect(|marks| marks.end(place));
-            moving.push((held, queue, weight, uses, usage.last_used(place)));
-        }
-        self.forget_all();
-        for (held, queue, weight, uses, last_used) in moving {
+        for (held, queue, weight, uses, last_used) in self.empty(usage) {
             usage.begin(self.push(held, queue, weight), uses, last_used);
         }
     }
 
-    fn forget_all(&mut self) -> Queues<Held<P>> {
+    /// Takes out all that is known of each stay, oldest first, and gives the policy's memory back.
+    fn empty(&mut self, usage: &Usage) -> Vec<(Held<P>, Queue, u64, u32, u64)> {
+        let mut stays = Vec::with_capacity(self.places.len());
+        while let Some((place, held, queue, weight)) = self.queues.pop() {
+            let uses = usage.marks.as_ref().map_or(0, |marks| marks.end(place));
+            stays.push((held, queue, weight, uses, usage.last_used(place)));
+        }
         (self.places, self.rejected.slots, self.cursor) = (HashTable::new(), Vec::new(), 0);
-        mem::replace(&mut self.queues, Queues::new())
+        self.queues = Queues::new();
+        stays
     }
 
-    /// Ends every stay, and gives the policy's memory back.
-    pub(super) fn take_all(&mut self, usage: &Usage) -> impl Iterator<Item = P> + use<P> {
-        usage.marks.as_ref().inspect(|marks| self.stays().for_each(|stay| marks.end(stay.place)));
-        self.forget_all().into_items().map(|held| held.value)
+    pub(super) fn take_all(&mut self, usage: &Usage) -> Vec<P> {
+        self.empty(usage).into_iter().map(|(held, ..)| held.value).collect()
     }
 
     /// Looks at the next few places, or from the start at all of them, and ends the stays that `is_idle`

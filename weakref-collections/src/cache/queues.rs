@@ -37,22 +37,18 @@ impl<T> Queues<T> {
         Self { nodes: Vec::new(), ends: [ends; 2], first_vacant: NOWHERE }
     }
 
-    #[inline]
     pub(super) fn weight(&self, queue: Queue) -> u64 {
         self.ends[queue as usize].weight
     }
 
-    #[inline]
     pub(super) fn oldest(&self, queue: Queue) -> Option<u32> {
         Some(self.ends[queue as usize].oldest).filter(|&place| place != NOWHERE)
     }
 
-    #[inline]
     pub(super) fn get(&self, place: u32) -> Option<&T> {
         self.nodes.get(place as usize)?.item.as_ref()
     }
 
-    #[inline]
     pub(super) fn get_mut(&mut self, place: u32) -> Option<&mut T> {
         self.nodes.get_mut(place as usize)?.item.as_mut()
     }
@@ -81,7 +77,6 @@ impl<T> Queues<T> {
         place
     }
 
-    #[inline]
     pub(super) fn move_to_newest(&mut self, place: u32, queue: Queue) {
         self.unlink(place);
         self.link(place, queue);
@@ -97,7 +92,6 @@ impl<T> Queues<T> {
     }
 
     /// The number of places, vacant ones included.
-    #[inline]
     pub(super) fn extent(&self) -> usize {
         self.nodes.len()
     }
@@ -107,10 +101,6 @@ impl<T> Queues<T> {
         let place = self.oldest(Queue::Trial).or(self.oldest(Queue::Main))?;
         let Node { queue, weight, .. } = self.nodes[place as usize];
         Some((place, self.remove(place)?, queue, weight))
-    }
-
-    pub(super) fn into_items(self) -> impl Iterator<Item = T> {
-        self.nodes.into_iter().filter_map(|node| node.item)
     }
 
     #[inline]

@@ -77,7 +77,10 @@ pub trait Half<F: Flavour>: Sized + 'static {
     /// `None` if it is dead.
     fn copy(&self) -> Option<Self::Strong>
     where
-        Self::Strong: Clone;
+        Self::Strong: Clone,
+    {
+        self.hold().map(|hold| self.view(&hold).clone())
+    }
 
     /// Drops it when a listener would be called.
     #[inline]
@@ -142,13 +145,6 @@ impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
         T: Clone,
     {
         Self(self.0.clone())
-    }
-
-    fn copy(&self) -> Option<T>
-    where
-        T: Clone,
-    {
-        Some(self.0.clone())
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) use self::token::*;
 use crate::flavour::Flavour;
 
 /// A weak half may be dead.
-pub(crate) struct Entry<K, V> {
+pub struct Entry<K, V> {
     pub(crate) token: Token,
     pub(crate) key: K,
     pub(crate) value: V,

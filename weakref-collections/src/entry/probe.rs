@@ -19,19 +19,6 @@ pub(crate) trait Probe<K> {
     fn matches(&mut self, stored: &K) -> bool;
 }
 
-/// Lends a probe to a search, for a caller that wants what it has upgraded.
-impl<K, P: Probe<K>> Probe<K> for &mut P {
-    #[inline]
-    fn hash(&self) -> Token {
-        P::hash(self)
-    }
-
-    #[inline]
-    fn matches(&mut self, stored: &K) -> bool {
-        P::matches(self, stored)
-    }
-}
-
 /// A probe that can also supply the key.
 pub(crate) trait NewKey<'a, F: Flavour, K>: Probe<K> {
     /// The probe may match nothing until the key is restored.

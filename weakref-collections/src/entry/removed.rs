@@ -23,7 +23,7 @@ pub(crate) struct Listener<F: Flavour, K, V> {
 ///
 /// Its halves then go to the listener, or are dropped, as a death's callback would run. Its holds do
 /// not wait for that, so no object lives longer than its owners keep it. Each has a guard of its own.
-pub(crate) struct Removed<F: Flavour, K: Half<F>, V: Half<F>> {
+pub struct Removed<F: Flavour, K: Half<F>, V: Half<F>> {
     pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
     pub(crate) cause: RemovalCause,
     pub(crate) key: Option<K>,
@@ -118,13 +118,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Removed<F, K, V> {
 }
 
 /// Entries on their way to a caller. It keeps alive only what a cache was holding.
-pub struct Drained<F: Flavour, K: Half<F>, V: Half<F>>(VecDeque<Removed<F, K, V>>);
+pub struct Drained<F: Flavour, K: Half<F>, V: Half<F>>(pub(crate) VecDeque<Removed<F, K, V>>);
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drained<F, K, V> {
-    pub(crate) fn new() -> Self {
-        Self(VecDeque::new())
-    }
-
     /// A listener that takes copies is told now. Any other gets what the caller does not.
     pub(crate) fn push(&mut self, mut removed: Removed<F, K, V>)
     where

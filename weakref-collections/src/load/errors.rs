@@ -30,12 +30,10 @@ pub(crate) struct NoError;
 impl<F: Flavour, T> Errors<F, T, T> for NoError {
     type Output = T;
 
-    #[inline]
     fn succeed(value: T) -> T {
         value
     }
 
-    #[inline]
     fn check(loaded: T) -> Result<T, T> {
         Ok(loaded)
     }
@@ -47,12 +45,10 @@ pub(crate) struct OwnError;
 impl<F: Flavour, T, E> Errors<F, T, Result<T, E>> for OwnError {
     type Output = Result<T, E>;
 
-    #[inline]
     fn succeed(value: T) -> Result<T, E> {
         Ok(value)
     }
 
-    #[inline]
     fn check(loaded: Result<T, E>) -> Result<T, Result<T, E>> {
         loaded.map_err(Err)
     }
@@ -64,12 +60,10 @@ pub(crate) struct SharedError;
 impl<F: Flavour, T, E: Fits<F>> Errors<F, T, Result<T, E>> for SharedError {
     type Output = Result<T, F::Shared<E>>;
 
-    #[inline]
     fn succeed(value: T) -> Self::Output {
         Ok(value)
     }
 
-    #[inline]
     fn check(loaded: Result<T, E>) -> Result<T, Self::Output> {
         loaded.map_err(|error| Err(F::share(error)))
     }

@@ -6,7 +6,7 @@ use std::mem;
 use std::task::{Context, Poll, Waker};
 
 use weakref_core::seam::sync::{Condvar, Mutex, lock};
-use weakref_core::seam::{self, Pledge, Registrar, WeakPointer, after_unlock, release};
+use weakref_core::seam::{self, Pledge, WeakPointer, after_unlock, release};
 
 use crate::flavour::{Erased, Flavour};
 
@@ -19,28 +19,8 @@ pub(crate) struct Caller {
 }
 
 /// The duty to load a key, or to look again for those who wait behind. Dropping it, as a panic, an
-/// error or a cancellation does, is a notice that passes the duty on.
-pub(crate) struct Duty<F: Flavour>(Pledge<F>);
-
-impl<F: Flavour> Duty<F> {
-    pub(crate) const NONE: Self = Self(Pledge::NONE);
-
-    #[inline]
-    pub(super) fn new(id: u64, registrar: &mut Registrar<'_, F>) -> Self {
-        Self(registrar.pledge(id))
-    }
-
-    /// That of its record. No record has the id of a duty that is fulfilled.
-    #[inline]
-    pub(crate) fn id(&self) -> u64 {
-        self.0.token().unwrap_or(0)
-    }
-
-    #[inline]
-    pub(crate) fn fulfil(&mut self, registrar: &mut Registrar<'_, F>) {
-        registrar.withdraw(&mut self.0);
-    }
-}
+/// error or a cancellation does, is a notice that passes the duty on. Its id is that of its record.
+pub(crate) type Duty<F> = Pledge<F>;
 
 /// Why a waiter was woken.
 pub(crate) enum News<F: Flavour> {
@@ -131,9 +111,6 @@ impl<F: Flavour> Line<F> {
     }
 
     pub(super) fn put_in_front(&mut self, earlier: Self) {
-        if earlier.is_empty() {
-            return;
-        }
         let later = mem::replace(self, earlier);
         self.0.iter_mut().zip(later.0).for_each(|(queue, later)| queue.extend(later));
     }
@@ -143,13 +120,6 @@ impl<F: Flavour> Line<F> {
             if let Some(waiter) = self.0.iter_mut().find_map(VecDeque::pop_front)?.upgrade() {
                 return Some(waiter);
             }
-        }
-    }
-
-    /// Wakes everyone.
-    pub(super) fn announce_value(mut self, hold: &impl Fn() -> Option<Erased<F>>) {
-        while let Some(waiter) = self.pop() {
-            tell(waiter, News::<F>::Stored(hold()));
         }
     }
 

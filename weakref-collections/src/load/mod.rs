@@ -54,13 +54,11 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     pub(crate) const IDLE: Self = Self(Repr::Idle);
 
     /// Whether a new load or a new entry can concern nobody.
-    #[inline]
     pub(crate) fn is_idle(&self) -> bool {
         matches!(self.0, Repr::Idle)
     }
 
     /// Whether an entry's leaving can concern nobody.
-    #[inline]
     pub(crate) fn is_quiet(&self) -> bool {
         !matches!(self.0, Repr::Many(_))
     }
@@ -83,7 +81,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Duty<F> {
         mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
-        Duty::new(first_load_id(hash), registrar)
+        registrar.pledge(first_load_id(hash))
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@
 //! A record's id is the notice that ends it. It has the key's hash bits, as an entry's token does.
 
 use std::any::TypeId;
-use std::mem;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::{iter, mem};
 
 use hashbrown::HashTable;
 use weakref_core::seam::{Registrar, is_sparse};
@@ -154,7 +154,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
             if self.twins(hash).all(|record| record.0 != id) {
                 self.add_load(id, key);
                 self.pass_on(for_others, id, registrar);
-                return Duty::new(id, registrar);
+                return registrar.pledge(id);
             }
         }
     }
@@ -174,8 +174,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     ) {
         let unled =
             |all: &Self| all.twins(hash).map(|it| it.0).find(|&id| id == own || id & BEHIND != 0);
-        while let Some((_, _, line)) = unled(self).and_then(|id| self.remove(id)) {
-            line.announce_value(&hold);
+        while let Some((_, _, mut line)) = unled(self).and_then(|id| self.remove(id)) {
+            iter::from_fn(|| line.pop()).for_each(|waiter| tell(waiter, News::<F>::Stored(hold())));
         }
     }
 
@@ -244,7 +244,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         let mut duty = Duty::NONE;
         if !line.is_empty() {
             let twin = Token::of_notice(id).twin(HANDOVERS.fetch_add(1, Relaxed));
-            duty = Duty::new(twin.key_notice() | BEHIND, registrar);
+            duty = registrar.pledge(twin.key_notice() | BEHIND);
             self.record(duty.id()).2.put_in_front(line);
         }
         tell(heir, News::TakeOver(duty));

@@ -1,4 +1,5 @@
-//! Which loaders this thread is inside, so that one which asks for its own key panics, not hangs.
+//! Which loaders this thread is inside, so that one which asks for its own key panics, not hangs. A
+//! weigher and `Debug` notice in the same way that they have come back to where they began.
 
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
@@ -6,7 +7,8 @@ use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-/// A cell's address and the id of a load in it, or a cache's address and that of a value being weighed.
+/// A cell's address and the id of a load in it, a cache's address and that of a value being weighed, or
+/// the address of a collection being printed and zero.
 pub(crate) type LoadId = (usize, u64);
 
 /// What stands for a load while its async loader is dropped. No id has the top bit.

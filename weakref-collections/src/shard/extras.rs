@@ -22,8 +22,6 @@ pub(crate) struct Test {
     pub(crate) token: Token,
     /// Tells this call from others.
     pub(crate) call: u64,
-    /// Whether only the entry's leaving voids it, or also a change of its value.
-    pub(crate) outlasts_changes: bool,
 }
 
 #[derive(Default)]
@@ -96,9 +94,9 @@ impl Extras {
 
     /// The entry has changed, or left.
     #[inline]
-    pub(super) fn void_tests(&mut self, token: Token, has_left: bool) {
+    pub(super) fn void_tests(&mut self, token: Token) {
         if !self.is_empty() {
-            self.remove_tests(|test| test.token == token && (has_left || !test.outlasts_changes));
+            self.remove_tests(|test| test.token == token);
         }
     }
 

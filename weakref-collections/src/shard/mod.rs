@@ -106,11 +106,11 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.entries.get_bucket(bucket.0).expect(IN_USE)
     }
 
-    /// Counts as a change of the value.
+    /// Counts as a change of an owned value. A weak one is told apart by its address.
     #[inline]
     pub(crate) fn at_mut(&mut self, bucket: Bucket) -> &mut Entry<K, V> {
         let entry = self.entries.get_bucket_mut(bucket.0).expect(IN_USE);
-        self.extras.void_tests(entry.token, false);
+        (!V::IS_WEAK).then(|| self.extras.void_tests(entry.token));
         entry
     }
 

@@ -50,7 +50,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     fn unlist(&mut self, bucket: Bucket) -> Entry<K, V> {
         let (entry, _) = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE).remove();
-        self.extras.void_tests(entry.token, true);
+        self.extras.void_tests(entry.token);
         entry
     }
 
@@ -142,7 +142,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Takes out every dead entry of a swept shard, and tells whether that may have killed others.
     pub(crate) fn sweep(&mut self) -> bool {
         let dead = self.entries.extract_if(|entry| !entry.is_alive());
-        let dead = dead.inspect(|entry| self.extras.void_tests(entry.token, true));
+        let dead = dead.inspect(|entry| self.extras.void_tests(entry.token));
         if K::IS_INERT && V::IS_INERT && self.listener.is_none() {
             dead.for_each(drop);
             return false;

@@ -19,7 +19,6 @@ pub(crate) fn share_of(count: usize) -> usize {
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
-    #[inline]
     pub(crate) fn is_full(&self) -> bool {
         self.entries.len() == self.entries.capacity()
     }

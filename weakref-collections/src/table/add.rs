@@ -100,7 +100,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     /// Tells whether it stored the value.
-    #[inline]
     pub(crate) fn insert_if_absent<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
@@ -158,7 +157,10 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: 'static> Table<F, K, Owned<T>> {
     ) -> R {
         let mut change = Some(change);
         let mut change = |value: &mut T| change.take().expect("a value is changed once")(value);
-        if let Some(result) = self.with_mut(&mut key, &mut change) {
+        let changed = self.write(&mut key, |Part { shard, .. }, key, _| {
+            shard.find(key).map(|bucket| change(&mut shard.at_mut(bucket).value.0))
+        });
+        if let Some(result) = changed {
             return after_dropping((key, make), result);
         }
         let mut made = owned(make());

@@ -20,7 +20,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Watch<'_, F
     fn start(&mut self, part: &mut Part<F, K, V>, token: Token) {
         static CALLS: AtomicU64 = AtomicU64::new(0);
 
-        let test = Test { token, call: CALLS.fetch_add(1, Relaxed), outlasts_changes: V::IS_WEAK };
+        let test = Test { token, call: CALLS.fetch_add(1, Relaxed) };
         part.shard.extras.start_test(*self.test.insert(test));
     }
 

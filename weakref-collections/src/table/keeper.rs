@@ -24,13 +24,11 @@ pub enum Reach {
 /// Keeps values alive, counts their uses, and ends them in time. A time is zero if nothing expires.
 pub trait Keeper<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
     /// Called with no lock held.
-    #[inline]
     fn now(&self) -> u64 {
         0
     }
 
     /// Frees what is in `reach` and has expired, and gives the time. Called with no lock held.
-    #[inline]
     fn freshen(_table: &Table<F, K, V, Self>, _reach: Reach) -> u64 {
         0
     }
@@ -42,17 +40,14 @@ pub trait Keeper<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
     /// Counts an entry that was found expired as it was overwritten.
     fn count_expiry(&self) {}
 
-    #[inline]
     fn count(&self, _event: Event) {}
 
     /// Notes a use, under the lock. False if the value is not held, and should be kept.
-    #[inline]
     fn touch(&self, _stored: &V, _now: u64) -> bool {
         true
     }
 
-    /// Holds a new value, under the lock. False if it must be kept instead.
-    #[inline]
+    /// Holds a new value, under a lock that puts no death off. False if it must be kept instead.
     fn admit(
         &self,
         _entry: (Token, &V),
@@ -64,11 +59,9 @@ pub trait Keeper<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
     }
 
     /// Holds a value, if the entry still has it. Called with no lock held.
-    #[inline]
     fn keep(_table: &Table<F, K, V, Self>, _entry: Token, _value: &V::Strong, _now: u64) {}
 
     /// The entry has gone. This gives the hold on its value, unless another entry needs it.
-    #[inline]
     fn leave(&self, _stored: &V) -> Option<V::Hold> {
         None
     }

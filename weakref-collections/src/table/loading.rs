@@ -7,8 +7,7 @@ use super::keeper::{Event, Keeper};
 use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{Half, NewKey};
-use crate::flavour::Erased;
-use crate::load::{AsyncLoader, Caller, Errors, OwnError, Running};
+use crate::load::{AsyncLoader, Errors, OwnError, Running};
 use crate::unwind::after_dropping;
 
 /// Whether a call is content with a value that is there.
@@ -61,21 +60,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         &self,
         key: &mut impl NewKey<'k, F, K>,
     ) -> Result<Loading<F>, E::Output> {
-        let (caller, mut waited) = (Caller { blocks: true, shared_error: E::shared_type() }, None);
+        let mut waited = None;
         loop {
-            match self.turn(key, caller, waited.take()) {
-                Turn::Found(value) => return Err(E::succeed(value)),
-                Turn::Failed(error) => return Err(self.fail::<E, L>(error)),
+            match self.turn::<E, L>(key, true, waited.take()) {
+                Turn::Answer(output) => return Err(output),
                 Turn::Wait(wait) => waited.insert(wait).block(),
                 Turn::Load(loading) => return Ok(loading),
             }
         }
-    }
-
-    #[cold]
-    fn fail<E: Errors<F, V::Strong, L>, L>(&self, error: Erased<F>) -> E::Output {
-        self.keeper.count(Event::Miss);
-        E::receive(error).expect("a waiter is told only of its own type of error")
     }
 
     #[inline(always)]
@@ -128,27 +120,27 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     {
         async move {
             let (mut waited, now) = (None, self.freshen(key.hash()));
+            let mut duty = {
+                let (found, loading): (Option<T>, _) = match want {
+                    Want::Reloaded => (None, Some(self.begin_reload(&mut key))),
+                    Want::Any => match self.glance(&mut key, now) {
+                        None => self.first_turn(&mut key, now),
+                        found => (found, None),
+                    },
+                };
+                if let Some(value) = found {
+                    return after_dropping((key, load), E::succeed(value));
+                }
+                loading.map(|loading| loading.duty)
+            };
             let duty = loop {
-                let wait = {
-                    let first: Option<Turn<F, T>> = match (want, &waited) {
-                        (Want::Reloaded, _) => Some(Turn::Load(self.begin_reload(&mut key))),
-                        (_, Some(_)) => None,
-                        _ => (self.glance(&mut key, now).map(Turn::Found)).or_else(|| {
-                            let (value, loading) = self.first_turn(&mut key, now);
-                            value.map(Turn::Found).or(loading.map(Turn::Load))
-                        }),
-                    };
-                    let caller = Caller { blocks: false, shared_error: E::shared_type() };
-                    match first.unwrap_or_else(|| self.turn(&mut key, caller, waited.take())) {
-                        Turn::Found(value) => {
-                            return after_dropping((key, load), E::succeed(value));
-                        }
-                        Turn::Failed(error) => {
-                            return after_dropping((key, load), self.fail::<E, L>(error));
-                        }
-                        Turn::Wait(wait) => wait,
-                        Turn::Load(loading) => break loading.duty,
-                    }
+                if let Some(duty) = duty.take() {
+                    break duty;
+                }
+                let wait = match self.turn::<E, L>(&mut key, false, waited.take()) {
+                    Turn::Answer(output) => return after_dropping((key, load), output),
+                    Turn::Wait(wait) => wait,
+                    Turn::Load(loading) => break loading.duty,
                 };
                 poll_fn(|context| wait.poll(context)).await;
                 waited = Some(wait);

@@ -58,12 +58,10 @@ macro_rules! houses {
             V: Half<Self, Hold: Sized $(+ $bound)*> $(+ $bound)*,
             C: 'static $(+ $bound)*,
         {
-            #[inline]
             fn erase_table(table: &Table<Self, K, V, C>) -> &Self::Any {
                 table
             }
 
-            #[inline]
             fn recover_table(table: &Self::Any) -> &Table<Self, K, V, C> {
                 table.downcast_ref().expect("an iterator has the functions of its own table")
             }
@@ -89,7 +87,6 @@ impl<F: Flavour, K, V, C> Table<F, K, V, C> {
 
 /// Calls `visit` with a token of each of the cell's parts, until it says that the cell has not
 /// split. That it must find out under the lock, since the cell may split at any other moment.
-#[inline]
 fn each_part(mut visit: impl FnMut(u64) -> bool) {
     let _ = (0..PARTS).map(token_in).all(&mut visit);
 }
@@ -98,20 +95,11 @@ fn each_part(mut visit: impl FnMut(u64) -> bool) {
 /// is two words, which stay in registers.
 struct Found<T>(T, Token);
 
-impl<T> Found<T> {
-    #[inline(always)]
-    fn new(value: T, token: Token, is_held: bool) -> Self {
-        Self(value, if is_held { Token::NONE } else { token })
-    }
-}
-
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
-    #[inline]
     fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
         self.owner.get()
     }
 
-    #[inline]
     fn cell(&self) -> &Locks<F, K, V> {
         self.owner.get().unwrap_or_else(|| self.owner.init(Part::new))
     }
@@ -123,7 +111,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     /// Runs `read` on each part in turn, for as long as it says to go on.
-    #[inline]
     fn read_each(&self, mut read: impl FnMut(&Part<F, K, V>) -> bool) {
         let Some(cell) = self.existing_cell() else { return };
         each_part(|token| cell.read(token, |part| read(part) && cell.is_split()));
@@ -247,9 +234,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         after_dropping(probe, found)
     }
 
-    #[inline]
-    pub(crate) fn contains(&self, probe: impl Probe<K>) -> bool {
-        self.read(probe, |_, value| value.is_alive().then_some(())).is_some()
+    pub(crate) fn contains(&self, probe: &mut impl Probe<K>) -> bool {
+        self.freshen(probe.hash());
+        self.look_up(probe, |entry| entry.value.is_alive().then_some(())).is_some()
     }
 }
 
@@ -260,8 +247,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     #[inline(always)]
     fn found(&self, entry: &Entry<K, V>, now: u64) -> Option<Found<V::Strong>> {
         // First, so that the cache misses of the two overlap.
-        let is_held = self.keeper.touch(&entry.value, now);
-        Some(Found::new(entry.value.copy()?, entry.token, is_held))
+        let to_keep = if self.keeper.touch(&entry.value, now) { Token::NONE } else { entry.token };
+        Some(Found(entry.value.copy()?, to_keep))
     }
 
     /// Called with no lock held.

@@ -17,7 +17,6 @@ pub struct Part<F: Flavour, K, V> {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
     /// With room, because a cell is made for its first entry.
-    #[inline]
     pub(super) fn new() -> Self {
         Self { loads: Loads::IDLE, shard: Shard::with_capacity(1) }
     }
@@ -92,25 +91,20 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
     }
 }
 
-/// What a notice takes out. Most need only drop the halves, which stay in registers.
-pub struct Remains<F: Flavour, K: Half<F>, V: Half<F>> {
-    _entry: Option<Entry<K, V>>,
-    _removed: Option<Box<Removed<F, K, V>>>,
-}
-
 impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
     const SPLITS: bool = F::IS_THREADED;
     const TRIES_NOTICES: bool = !(K::IS_WEAK && V::IS_WEAK);
 
-    type Removed = Remains<F, K, V>;
+    /// Most notices need only drop the entry, which stays in registers.
+    type Removed = (Option<Entry<K, V>>, Option<Box<Removed<F, K, V>>>);
 
     #[inline(always)]
-    fn try_notice(&mut self, notice: u64) -> Option<Remains<F, K, V>> {
+    fn try_notice(&mut self, notice: u64) -> Option<Self::Removed> {
         let entry = self.loads.is_quiet().then(|| self.shard.try_take_noticed(notice))??;
-        Some(Remains { _entry: Some(entry), _removed: None })
+        Some((Some(entry), None))
     }
 
-    fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Remains<F, K, V> {
+    fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed {
         let removed = match self.shard.find_by_token(Token::of_notice(notice)) {
             Some(bucket) => {
                 Some(self.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
@@ -129,7 +123,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
             }
         };
         self.shard.shrink_if_sparse();
-        Remains { _entry: None, _removed: removed.map(Box::new) }
+        (None, removed.map(Box::new))
     }
 
     #[inline]
@@ -140,7 +134,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
         self.shard.close(registrar);
     }
 
-    #[inline]
     fn size(&self) -> usize {
         self.shard.size()
     }

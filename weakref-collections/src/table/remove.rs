@@ -184,7 +184,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     where
         K::Strong: Clone,
     {
-        let mut drained = Drained::new();
+        let mut drained = Drained(VecDeque::new());
         self.empty(false, |removed| drained.push(removed));
         F::box_drained(drained, show)
     }

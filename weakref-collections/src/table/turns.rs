@@ -2,7 +2,7 @@
 //!
 //! In a turn a caller finds the value, or starts a load, or joins the line of whatever is in its way
 //! and takes another turn when it is woken. Each step has a straight line for the common case, and the
-//! general form is a call out of it.
+//! general form is a call out of it that locks again.
 
 use std::ptr;
 
@@ -11,18 +11,16 @@ use weakref_core::seam::{contain, has_unreleased, rarely, release_next};
 use super::keeper::{Event, Keeper};
 use super::part::Part;
 use super::{Found, Houses, Locks, Table};
-use crate::entry::{Half, Incoming, NewKey};
-use crate::flavour::{Erased, Flavour};
-use crate::load::{Caller, Duty, LoadId, News, Running, Verdict, Wait};
+use crate::entry::{Half, Incoming, NewKey, Token};
+use crate::flavour::Flavour;
+use crate::load::{Caller, Duty, Errors, LoadId, News, Running, Verdict, Wait};
 use crate::removal::RemovalCause;
 use crate::shard::Keep;
 use crate::unwind::{after_dropping, found_or};
 
 /// How a turn has ended.
-pub(super) enum Turn<F: Flavour, T> {
-    Found(T),
-    /// The load that the caller waited for has given it this error.
-    Failed(Erased<F>),
+pub(super) enum Turn<F: Flavour, Output> {
+    Answer(Output),
     Wait(Wait<F>),
     Load(Loading<F>),
 }
@@ -41,7 +39,6 @@ impl<F: Flavour> Loading<F> {
     }
 }
 
-#[inline]
 pub(super) fn load_id<F: Flavour, K, V>(cell: &Locks<F, K, V>, id: u64) -> LoadId {
     (ptr::from_ref(cell).addr(), id)
 }
@@ -96,18 +93,24 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
 
     /// The general form of a turn, after a `wait` or none.
     #[cold]
-    pub(super) fn turn<'a>(
+    pub(super) fn turn<'a, E: Errors<F, V::Strong, L>, L>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        caller: Caller,
+        blocks: bool,
         wait: Option<Wait<F>>,
-    ) -> Turn<F, V::Strong> {
+    ) -> Turn<F, E::Output> {
         let (hold, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
-            Some(News::Failed(error)) => return Turn::Failed(error),
+            Some(News::Failed(error)) => {
+                self.keeper.count(Event::Miss);
+                return Turn::Answer(
+                    E::receive(error).expect("a waiter is told only of its own type"),
+                );
+            }
             Some(News::Stored(hold)) => (hold, Duty::NONE),
             Some(News::TakeOver(for_others)) => (None, for_others),
             None => (None, Duty::NONE),
         };
+        let caller = Caller { blocks, shared_error: E::shared_type() };
         let (cell, hash, mut turn) = (self.cell(), key.hash(), None);
         loop {
             let (now, mut old_value) = (self.freshen(hash), None);
@@ -135,8 +138,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                 });
                 None
             });
-            match (found.map(|found| Turn::Found(self.hit(found, now))).or(turn.take()), old_value)
-            {
+            match (
+                found.map(|found| Turn::Answer(E::succeed(self.hit(found, now)))).or(turn.take()),
+                old_value,
+            ) {
                 (Some(turn), _) => return after_dropping((hold, for_others, wait), turn),
                 (None, Some(old_value)) => contain(|| drop(old_value)),
                 (None, None) => _ = release_next(),
@@ -197,7 +202,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         };
         evicted.into_iter().for_each(V::release);
         drop(incoming);
-        self.hand_out(Found::new(value, token, is_held), now)
+        self.hand_out(Found(value, if is_held { Token::NONE } else { token }), now)
     }
 
     /// The general form of storing. It gives the live value that has overtaken this one.

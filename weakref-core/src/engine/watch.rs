@@ -25,14 +25,6 @@ impl<F: Flavour> Registrar<'_, F> {
     pub fn pledge(&mut self, token: u64) -> Pledge<F> {
         Pledge(Some(self.issue(token)))
     }
-
-    /// Withdraws a pledge, so that it gives no notice.
-    #[inline]
-    pub fn withdraw(&mut self, pledge: &mut Pledge<F>) {
-        if let Some(registration) = pledge.0.take() {
-            self.redeem(registration);
-        }
-    }
 }
 
 /// A registration that no slot holds. Dropping it gives its notice at once, or, if this thread
@@ -43,10 +35,18 @@ impl<F: Flavour> Pledge<F> {
     /// One that gives no notice.
     pub const NONE: Self = Self(None);
 
-    /// The token of its notice, unless it gives none.
+    /// The token of its notice, or zero if it gives none.
     #[inline]
-    pub fn token(&self) -> Option<u64> {
-        self.0.as_ref().map(|registration| registration.key().token)
+    pub fn id(&self) -> u64 {
+        self.0.as_ref().map_or(0, |registration| registration.key().token)
+    }
+
+    /// Withdraws it, so that it gives no notice.
+    #[inline]
+    pub fn fulfil(&mut self, registrar: &mut Registrar<'_, F>) {
+        if let Some(registration) = self.0.take() {
+            registrar.redeem(registration);
+        }
     }
 }
 

@@ -18,7 +18,7 @@ macro_rules! lookups {
         where
             $($borrow)* $($weak)*
         {
-            self.table.contains(<$probe>::new(key, &self.hasher))
+            self.table.contains(&mut <$probe>::new(key, &self.hasher))
         }
 
         /// Removes the entry for `key`, and gives its value if that is alive. A cache lets go of the value,

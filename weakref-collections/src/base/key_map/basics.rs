@@ -79,7 +79,7 @@ impl<
         P::Target: Borrow<Q>,
         P: AsKey<V, W, H>,
     {
-        self.table.contains(Sought::<P, Q, ByBorrow>::new(key, &self.hasher))
+        self.table.contains(&mut Sought::<P, Q, ByBorrow>::new(key, &self.hasher))
     }
 
     /// Like [`remove`](Self::remove).

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 use super::BaseKeyMap;
 use crate::base::bounds::{AsKey, ByEq};
 use crate::base::common::{insertions, replace};
-use crate::entry::{Compares, CopyValue, Owned, Sought, WeakKey, owned};
+use crate::entry::{Compares, Half, Sought, WeakKey, owned};
 use crate::flavour::Fits;
 use crate::pointer::Pointer;
 use crate::removal::RemovalCause;
@@ -84,12 +84,14 @@ impl<P: Pointer, V: Fits<P::Flavour>, S, W: 'static, B> BaseKeyMap<P, V, S, W, B
     /// map. Its panics go to the unraisable hook. It gets a clone where the value also goes
     /// to a caller, as from `remove`.
     #[must_use]
-    pub fn with_listener(self, listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>) -> Self
+    pub fn with_listener(mut self, listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>) -> Self
     where
         V: Clone,
         P: AsKey<V, W>,
     {
-        self.listening(listener, Some(|value| Owned(value.0.clone())))
+        let copy = Some(Half::<P::Flavour>::clone_half as _);
+        self.table.set_listener(listener, |call, (_, value, cause)| call(value.0, cause), copy);
+        self
     }
 
     /// Like `with_listener`, for values that need not be `Clone`: `listener` gets each value that the map
@@ -98,26 +100,14 @@ impl<P: Pointer, V: Fits<P::Flavour>, S, W: 'static, B> BaseKeyMap<P, V, S, W, B
     /// It is not told of a value that goes to a caller, as from `remove`. A map has one listener, so
     /// this replaces any other.
     #[must_use]
-    pub fn with_drop_listener(self, listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>) -> Self
-    where
-        P: AsKey<V, W>,
-    {
-        self.listening(listener, None)
-    }
-
-    fn listening(
+    pub fn with_drop_listener(
         mut self,
         listener: impl Fn(V, RemovalCause) + Fits<P::Flavour>,
-        copy: CopyValue<Owned<V>>,
     ) -> Self
     where
         P: AsKey<V, W>,
     {
-        self.table.set_listener(
-            listener,
-            |listener, (_, value, cause)| listener(value.0, cause),
-            copy,
-        );
+        self.table.set_listener(listener, |call, (_, value, cause)| call(value.0, cause), None);
         self
     }
 

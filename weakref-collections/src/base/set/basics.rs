@@ -25,7 +25,7 @@ impl<P: Pointer, S: BuildHasher, W: 'static, B: Compares<P::Target>> BaseSet<P, 
     where
         P: AsKey<(), W>,
     {
-        self.table.contains(self.probe(value))
+        self.table.contains(&mut self.probe(value))
     }
 
     /// The member that matches `value`.

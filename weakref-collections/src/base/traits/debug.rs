@@ -1,13 +1,9 @@
 //! `Debug` for collections, whose members often lead back to them.
 
-use std::cell::RefCell;
 use std::{fmt, ptr};
 
 use crate::base::bounds::{ByAddress, ByEq};
-
-weakref_core::seam::sync::thread_local! {
-    static BEING_PRINTED: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
-}
+use crate::load::Running;
 
 /// What the collections that compare their keys in this way are called.
 pub trait Named {
@@ -32,25 +28,11 @@ pub(crate) fn print<C>(
     f: &mut fmt::Formatter<'_>,
     members: impl FnOnce(&mut fmt::Formatter<'_>) -> fmt::Result,
 ) -> fmt::Result {
-    struct Printing;
-
-    impl Drop for Printing {
-        fn drop(&mut self) {
-            BEING_PRINTED.with(|addresses| addresses.borrow_mut().pop());
-        }
-    }
-
-    let address = ptr::from_ref(collection).addr();
-    let printing = BEING_PRINTED.try_with(|addresses| {
-        let mut addresses = addresses.borrow_mut();
-        (!addresses.contains(&address)).then(|| {
-            addresses.push(address);
-            Printing
-        })
-    });
+    let printing = (ptr::from_ref(collection).addr(), 0);
     write!(f, "{name} ")?;
-    match printing {
-        Ok(Some(_printing)) => members(f),
-        _ => f.write_str("{..}"),
+    if Running::includes(printing) {
+        return f.write_str("{..}");
     }
+    let _running = Running::enter(printing);
+    members(f)
 }
