@@ -1,18 +1,21 @@
 //! Threads that must not hold each other up.
 
 use std::fmt;
+use std::future::poll_fn;
+use std::pin::pin;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Barrier, Weak};
+use std::task::Poll;
 use std::thread;
 
-use weakref_collections::{WeakIdentityMap, WeakKeyMap};
+use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakValueMap};
 use weakref_core::defer_deaths;
 
 use super::cases::build::build;
 use super::cases::each::{Target, object};
 use crate::events::{Event, at_first};
 use crate::setups::{Extra, Family, on_setups};
-use crate::support::{Gate, on_drop, race, within_time_limit};
+use crate::support::{Gate, on_drop, panic_message, poll_once, race, within_time_limit};
 
 #[test]
 fn deferring_threads_may_each_load_the_exclusive_key_that_the_other_has_let_go() {
@@ -58,6 +61,35 @@ fn reader_straight_after_a_write_does_not_shut_out_other_readers() {
             assert!(printed.is_some() && was_found);
         },
     );
+}
+
+#[test]
+fn miss_on_one_thread_does_not_make_a_hit_on_another_wait_for_readers() {
+    within_time_limit(|| {
+        let (map, gate) = (WeakValueMap::new(), Gate::new());
+        let value = map.get_or_insert_with(1, || object(1));
+        let hit = || map.get_or_insert_with(1, || unreachable!());
+        let ((), found) = race(|| map.for_each(|_, _| gate.pause()), || gate.while_paused(hit));
+        assert!(Arc::ptr_eq(&found, &value));
+    });
+}
+
+#[test]
+fn load_that_ends_under_its_own_maps_lock_panics_and_frees_its_key() {
+    within_time_limit(|| {
+        let (map, other) = (WeakValueMap::new(), object(0));
+        map.insert(0, &other);
+        let mut polls = 0;
+        let loader = poll_fn(|_| {
+            polls += 1;
+            if polls == 1 { Poll::Pending } else { Poll::Ready(object(1)) }
+        });
+        let mut load = pin!(map.get_or_insert_async(1, loader));
+        assert!(poll_once(load.as_mut()).is_pending());
+        let message = panic_message(|| map.for_each(|_, _| drop(poll_once(load.as_mut()))));
+        assert!(message.contains("re-entered"), "{message}");
+        assert!(Arc::ptr_eq(&map.get_or_insert_with(1, || Arc::clone(&other)), &other));
+    });
 }
 
 /// Compiles `$test` for each map that runs the user's code on its values in place.

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::*;
 use crate::flavours::sorted;
-use crate::support::{Counter, on_drop, panic_message, within_time_limit};
+use crate::support::{Counter, on_drop, panic_message, unraisable_during, within_time_limit};
 
 /// A collection in which each object stands for its own number.
 trait Visited {
@@ -129,4 +129,15 @@ fn member_whose_last_owner_is_the_visit_is_destroyed_outside_the_lock() {
         set.for_each(|_| owner = None);
         assert_eq!((deaths.get(), set.len()), (1, 0));
     });
+}
+
+#[test]
+fn each_member_that_the_visit_outlives_has_its_panic_reported() {
+    let set = collections::IdentitySet::<Object<Payload>>::new();
+    let doomed = |_| object::<Payload>(Box::new(on_drop(|| panic!("doomed"))));
+    let mut owners = Vec::from_iter((0..3).map(doomed));
+    set.extend(&owners);
+    let visit = |member: &_| owners.retain(|owner| !Strong::ptr_eq(owner, member));
+    assert_eq!(unraisable_during(|| set.for_each(visit)), ["doomed"; 3]);
+    assert!(set.is_empty());
 }
