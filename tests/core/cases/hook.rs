@@ -224,3 +224,12 @@ fn read_or_write_gives_one_answer_by_either_route() {
     assert!(shortcuts.get() > 0, "a long run of reads should turn the shortcut on");
     assert_eq!(first(false), 7);
 }
+
+#[test]
+fn read_or_write_tries_the_shortcut_of_a_new_collection() {
+    for _ in 0..20 {
+        let (watched, slot) = (notices(), Slot::new());
+        assert!(watched.read_or_write(|_| Some(true), |_, _| false));
+        watched.read_or_write(|_| None, |_, registrar| registrar.register(&slot, 1));
+    }
+}

@@ -52,14 +52,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         self.hand_out(found, now)
     }
 
-    /// Looks without shutting other readers out, unless the last such call had to load.
+    /// Looks without shutting other readers out, unless this thread's last such call had to load.
     #[inline(always)]
     pub(super) fn glance<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
     ) -> Option<V::Strong> {
-        if F::IS_THREADED && self.existing_cell()?.expects_write() {
+        if self.existing_cell()?.expects_write() {
             return None;
         }
         let found = self.look_up(key, |entry| self.found(entry, now))?;

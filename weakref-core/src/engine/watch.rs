@@ -83,7 +83,10 @@ impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
     where
         F: Shares<C>,
     {
-        Self(Owner::of(contents, group))
+        let watched = Self(Owner::of(contents, group));
+        // The guess may be about an earlier cell at the same address.
+        watched.cell().expect_write(false);
+        watched
     }
 
     #[inline]

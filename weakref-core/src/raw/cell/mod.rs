@@ -18,6 +18,7 @@ use crate::flavour::{Flavour, Pointer};
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::platform::sync::thread_local;
 use crate::schedule::{NoticeKey, Scope, holds_a_lock};
 
 mod owner;
@@ -306,17 +307,19 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         write(contents, &mut unsafe { Registrar::new(self.header.id, registrations) })
     }
 
-    /// A guess for a caller that could read first or write at once.
+    /// A guess for a caller that could read first or write at once. With no threads it may as well read.
     #[inline]
     pub fn expects_write(&self) -> bool {
-        EXPECTS_WRITE.with(std::cell::Cell::get) == ptr::from_ref(self).addr()
+        F::IS_THREADED && EXPECTS_WRITE.with(std::cell::Cell::get) == ptr::from_ref(self).addr()
     }
 
     /// Sets that guess for this thread, until it does so for another cell.
     #[inline]
     pub fn expect_write(&self, is_expected: bool) {
-        EXPECTS_WRITE
-            .with(|cell| cell.set(if is_expected { ptr::from_ref(self).addr() } else { 0 }));
+        if F::IS_THREADED {
+            EXPECTS_WRITE
+                .with(|cell| cell.set(if is_expected { ptr::from_ref(self).addr() } else { 0 }));
+        }
     }
 
     /// Splits the cell now if that many entries would.
