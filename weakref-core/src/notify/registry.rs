@@ -101,17 +101,22 @@ pub(crate) trait Registry: Flavour {
     /// Safe to call in a fork handler.
     fn abandon();
 
-    /// It takes the listing in pieces, which stay in registers.
+    /// It builds the listing in place, because copying one that was just written stalls the processor.
     #[inline(always)]
     fn list(place: Self::Place, serial: u64, node: AnyHandle<Self>, run: Run<Self>) {
         if Self::made_in_pass(|made| made.is_some()) {
             let listing = Listing { serial, node: node.clone(), run };
             Self::made_in_pass(|made| made.get_or_insert_default().push(listing));
         }
+        let mut node = Some(node);
         Self::edit(
             place,
             #[inline(always)]
-            move |listings| listings.insert(Listing { serial, node, run }),
+            |listings| {
+                if let Some(node) = node.take() {
+                    listings.insert(Listing { serial, node, run });
+                }
+            },
         );
     }
 
