@@ -165,7 +165,7 @@ macro_rules! map_methods {
                 BaseIter(self.table.values())
             }
 
-            /// Runs `visit` on each live entry in place. It is several times faster than
+            /// Runs `visit` on each live entry in place. It is faster than
             /// [`iter`](Self::iter), and clones nothing.
             ///
             /// `visit` runs under a lock. Objects that it drops have their removals and callbacks put off,

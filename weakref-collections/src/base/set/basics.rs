@@ -165,7 +165,7 @@ impl<P: Pointer, S, W: 'static, B> BaseSet<P, S, W, B> {
         BaseIter(self.table.keys())
     }
 
-    /// Runs `visit` on each live member. It is several times faster than [`iter`](Self::iter).
+    /// Runs `visit` on each live member. It is faster than [`iter`](Self::iter).
     ///
     /// `visit` runs under a lock. Objects that it drops have their removals and callbacks put off, and one
     /// that it has visited may be kept alive until this returns.
