@@ -77,6 +77,17 @@ fn a_notice_waits_for_a_reader() {
     });
 }
 
+#[test]
+fn a_cell_is_not_freed_under_the_unlock_of_either_of_two_short_cuts() {
+    check(3, || {
+        // With no listener, a death takes the short cut.
+        let map = Map::with_hasher(Hashing::Seeded(1));
+        let [left, right] = [0, 1].map(|n| map.get_or_insert(n, &Arc::new(Slotted::new(n))));
+        let die_and_close = move || drop((right, map));
+        race(|| drop(left), die_and_close);
+    });
+}
+
 /// A map with an entry for each object, and the number of entries that it has reported.
 fn map_of<const N: usize>() -> (Map, [Arc<Slotted<u8>>; N], Counter) {
     let (heard, objects) =

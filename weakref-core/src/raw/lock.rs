@@ -65,6 +65,8 @@ pub(super) struct Lock<F: Flavour, T> {
     pins: AtomicU16,
     /// Asks new pins to let a waiting writer go first. Safety does not depend on it.
     is_wanted: AtomicBool,
+    /// For the cell's notices, which raise it under the lock. It is here because this byte is spare.
+    pub(super) is_leaving: AtomicBool,
 }
 
 // SAFETY: the bounds of `RwLock`, since readers share the `T` and writers may move it. Only a
@@ -78,6 +80,7 @@ impl<F: Flavour, T> Lock<F, T> {
             raw: RawLock::NEW,
             pins: AtomicU16::new(0),
             is_wanted: AtomicBool::new(false),
+            is_leaving: AtomicBool::new(false),
             data: UnsafeCell::new(data),
         }
     }

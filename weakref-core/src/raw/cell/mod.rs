@@ -3,13 +3,12 @@
 //! An object that is dying, or has left its `Arc`, cannot be reached to unregister, so it may name
 //! a cell whose owner is gone. The cell therefore keeps its memory and id until the owner has closed
 //! it and every registration has ended. Registrations are counted under the lock that is held anyway.
-//! A notice is counted after its unlock, because the stock lock may touch itself while it is released.
 //!
 //! A cell starts with one lock, `whole`. When that is crowded or its contents are large, the cell
 //! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
 //! and not a lock, so a split touches no object.
 
-use std::ptr::{self, NonNull};
+use std::ptr;
 use std::sync::atomic::AtomicU8;
 
 use super::lock::{Lock, ReadGuard, WriteGuard};
@@ -17,10 +16,11 @@ use super::registration::{Header, Registrar};
 use crate::flavour::{Flavour, Pointer};
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
-use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::thread_local;
 use crate::schedule::{NoticeKey, Scope, holds_a_lock};
 
+mod notice;
 mod owner;
 
 pub use owner::Owner;
@@ -35,9 +35,6 @@ const MAX_UNSPLIT: usize = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
 const MAX_MEETINGS: u8 = 8;
 /// Each use adds this to a byte, and the lock is tried when that wraps: at every 64th use.
 const USE_STEP: u8 = 4;
-
-/// Keeps each balance high until the owner settles them.
-const OWNERS_SHARE: u64 = 1 << 62;
 
 const OPEN: &str = "a cell is open while it has an owner, and splits once";
 
@@ -101,35 +98,16 @@ pub trait Contents<F>: Sized + 'static {
 struct Guarded<C> {
     /// `None` once they have moved to the parts, or the owner has gone.
     contents: Option<C>,
-    /// Made less withdrawn. Only the sum over a cell's parts has a meaning, so it wraps.
+    /// Made, less those withdrawn and the notices counted here. Only the sum over a cell's parts has a
+    /// meaning, so it wraps.
     registrations: u64,
 }
 
-#[repr(C)]
-struct Part<F: Flavour, C> {
-    lock: Lock<F, Guarded<C>>,
-    /// `OWNERS_SHARE` less the notices that have come. Once the owner has settled, that of `whole`
-    /// is the number still to come, and the others are not positive.
-    balance: AtomicU64,
-}
+type Part<F, C> = Lock<F, Guarded<C>>;
 
-impl<F: Flavour, C> Part<F, C> {
-    #[inline]
-    fn new(contents: C) -> Self {
-        let lock = Lock::new(Guarded { registrations: 0, contents: Some(contents) });
-        Self { balance: AtomicU64::new(OWNERS_SHARE), lock }
-    }
-}
-
-/// Gives the new balance. AcqRel, so that whoever frees the cell does so after every use of it.
 #[inline]
-fn add_to_balance<F: Flavour>(balance: &AtomicU64, change: u64) -> u64 {
-    if F::IS_THREADED {
-        return balance.fetch_add(change, AcqRel).wrapping_add(change);
-    }
-    let new = balance.load(Relaxed).wrapping_add(change);
-    balance.store(new, Relaxed);
-    new
+fn new_part<F: Flavour, C>(contents: C) -> Part<F, C> {
+    Lock::new(Guarded { registrations: 0, contents: Some(contents) })
 }
 
 /// A part on cache lines of its own. The gap makes a table's part with word-sized keys end where a line
@@ -151,6 +129,9 @@ pub struct Cell<F: Flavour, C> {
     header: Header,
     /// Null, or a box that is stored once, under the lock of `whole`.
     parts: Pointer<F, Parts<F, C>>,
+    /// Less than zero by the notices that no part has counted. When the owner closes the cell it adds the
+    /// parts' counts, which leaves the number of notices still to come.
+    balance: AtomicU64,
     whole: Part<F, C>,
 }
 
@@ -200,7 +181,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Like `read`, for a cell under whose locks no user code runs, so that nothing can die there.
     #[inline(always)]
     pub fn peek<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let mut guard = self.part_in_use(token, false).lock.read();
+        let mut guard = self.part_in_use(token, false).read();
         if guard.contents.is_none() {
             drop(guard);
             guard = self.read_after_split(token);
@@ -210,7 +191,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
 
     #[cold]
     fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
-        self.part(token).lock.read()
+        self.part(token).read()
     }
 
     /// Like `part`, but now and then it looks for other threads.
@@ -228,9 +209,9 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Readers count too, since those of one lock fight over its memory.
     #[cold]
     fn split_if_crowded(&self, may_wait: bool) {
-        let whole = self.whole.lock.try_write();
+        let whole = self.whole.try_write();
         if bump(&self.header.meetings, whole.is_none().into(), u8::saturating_add) >= MAX_MEETINGS {
-            let whole = whole.or_else(|| may_wait.then(|| self.whole.lock.write()));
+            let whole = whole.or_else(|| may_wait.then(|| self.whole.write()));
             whole.into_iter().for_each(|mut whole| self.split(&mut whole));
         }
     }
@@ -239,7 +220,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     pub fn read_pinned<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
         let give_way = !holds_a_lock();
         let _scope = Scope::enter_to_pin(self.header.group);
-        let pin = || self.part(token).lock.pin(give_way);
+        let pin = || self.part(token).pin(give_way);
         let pin = Some(pin()).filter(|pin| pin.contents.is_some()).unwrap_or_else(pin);
         read(pin.contents.as_ref().expect(OPEN))
     }
@@ -252,7 +233,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
         let _scope = Scope::enter(self.header.group);
-        let mut guard = self.part_in_use(token, true).lock.write();
+        let mut guard = self.part_in_use(token, true).write();
         let is_small = |contents: &C| !C::SPLITS || contents.size() < MAX_UNSPLIT;
         if !guard.contents.as_ref().is_some_and(is_small) {
             guard = self.write_after_split(token, guard);
@@ -276,7 +257,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
             return guard;
         }
         drop(guard);
-        self.part(token).lock.write()
+        self.part(token).write()
     }
 
     /// Like `write`, for a short cut that runs none of the user's code, so that nothing can die there. It
@@ -287,19 +268,10 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         token: u64,
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> Option<R>,
     ) -> Option<R> {
-        self.poke_part(self.part(token), write)
-    }
-
-    #[inline(always)]
-    fn poke_part<R>(
-        &self,
-        part: &Part<F, C>,
-        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> Option<R>,
-    ) -> Option<R> {
         if self.header.group.is_held() {
             return rarely(None);
         }
-        let mut guard = part.lock.write();
+        let mut guard = self.part(token).write();
         let Guarded { contents: Some(contents), registrations } = &mut *guard else {
             return rarely(None);
         };
@@ -326,7 +298,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     pub fn prepare_for(&self, entries: usize) {
         if C::SPLITS && entries >= MAX_UNSPLIT {
             let _scope = Scope::enter(self.header.group);
-            self.split(&mut self.whole.lock.write());
+            self.split(&mut self.whole.write());
         }
     }
 
@@ -334,96 +306,10 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[cold]
     fn split(&self, whole: &mut Guarded<C>) {
         let Some(contents) = &mut whole.contents else { return };
-        let align = |contents| Aligned { _gap: [0; 2], part: Part::new(contents) };
+        let align = |contents| Aligned { _gap: [0; 2], part: new_part(contents) };
         let parts: Box<[_]> = contents.split().into_iter().map(align).collect();
         let parts: Box<Parts<F, C>> = parts.try_into().ok().expect("one for each part");
         self.parts.store(Box::into_raw(parts), Release);
         whole.contents = None;
     }
-}
-
-/// The count that a notice has on its cell. It is given up even in a panic.
-struct Visit<F: Flavour, C> {
-    cell: NonNull<Cell<F, C>>,
-    /// That of any of the cell's parts.
-    balance: NonNull<AtomicU64>,
-}
-
-impl<F: Flavour, C> Drop for Visit<F, C> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        /// # Safety
-        /// The caller has taken one off `balance`, after the owner settled it, leaving `left`.
-        #[cold]
-        unsafe fn after_closing<F: Flavour, C>(
-            cell: NonNull<Cell<F, C>>,
-            balance: NonNull<AtomicU64>,
-            mut left: u64,
-        ) {
-            // SAFETY: if `balance` is that of `whole`, we took it to zero and so have the cell to
-            // ourselves. Otherwise the owner missed our count, which keeps the cell until it is
-            // taken off `whole` too.
-            let whole = unsafe { &(*cell.as_ptr()).whole.balance };
-            if !ptr::eq(balance.as_ptr(), whole) {
-                left = add_to_balance::<F>(whole, u64::MAX);
-            }
-            if left == 0 {
-                // SAFETY: ours was the last count.
-                unsafe { owner::free(cell) }
-            }
-        }
-
-        // SAFETY: our count keeps the cell until this step, which uses nothing but the atomic.
-        let left = add_to_balance::<F>(unsafe { self.balance.as_ref() }, u64::MAX);
-        if left as i64 <= 0 {
-            // SAFETY: only the owner's settling brings a balance this low.
-            unsafe { after_closing(self.cell, self.balance, left) }
-        }
-    }
-}
-
-/// # Safety
-/// `header` starts a `Cell<F, C>`, and the caller gives up one count on it.
-unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64) {
-    let pointer = header.cast::<Cell<F, C>>();
-    if C::TRIES_NOTICES {
-        // SAFETY: the count keeps the cell until the `Visit` drops, and `cell` is not used after that.
-        let cell = unsafe { pointer.as_ref() };
-        let part = cell.part(token);
-        if let Some(removed) = cell.poke_part(
-            part,
-            #[inline(always)]
-            |it, _| it.try_notice(token),
-        ) {
-            drop(Visit { cell: pointer, balance: NonNull::from(&part.balance) });
-            return C::dispose(removed);
-        }
-    }
-    // SAFETY: we still have the count.
-    unsafe { notify_in_full(pointer, token) }
-}
-
-/// # Safety
-/// The caller gives up one count on the cell.
-#[inline(never)]
-unsafe fn notify_in_full<F: Flavour, C: Contents<F>>(pointer: NonNull<Cell<F, C>>, token: u64) {
-    // SAFETY: the count keeps the cell until `visit` drops, and `cell` is not used after that.
-    let cell = unsafe { pointer.as_ref() };
-    // Only an exit from under the cell's own lock gets here with it held, never to release it.
-    let Some(scope) = Scope::try_enter(cell.header.group) else { return };
-    let part = cell.part(token);
-    let visit = Visit { cell: pointer, balance: NonNull::from(&part.balance) };
-    let mut guard = part.lock.write();
-    if guard.contents.is_none() {
-        guard = cell.write_after_split(token, guard);
-    }
-    // It has none if it has closed.
-    let Guarded { contents: Some(contents), registrations } = &mut *guard else { return };
-    // SAFETY: this is one of the cell's own counts.
-    let mut registrar = unsafe { Registrar::new(cell.header.id, registrations) };
-    let removed = contents.on_notice(token, &mut registrar);
-    drop(guard);
-    drop(visit);
-    drop(scope);
-    C::dispose(removed);
 }

@@ -5,18 +5,31 @@ use std::mem;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
-use super::{Aligned, Cell, Contents, OWNERS_SHARE, Part, add_to_balance, notify};
+use super::notice::notify;
+use super::{Cell, Contents, Part, new_part};
 use crate::flavour::{Flavour, Pointer, Shares};
-use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use crate::platform::sync::atomic::{AtomicBool, AtomicU64};
+use crate::platform::threads::Backoff;
 use crate::raw::directory;
 use crate::raw::registration::{Header, Registrar};
 use crate::schedule::{LockGroup, postpone};
 
+/// Adds `change` to the cell's balance, and frees the cell if nothing is left.
+///
 /// # Safety
-/// The cell is closed, and nobody else has a count on it.
-#[inline]
-pub(super) unsafe fn free<F: Flavour, C>(cell: NonNull<Cell<F, C>>) {
+/// The caller gives up one count and adds minus one, or gives up the owner's share of a closed cell and adds
+/// the sum of its parts' counts.
+pub(super) unsafe fn settle<F: Flavour, C>(cell: NonNull<Cell<F, C>>, change: u64) {
+    // SAFETY: the caller's share keeps the cell until the change, which uses nothing but the atomic.
+    let balance = unsafe { &(*cell.as_ptr()).balance };
+    // If ours is the last share, nobody else can change it. Acquire and AcqRel pair with the others'
+    // changes, so that the cell is freed after every use of it.
+    if balance.load(Acquire).wrapping_add(change) != 0
+        && balance.fetch_add(change, AcqRel).wrapping_add(change) != 0
+    {
+        return;
+    }
     // SAFETY: it came from a `Box` in `Owner::allocate`, and nothing names it now.
     let mut cell = unsafe { Box::from_raw(cell.as_ptr()) };
     directory::release(cell.header.id);
@@ -29,27 +42,15 @@ pub(super) unsafe fn free<F: Flavour, C>(cell: NonNull<Cell<F, C>>) {
 /// The owner's share of a cell whose contents have been taken out. It is given up even in a panic.
 struct Closing<F: Flavour, C: Contents<F>> {
     cell: NonNull<Cell<F, C>>,
-    /// Those made and not withdrawn, whether or not their notice has come.
+    /// The sum of the parts' counts.
     registrations: u64,
 }
 
 impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: our share keeps the cell until the last change to a balance below.
-        let cell = unsafe { self.cell.as_ref() };
-        let mut change = self.registrations.wrapping_sub(OWNERS_SHARE);
-        for Aligned { part, .. } in cell.parts().map_or(&[][..], |parts| parts) {
-            change = change.wrapping_sub(OWNERS_SHARE - part.balance.swap(0, AcqRel));
-        }
-        let balance = &cell.whole.balance;
-        // Acquire pairs with `add_to_balance`. If every notice has come, nobody can change it.
-        if balance.load(Acquire).wrapping_add(change) == 0
-            || add_to_balance::<F>(balance, change) == 0
-        {
-            // SAFETY: ours was the last count.
-            unsafe { free(self.cell) }
-        }
+        // SAFETY: we have the owner's share, and every part's count.
+        unsafe { settle(self.cell, self.registrations) }
     }
 }
 
@@ -65,7 +66,11 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
     }
     let mut registrations = 0_u64;
     let mut empty = |part: &Part<F, C>| {
-        let mut guard = part.lock.write();
+        let (mut guard, mut backoff) = (part.write(), Backoff::default());
+        // Acquire pairs with the end of that notice's `Visit`.
+        while part.is_leaving.load(Acquire) {
+            backoff.wait();
+        }
         registrations = registrations.wrapping_add(mem::take(&mut guard.registrations));
         guard.contents.take()
     };
@@ -139,7 +144,8 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
                 meetings: AtomicU8::new(0),
             },
             parts: Pointer::null(),
-            whole: Part::new(contents),
+            balance: AtomicU64::new(0),
+            whole: new_part(contents),
         }));
         directory::publish(id, cell.cast());
         cell
