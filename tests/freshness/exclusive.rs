@@ -1,12 +1,17 @@
 //! Freshness where it needs a slot: under exclusive loading, and for refs.
 
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Wake, Waker};
+use std::time::Duration;
+
 use weakref_core::defer_deaths;
 
 use super::cases::expiry::{CROWD, fill, load, under_both_policies};
 use super::cases::maps::{Cache, Map, ValueMap, with_keys};
 use super::*;
 use crate::clock::LIMIT;
-use crate::support::{Task, panic_message, slowly, unused, within_time_limit};
+use crate::support::{Counter, Log, Task, panic_message, slowly, unused, within_time_limit};
 
 fn on_exclusive_maps(test: fn(&dyn Map)) {
     within_time_limit(move || {
@@ -108,4 +113,31 @@ fn expired_value_gives_no_ref_and_is_left_with_no_trace_of_the_cache() {
         cache.expire();
         assert!(in_use.iter().all(|value| api::weakref_count(value) == 0));
     });
+}
+
+#[test]
+fn value_that_a_panic_keeps_from_being_stored_is_destroyed_before_a_waiter_takes_over() {
+    struct Wakes(Log);
+
+    impl Wake for Wakes {
+        fn wake(self: Arc<Self>) {
+            self.0.push("woken");
+        }
+    }
+
+    let (log, failures) = (Log::new(), Counter::new());
+    let fail = failures.action();
+    let cache = collections::Cache::new(10)
+        .with_exclusive_loading()
+        .with_time_to_live(LIMIT)
+        .with_clock(move || if failures.get() == 0 { Duration::ZERO } else { panic!("clock") });
+    let value = object(log.on_drop("destroyed"));
+    let mut first = Task::started(cache.get_or_insert_async(0, slowly(value)));
+    let waker = Waker::from(Arc::new(Wakes(log.clone())));
+    let mut waiter = pin!(cache.get_or_insert_async(0, unused()));
+    assert!(waiter.as_mut().poll(&mut Context::from_waker(&waker)).is_pending());
+
+    fail();
+    assert_eq!(panic_message(move || first.run()), "clock");
+    assert_eq!(log.take(), ["destroyed", "woken"]);
 }

@@ -78,7 +78,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         loading: Loading<F>,
     ) -> E::Output {
         let failure = match E::check(loaded) {
-            Ok(value) => return E::succeed(self.store(key, value, loading)),
+            Ok(value) => return E::succeed(self.store(key, loading, value)),
             Err(failure) => failure,
         };
         let Loading { running, duty } = loading;

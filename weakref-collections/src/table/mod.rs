@@ -144,9 +144,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     pub(crate) fn load_exclusively(&mut self) {
-        // So that a wait ends with the destructor, whatever the dropping thread has put off.
-        self.cell().want_prompt_notices();
+        let cell = self.cell();
         self.write_each(|part, _| part.loads.edit(|loads| loads.is_exclusive = true), drop);
+        // So that a wait ends with the destructor, whatever the dropping thread has put off. It comes last,
+        // because a death in a part that is not yet exclusive would drop its key at once.
+        cell.want_prompt_notices();
     }
 
     /// Gives `other` the settings that a clone has.

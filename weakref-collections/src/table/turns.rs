@@ -169,9 +169,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     pub(super) fn store<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        value: V::Strong,
         Loading { mut duty, running }: Loading<F>,
+        value: V::Strong,
     ) -> V::Strong {
+        // A panic drops this, then the value, and only then the duty, which lets a waiter take over.
+        let running = running;
         // These are the user's code too, and may ask for the key.
         let (mut incoming, now) = (V::incoming(&value), self.keeper.now());
         (incoming.key_slot, incoming.stamp) = (key.slot(), now);
@@ -197,7 +199,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             },
         );
         let Some(is_held) = is_held else {
-            let winner = self.store_any(key, &value, incoming, duty);
+            let winner = self.store_any(key, &value, incoming, &mut duty);
             return found_or(winner, value);
         };
         evicted.into_iter().for_each(V::release);
@@ -212,11 +214,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         key: &mut impl NewKey<'a, F, K>,
         value: &V::Strong,
         mut incoming: Incoming<'_, F, V>,
-        mut duty: Duty<F>,
+        duty: &mut Duty<F>,
     ) -> Option<V::Strong> {
         let (hash, now, mut replaced, mut winner) = (key.hash(), incoming.stamp, None, None);
         let stored = self.cell().write(hash.key_notice(), |part, registrar| {
-            let (own_key, verdict) = part.loads.finish(&mut duty, registrar);
+            let (own_key, verdict) = part.loads.finish(duty, registrar);
             key.restore(own_key);
             let found = (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten();
             // The old value may have expired while the loader ran.
@@ -231,7 +233,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
                     expired.cause = RemovalCause::Expired;
                     self.keeper.count_expiry();
                 }
-                part.loads.announce_value(hash, &mut duty, || V::share(value), registrar);
+                part.loads.announce_value(hash, duty, || V::share(value), registrar);
                 return Some(part.shard.at(bucket).token);
             }
             winner = fresh.and_then(|bucket| self.found(part.shard.at(bucket), now));
