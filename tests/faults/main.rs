@@ -9,6 +9,7 @@ mod children;
 mod events;
 mod local;
 mod setups;
+mod steps;
 mod thread_safe;
 
 #[global_allocator]

@@ -6,13 +6,8 @@ use super::each::object;
 use super::filled::filled;
 use crate::children::in_child;
 use crate::setups::{Extra, Family, Removal, Setup, on_removals, on_setups};
+use crate::steps::assert_linear;
 use crate::support::{heap_use, scaled};
-
-/// The scans that these tests guard against call none of the user's code and allocate nothing, so
-/// they cannot be counted. At this size they outlast the time limit of an unoptimised build.
-fn many() -> usize {
-    scaled(100_000)
-}
 
 /// These runs are long, so they take one collection of each structure.
 fn pops(setup: &Setup) -> bool {
@@ -27,48 +22,54 @@ fn pops(setup: &Setup) -> bool {
 
 #[test]
 fn popping_everything_from_reserved_room_is_linear() {
-    on_setups(
-        |setup| pops(setup) && setup.reserves(),
-        |setup| {
-            let (mut filled, _owners) =
-                filled(&Setup { reserved: many(), ..setup.clone() }, many());
-            filled.empty(Removal::Pop);
-            assert_eq!(filled.collection().len(), 0);
-        },
-    );
+    assert_linear(|count| {
+        on_setups(
+            |setup| pops(setup) && setup.reserves(),
+            move |setup| {
+                let (mut filled, _owners) =
+                    filled(&Setup { reserved: count, ..setup.clone() }, count);
+                filled.empty(Removal::Pop);
+                assert_eq!(filled.collection().len(), 0);
+            },
+        );
+    });
 }
 
 #[test]
 fn popping_past_dead_entries_is_linear() {
-    on_setups(pops, |setup| {
-        let (mut filled, mut owners) = filled(setup, many());
-        defer_deaths(|| {
-            owners.retain(|object| object.number % 2 == 0);
-            if setup.is_cache() {
-                (0..many()).step_by(2).for_each(|key| filled.collection().release(key));
-            }
-            filled.empty(Removal::Pop);
+    assert_linear(|count| {
+        on_setups(pops, move |setup| {
+            let (mut filled, mut owners) = filled(setup, count);
+            defer_deaths(|| {
+                owners.retain(|object| object.number % 2 == 0);
+                if setup.is_cache() {
+                    (0..count).step_by(2).for_each(|key| filled.collection().release(key));
+                }
+                filled.empty(Removal::Pop);
+            });
+            assert_eq!(filled.collection().len(), 0);
         });
-        assert_eq!(filled.collection().len(), 0);
     });
 }
 
 #[test]
 fn exclusive_loads_do_not_slow_down_as_deferred_deaths_pile_up() {
-    on_setups(
-        |setup| setup.extras == [Extra::Exclusive],
-        |setup| {
-            let map = build(setup, 0);
-            defer_deaths(|| {
-                for round in 0..2 {
-                    for key in (0..many()).map(object) {
-                        assert_eq!(map.load(&key, &|| object(round)), round);
+    assert_linear(|count| {
+        on_setups(
+            |setup| setup.extras == [Extra::Exclusive],
+            move |setup| {
+                let map = build(setup, 0);
+                defer_deaths(|| {
+                    for round in 0..2 {
+                        for key in (0..count).map(object) {
+                            assert_eq!(map.load(&key, &|| object(round)), round);
+                        }
                     }
-                }
-            });
-            assert_eq!(map.len(), 0);
-        },
-    );
+                });
+                assert_eq!(map.len(), 0);
+            },
+        );
+    });
 }
 
 #[test]
