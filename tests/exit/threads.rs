@@ -1,6 +1,7 @@
 //! Rust does not join threads before exit, so the pass runs among them.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Barrier, mpsc};
 use std::thread;
 
@@ -15,6 +16,7 @@ cases![
     the_pass_ends_though_workers_never_stop_registering,
     one_made_by_another_thread_in_the_pass_is_left_out,
     two_passes_at_once_run_each_once,
+    those_of_threads_that_take_turns_run_newest_first,
 ];
 
 const COUNT: usize = 600;
@@ -112,4 +114,27 @@ fn two_passes_at_once_run_each_once() -> Case {
         race(run_exit_finalizers, run_exit_finalizers);
     })
     .satisfies(assert_each_number_once)
+}
+
+/// The turns have every length up to several runs of serial numbers.
+fn those_of_threads_that_take_turns_run_newest_first() -> Case {
+    const LONGEST_TURN: usize = 140;
+
+    Case::of(|| {
+        let (object, made, turn_over) = (survivor(), AtomicUsize::new(0), Barrier::new(2));
+        let take_turns = |side| {
+            for turn in 0..2 * LONGEST_TURN {
+                for _ in (0..=turn / 2).filter(|_| turn % 2 == side) {
+                    let number = made.fetch_add(1, Relaxed);
+                    finalize(&object, move || println!("{number}"));
+                }
+                turn_over.wait();
+            }
+        };
+        race(|| take_turns(0), || take_turns(1));
+    })
+    .satisfies(|outcome| {
+        let newest_first = (0..LONGEST_TURN * (LONGEST_TURN + 1)).rev();
+        assert!(outcome.lines.iter().map(|line| line.parse::<usize>().unwrap()).eq(newest_first));
+    })
 }

@@ -7,4 +7,5 @@ pub(crate) mod latch;
 pub(crate) mod raw_finalizer;
 pub(crate) mod reference_queue;
 mod registry;
+mod serial;
 mod thread_registry;

@@ -65,7 +65,9 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
             return self.update(|pending| pending.is_orphan = true);
         }
         // First, because that usually leaves ours the only handle, which needs no lock.
-        F::unlist(self.0.place, self.0.serial);
+        if let Some(listed) = F::unlist(self.0.place, self.0.serial) {
+            self.0.drop_beside(listed);
+        }
         let function = match self.0.get_mut() {
             Some(record) => record.pending.get_mut().take().map(|pending| pending.function),
             None => self.0.pending.lock().take().map(|pending| pending.function),

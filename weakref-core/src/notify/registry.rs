@@ -4,9 +4,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::mem::ManuallyDrop;
 use std::ptr;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 
+use super::serial;
 use crate::engine::list::AnyHandle;
 use crate::flavour::{Flavour, Threaded};
 use crate::platform::containers::{BuildNumberHasher, is_sparse};
@@ -55,19 +54,20 @@ impl<F: Flavour> Listings<F> {
     }
 
     #[inline(always)]
-    fn remove(&mut self, serial: u64) {
+    fn remove(&mut self, serial: u64) -> Option<AnyHandle<F>> {
         match self.newest.take_if(|newest| newest.serial == serial) {
-            Some(Listing { node, .. }) => drop(node),
+            Some(Listing { node, .. }) => Some(node),
             None => self.remove_older(serial),
         }
     }
 
     #[inline(never)]
-    fn remove_older(&mut self, serial: u64) {
-        self.older.remove(&serial);
+    fn remove_older(&mut self, serial: u64) -> Option<AnyHandle<F>> {
+        let listing = self.older.remove(&serial)?;
         if is_sparse(self.older.len(), self.older.capacity()) {
             self.older.shrink_to(self.older.len() * 2);
         }
+        Some(listing.node)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Listing<F>> {
@@ -120,10 +120,12 @@ pub(crate) trait Registry: Flavour {
         );
     }
 
-    /// The caller has a handle of its own, so no destructor runs here.
+    /// Gives the listing's handle. The caller has one of its own, so dropping that runs no destructor.
     #[inline(always)]
-    fn unlist(place: Self::Place, serial: u64) {
-        Self::edit(place, |listings| listings.remove(serial));
+    fn unlist(place: Self::Place, serial: u64) -> Option<AnyHandle<Self>> {
+        let mut node = None;
+        Self::edit(place, |listings| node = listings.remove(serial));
+        node
     }
 }
 
@@ -132,7 +134,6 @@ const STRIPES: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
 /// Each thread lists its finalizers in a stripe of its own, until there are more threads than that.
 pub(crate) struct OfProcess {
     stripes: [Padded<Mutex<Threaded, Listings<Threaded>>>; STRIPES],
-    next_serial: AtomicU64,
 }
 
 global! { static OF_PROCESS: PerProcess<OfProcess> = PerProcess::new(); }
@@ -158,9 +159,8 @@ impl Registry for Threaded {
     fn choose_place() -> (Self::Place, u64) {
         let registry = OF_PROCESS.get_or_init(|| OfProcess {
             stripes: std::array::from_fn(|_| Padded(Mutex::new(Listings::new()))),
-            next_serial: AtomicU64::new(0),
         });
-        ((registry, thread_number() % STRIPES), registry.next_serial.fetch_add(1, Relaxed))
+        ((registry, thread_number() % STRIPES), serial::next())
     }
 
     #[inline]

@@ -297,6 +297,17 @@ impl<L: Home, H> Handle<L, H> {
         &self.0
     }
 
+    /// Drops `other`, with a plain store if these two are all the node's owners.
+    #[inline]
+    pub(crate) fn drop_beside(&mut self, other: AnyHandle<L>) {
+        let state = &self.0.header().state;
+        // Acquire pairs with the steps by which every other owner left.
+        if other.0 == self.0.0 && state.load(Acquire) == HELD | (2 * ONE_HANDLE) {
+            state.store(HELD | ONE_HANDLE);
+            mem::forget(other);
+        }
+    }
+
     /// The head, if this is the node's only owner.
     #[inline]
     pub(crate) fn get_mut(&mut self) -> Option<&mut H> {
