@@ -137,7 +137,7 @@ pub(super) struct Usage {
 }
 
 impl Usage {
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin(&self, stay: Stay, uses: u32, now: u64) {
         self.times.as_ref().inspect(|times| times.make(stay.place).store(now, Relaxed));
         self.marks.as_ref().inspect(|marks| marks.begin(stay, uses));

@@ -122,7 +122,7 @@ impl<P: Pointer> Holds<P> {
         self.release_all.get_or_init(|| seam::release_all);
         let mut policy = self.policy.lock();
         let Some(stay) = policy.join(value, key.0) else {
-            let evict = |value| evicted.replace(value).into_iter().for_each(release);
+            let evict = |value| _ = evicted.replace(value).map(release);
             let admit = |weight| policy.admit((value, weight), key, (&self.usage, now), evict);
             return weight.map(admit).is_some();
         };

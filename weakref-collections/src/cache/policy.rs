@@ -120,7 +120,7 @@ impl<P: Pointer> Policy<P> {
         Some(stay)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, held: Held<P>, queue: Queue, weight: u64) -> Stay {
         let (value, serial) = (address(&*held.value), held.serial);
         let place = self.queues.push(queue, weight, held);
@@ -177,7 +177,7 @@ impl<P: Pointer> Policy<P> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove(&mut self, place: u32, usage: &Usage) -> Option<Held<P>> {
         let held = self.queues.remove(place)?;
         let hash = spread(address(&*held.value));

@@ -53,7 +53,7 @@ impl<T> Queues<T> {
         self.nodes.get_mut(place as usize)?.item.as_mut()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, queue: Queue, weight: u64, item: T) -> u32 {
         let mut place = self.first_vacant;
         match self.nodes.get_mut(place as usize) {
@@ -82,7 +82,7 @@ impl<T> Queues<T> {
         self.link(place, queue);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove(&mut self, place: u32) -> Option<T> {
         let item = self.nodes.get_mut(place as usize)?.item.take()?;
         self.unlink(place);

@@ -73,19 +73,20 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
     ) -> (Option<V::Strong>, Option<Loading<F>>) {
-        let (cell, hash) = (self.cell(), key.hash());
-        let (found, loading) = cell.write(
+        // The value comes out apart from the result, which would otherwise be copied through memory.
+        let (cell, hash, mut found) = (self.cell(), key.hash(), None);
+        let loading = cell.write(
             hash.key_notice(),
             #[inline(always)]
             |Part { shard, loads }, registrar| {
-                let found = shard.get(key).and_then(|entry| self.found(entry, now));
+                found = shard.get(key).and_then(|entry| self.found(entry, now));
                 cell.expect_write(found.is_none());
                 if found.is_some() {
-                    return (found, None);
+                    return None;
                 } else if !loads.is_idle() {
-                    return rarely((None, None));
+                    return rarely(None);
                 }
-                (None, Some(Loading::new(cell, loads.begin_lone(hash, key.supply(), registrar))))
+                Some(Loading::new(cell, loads.begin_lone(hash, key.supply(), registrar)))
             },
         );
         (found.map(|found| self.hit(found, now)), loading)
