@@ -110,8 +110,8 @@ fn new_part<F: Flavour, C>(contents: C) -> Part<F, C> {
     Lock::new(Guarded { registrations: 0, contents: Some(contents) })
 }
 
-/// A part on cache lines of its own. The gap makes a table's part with word-sized keys end where a line
-/// does, so that all that a write changes is on that one line. That saves two threads a sixth of their time.
+/// A part on cache lines of its own. With word-sized keys, the gap puts all that a write changes in a table's
+/// part on one line. That saves two threads a sixth of their time.
 #[repr(C, align(64))]
 #[cfg_attr(weakref_shuttle, repr(align(128)))]
 struct Aligned<T> {
