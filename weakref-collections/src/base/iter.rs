@@ -1,6 +1,6 @@
-use std::fmt;
 use std::iter::FusedIterator;
 
+use super::print_name;
 use crate::flavour::Flavour;
 use crate::table::Walk;
 
@@ -44,11 +44,7 @@ impl<T, F: Flavour> Iterator for BaseIter<'_, T, F> {
 
 impl<T, F: Flavour> FusedIterator for BaseIter<'_, T, F> {}
 
-impl<T, F: Flavour> fmt::Debug for BaseIter<'_, T, F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Iter").finish_non_exhaustive()
-    }
-}
+print_name!(impl[T, F: Flavour] BaseIter<'_, T, F>, "Iter");
 
 /// An iterator over what has been taken out of a map or set.
 ///
@@ -81,8 +77,4 @@ impl<T, F: Flavour> Iterator for BaseIntoIter<T, F> {
 
 impl<T, F: Flavour> FusedIterator for BaseIntoIter<T, F> {}
 
-impl<T, F: Flavour> fmt::Debug for BaseIntoIter<T, F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("IntoIter").finish_non_exhaustive()
-    }
-}
+print_name!(impl[T, F: Flavour] BaseIntoIter<T, F>, "IntoIter");

@@ -37,4 +37,5 @@ pub use key_map::BaseKeyMap;
 pub use list::{BaseList, ListIntoIter, ListIter};
 pub use set::BaseSet;
 pub use signal::BaseSignal;
+pub(crate) use traits::debug::print_name;
 pub use value_map::BaseValueMap;

@@ -219,14 +219,8 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
 
     #[inline]
     fn incoming(strong: &P) -> Incoming<'_, P::Flavour, Self> {
-        let slot = P::slot(strong);
-        Incoming {
-            half: Some(Self::new(strong)),
-            strong: Some(strong),
-            slot,
-            key_slot: None,
-            stamp: 0,
-        }
+        let (slot, half) = (P::slot(strong), Some(Self::new(strong)));
+        Incoming { half, strong: Some(strong), slot, key_slot: None, stamp: 0 }
     }
 
     fn clone_half(&self) -> Self {

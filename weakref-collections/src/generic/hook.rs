@@ -3,13 +3,13 @@
 //! This is [`weakref_core::hook`] with the pointer as a parameter, and its rules are the same.
 //! [`Watched`] has an example.
 
-use std::fmt;
 use std::marker::PhantomData;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use weakref_core::seam::{self, Cell, Contents, Owner, Shares};
 
 use super::{Holds, OptedIn, Pointer};
+use crate::base::print_name;
 use crate::flavour::Imply;
 
 /// The state of a collection that wants to hear of deaths.
@@ -103,11 +103,7 @@ impl<P: Holds<W>, W: Watcher<P>> Watched<P, W> {
 impl<P: Pointer, W> UnwindSafe for Watched<P, W> {}
 impl<P: Pointer, W> RefUnwindSafe for Watched<P, W> {}
 
-impl<P: Pointer, W> fmt::Debug for Watched<P, W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Watched").finish_non_exhaustive()
-    }
-}
+print_name!(impl[P: Pointer, W] Watched<P, W>, "Watched");
 
 /// Registers and unregisters objects with the [`Watched`] whose lock is held, which has an example.
 pub struct Registrar<'a, P: Pointer>(seam::Registrar<'a, P::Flavour>);
@@ -125,8 +121,4 @@ impl<P: OptedIn> Registrar<'_, P> {
     }
 }
 
-impl<P: Pointer> fmt::Debug for Registrar<'_, P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Registrar").finish_non_exhaustive()
-    }
-}
+print_name!(impl[P: Pointer] Registrar<'_, P>, "Registrar");

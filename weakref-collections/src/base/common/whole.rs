@@ -73,7 +73,8 @@ macro_rules! constructors {
             }
         }
 
-        crate::base::traits::build_and_join!(impl[$($generics)*] $name<$($before,)* _ $(, $after)*>);
+        crate::base::traits::from_array!(impl[$($generics)*] $name<$($before,)* RandomState $(, $after)*>);
+        crate::base::traits::join!(impl[$($generics)*, S] $name<$($before,)* S $(, $after)*>);
     };
 }
 pub(crate) use constructors;

@@ -1,8 +1,9 @@
 use std::iter::FusedIterator;
-use std::{fmt, vec};
+use std::vec;
 
 use super::BaseList;
 use crate::base::bounds::AsMember;
+use crate::base::print_name;
 use crate::list::{Shelf, Shelving, Span};
 use crate::pointer::{Pointer, Watched};
 
@@ -60,11 +61,7 @@ impl<P: AsMember<W>, W: Shelving> DoubleEndedIterator for ListIter<'_, P, W> {
 
 impl<P: AsMember<W>, W: Shelving> FusedIterator for ListIter<'_, P, W> {}
 
-impl<P: Pointer, W: Shelving> fmt::Debug for ListIter<'_, P, W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ListIter").finish_non_exhaustive()
-    }
-}
+print_name!(impl[P: Pointer, W: Shelving] ListIter<'_, P, W>, "ListIter");
 
 /// An iterator over what has been taken out of a list, from either end.
 ///
@@ -102,11 +99,7 @@ impl<P: Pointer> DoubleEndedIterator for ListIntoIter<P> {
 
 impl<P: Pointer> FusedIterator for ListIntoIter<P> {}
 
-impl<P: Pointer> fmt::Debug for ListIntoIter<P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ListIntoIter").finish_non_exhaustive()
-    }
-}
+print_name!(impl[P: Pointer] ListIntoIter<P>, "ListIntoIter");
 
 impl<'a, P: AsMember<W>, W: Shelving> IntoIterator for &'a BaseList<P, W> {
     type Item = P;

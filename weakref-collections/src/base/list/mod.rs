@@ -7,7 +7,7 @@ use weakref_core::seam::WeakPointer;
 
 pub use self::iter::{ListIntoIter, ListIter};
 use super::bounds::AsMember;
-use super::traits::{collect_from, print_as, serialize_as};
+use super::traits::{collect_from, from_array, print_as, serialize_as};
 use crate::list::{Empty, End, Places, Shelf, Shelving, Span};
 use crate::pointer::{Pointer, Swept, Watched, address, release};
 
@@ -241,15 +241,6 @@ impl<P: Pointer, W: Shelving> Default for BaseList<P, W> {
     }
 }
 
-impl<P: Pointer, W: Shelving, Item, const N: usize> From<[Item; N]> for BaseList<P, W>
-where
-    Self: FromIterator<Item>,
-{
-    fn from(items: [Item; N]) -> Self {
-        Self::from_iter(items)
-    }
-}
-
 /// The clone holds the same objects weakly.
 impl<P: AsMember<W>, W: Shelving> Clone for BaseList<P, W> {
     fn clone(&self) -> Self {
@@ -268,6 +259,7 @@ impl<P: AsMember<W>, W: Shelving> PartialEq for BaseList<P, W> {
 
 impl<P: AsMember<W>, W: Shelving> Eq for BaseList<P, W> {}
 
+from_array!(impl[P: Pointer, W: Shelving] BaseList<P, W>);
 collect_from!(impl[P: AsMember<W>, W: Shelving] BaseList<P, W>, |list, member: P| list.push(&member));
 collect_from!(impl['a, P: AsMember<W>, W: Shelving] BaseList<P, W>, |list, member: &'a P| list.push(member));
 print_as!(impl[P: AsMember<W> + Debug, W: Shelving] BaseList<P, W>, "WeakList", debug_list, |list| list.iter());

@@ -36,3 +36,15 @@ pub(crate) fn print<C>(
     let _running = Running::enter(printing);
     members(f)
 }
+
+/// `Debug` as just a name.
+macro_rules! print_name {
+    (impl[$($generics:tt)*] $type:ty, $name:literal) => {
+        impl<$($generics)*> std::fmt::Debug for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct($name).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use print_name;

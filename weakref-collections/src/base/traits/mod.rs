@@ -4,11 +4,10 @@ pub(super) mod debug;
 mod maps;
 mod sets;
 
-/// `From` an array, `|` and `|=`.
-macro_rules! build_and_join {
-    (impl[$($generics:tt)*] $name:ident<$($before:ident,)* _ $(, $after:ty)*>) => {
-        impl<$($generics)*, Item, const N: usize> From<[Item; N]>
-            for $name<$($before,)* RandomState $(, $after)*>
+/// `From` an array.
+macro_rules! from_array {
+    (impl[$($generics:tt)*] $collection:ty) => {
+        impl<$($generics)*, Item, const N: usize> From<[Item; N]> for $collection
         where
             Self: FromIterator<Item>,
         {
@@ -16,22 +15,28 @@ macro_rules! build_and_join {
                 Self::from_iter(items)
             }
         }
+    };
+}
+pub(super) use from_array;
 
+/// `|` and `|=`.
+macro_rules! join {
+    (impl[$($generics:tt)*] $collection:ty) => {
         /// A new collection with this one's entries, into which the right side's are inserted.
-        impl<$($generics)*, S, I: IntoIterator> std::ops::BitOr<I> for &$name<$($before,)* S $(, $after)*>
+        impl<$($generics)*, I: IntoIterator> std::ops::BitOr<I> for &$collection
         where
-            $name<$($before,)* S $(, $after)*>: Clone + Extend<I::Item>,
+            $collection: Clone + Extend<I::Item>,
         {
-            type Output = $name<$($before,)* S $(, $after)*>;
+            type Output = $collection;
 
             fn bitor(self, other: I) -> Self::Output {
-                let mut union = $name::clone(self);
+                let mut union = <$collection>::clone(self);
                 Extend::extend(&mut union, other);
                 union
             }
         }
 
-        impl<$($generics)*, S, I: IntoIterator> std::ops::BitOrAssign<I> for $name<$($before,)* S $(, $after)*>
+        impl<$($generics)*, I: IntoIterator> std::ops::BitOrAssign<I> for $collection
         where
             Self: Extend<I::Item>,
         {
@@ -41,7 +46,7 @@ macro_rules! build_and_join {
         }
     };
 }
-pub(super) use build_and_join;
+pub(super) use join;
 
 /// `Extend`, and `FromIterator` where there is a `Default`, for one type of item.
 macro_rules! collect_from {
