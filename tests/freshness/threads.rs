@@ -1,13 +1,17 @@
 //! Reloading and expiry while other threads work, watched or swept.
 
 use std::future::ready;
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+use std::time::Duration;
 
 use super::cases::expiry::{CROWD, fill, load, under_both_policies};
 use super::cases::maps::{Cache, IdentityMap, KeyMap, KeyValueMap, Map, ValueMap, with_keys};
 use super::*;
 use crate::clock::LIMIT;
-use crate::support::{Gate, Task, race, scaled, unused, within_time_limit};
+use crate::support::{
+    Gate, Log, OnDrop, Task, panic_message, race, scaled, unused, within_time_limit,
+};
 
 fn on_shared_maps(test: fn(&(dyn Map + Sync))) {
     within_time_limit(move || {
@@ -120,4 +124,29 @@ fn futures_can_be_sent_to_another_thread() {
     };
     let results = within_time_limit(|| Task::new(task).run().unwrap());
     assert_eq!(numbers(results.into_iter().flatten()), [1; 5]);
+}
+
+#[test]
+fn value_that_a_panic_keeps_from_being_stored_may_load_its_key_as_it_is_destroyed() {
+    within_time_limit(|| {
+        let (has_loaded, log) = (Arc::new(AtomicBool::new(false)), Log::new());
+        let is_broken = has_loaded.clone();
+        let clock = move || {
+            assert!(!is_broken.swap(false, SeqCst), "clock");
+            Duration::ZERO
+        };
+        let cache = collections::Cache::new(10).with_time_to_live(LIMIT).with_clock(clock);
+        let cache = Arc::new(cache);
+        let (same_cache, same_log) = (cache.clone(), log.clone());
+        let value = object(OnDrop::new(move || {
+            same_cache.get_or_insert_with(0, || object(same_log.on_drop("second value")));
+        }));
+        let load = || {
+            has_loaded.store(true, SeqCst);
+            value
+        };
+        assert_eq!(panic_message(|| cache.get_or_insert_with(0, load)), "clock");
+        assert!(cache.remove(&0).is_some());
+        assert_eq!(log.take(), ["second value"]);
+    });
 }

@@ -1,7 +1,9 @@
 //! Listeners and hashers that could make an exclusive load wait too long, or not long enough.
 
-use std::hash::RandomState;
+use std::future::ready;
+use std::hash::{Hash, Hasher, RandomState};
 use std::pin::pin;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Wake, Waker};
 
@@ -9,7 +11,7 @@ use weakref_collections::WeakValueMap;
 use weakref_core::Slotted;
 
 use crate::slotted;
-use crate::support::{Counter, Hashing, Log, poll_once, within_time_limit};
+use crate::support::{Counter, Hashing, Log, OnDrop, panic_message, poll_once, within_time_limit};
 
 type Map<S = RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
 
@@ -109,4 +111,38 @@ fn an_exclusive_load_replaces_a_value_whose_notice_this_thread_holds_back() {
         new
     });
     assert_eq!((map.len(), map.get(&0)), (1, Some(new)));
+}
+
+#[test]
+fn a_new_exclusive_load_waits_for_a_value_that_a_panic_in_eq_keeps_from_being_stored() {
+    static IS_BROKEN: AtomicBool = AtomicBool::new(false);
+
+    #[derive(Eq)]
+    struct Key(u8);
+
+    impl Hash for Key {
+        fn hash<H: Hasher>(&self, _: &mut H) {}
+    }
+
+    impl PartialEq for Key {
+        fn eq(&self, other: &Self) -> bool {
+            assert!(!IS_BROKEN.swap(false, SeqCst), "eq");
+            self.0 == other.0
+        }
+    }
+
+    let (map, log) = (Arc::new(WeakValueMap::new().with_exclusive_loading()), Log::new());
+    let _twin = map.get_or_insert_with(Key(1), || slotted(OnDrop::new(|| ())));
+    let has_to_wait = {
+        let map = map.clone();
+        move || poll_once(pin!(map.try_get_or_insert_async(Key(0), ready(Err(()))))).is_pending()
+    };
+    let (in_destructor, same_log) = (has_to_wait.clone(), log.clone());
+    let load = || {
+        IS_BROKEN.store(true, SeqCst);
+        slotted(OnDrop::new(move || same_log.push(in_destructor())))
+    };
+    assert_eq!(panic_message(|| map.get_or_insert_with(Key(0), load)), "eq");
+    assert_eq!(log.take(), [true]);
+    assert!(!has_to_wait());
 }

@@ -16,3 +16,20 @@ pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
         None => ours,
     }
 }
+
+/// Runs `work`, and also `undo` if that panics.
+#[inline(always)]
+pub(crate) fn or_on_panic<R>(work: impl FnOnce() -> R, undo: impl FnMut()) -> R {
+    struct Undo<F: FnMut()>(F);
+
+    impl<F: FnMut()> Drop for Undo<F> {
+        fn drop(&mut self) {
+            self.0();
+        }
+    }
+
+    let undo = Undo(undo);
+    let result = work();
+    std::mem::forget(undo);
+    result
+}

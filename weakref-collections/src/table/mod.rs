@@ -151,9 +151,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         cell.want_prompt_notices();
     }
 
+    #[cold]
+    fn is_exclusive(&self) -> bool {
+        self.existing_cell().is_some_and(|cell| cell.read(0, |part| part.loads.is_exclusive()))
+    }
+
     /// Gives `other` the settings that a clone has.
     pub(crate) fn pass_settings_to(&self, other: &mut Self) {
-        if self.existing_cell().is_some_and(|cell| cell.read(0, |part| part.loads.is_exclusive())) {
+        if self.is_exclusive() {
             other.load_exclusively();
         }
     }

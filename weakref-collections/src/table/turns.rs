@@ -16,7 +16,7 @@ use crate::flavour::Flavour;
 use crate::load::{Caller, Duty, Errors, LoadId, News, Running, Verdict, Wait};
 use crate::removal::RemovalCause;
 use crate::shard::Keep;
-use crate::unwind::{after_dropping, found_or};
+use crate::unwind::{after_dropping, found_or, or_on_panic};
 
 /// How a turn has ended.
 pub(super) enum Turn<F: Flavour, Output> {
@@ -173,11 +173,18 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         Loading { mut duty, running }: Loading<F>,
         value: V::Strong,
     ) -> V::Strong {
-        // A panic drops this, then the value, and only then the duty, which lets a waiter take over.
+        // A panic drops this, then the value, and then the duty, which only an exclusive load keeps so long.
         let running = running;
         // These are the user's code too, and may ask for the key.
-        let (mut incoming, now) = (V::incoming(&value), self.keeper.now());
-        (incoming.key_slot, incoming.stamp) = (key.slot(), now);
+        let (mut incoming, now, key_slot) = or_on_panic(
+            || (V::incoming(&value), self.keeper.now(), key.slot()),
+            || {
+                if !self.is_exclusive() {
+                    duty = Duty::NONE;
+                }
+            },
+        );
+        (incoming.key_slot, incoming.stamp) = (key_slot, now);
         drop(running);
         let (token, mut evicted) = (key.hash(), None);
         self.keeper.count(Event::Load);
