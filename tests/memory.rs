@@ -293,6 +293,16 @@ fn signal_gives_back_what_its_dead_subscribers_took() {
 }
 
 #[test]
+fn finalizer_that_owns_a_path_makes_one_allocation() {
+    let _turn = settled();
+    let (object, path) = (&objects(1)[0], std::path::PathBuf::from("scratch"));
+    finalize(&objects(1)[0], || ());
+    let (finalizer, used) = heap_use(|| finalize(object, move || path));
+    assert_eq!(used.allocations, 1);
+    assert_eq!(finalizer.call(), Some("scratch".into()));
+}
+
+#[test]
 fn finished_finalizers_leave_nothing() {
     let _turn = settled();
     let finish_all = |count| {

@@ -5,6 +5,7 @@
 
 mod awaiting;
 mod clearing;
+mod closures;
 mod conversions;
 mod death_order;
 mod deferral;

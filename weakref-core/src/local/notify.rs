@@ -11,8 +11,9 @@ use crate::flavour::Local;
 use crate::notify::exit;
 use crate::notify::latch::Latch;
 use crate::notify::raw_finalizer::RawFinalizer;
+use crate::raw::function;
 
-type Function<R> = Box<dyn FnOnce() -> R>;
+type Function<R> = function::Function<dyn FnOnce() -> R, R>;
 
 /// Runs `function` once: when `object` dies, when the result is [called](Finalizer::call), or when
 /// this thread ends, whichever comes first.
@@ -22,7 +23,7 @@ pub fn finalize<T: Weakrefable + ?Sized, R: 'static>(
 ) -> Finalizer<T, R> {
     let slot = &object.weakref_slot().0;
     Finalizer(
-        RawFinalizer::attach(slot, Some(Rc::downgrade(object)), Box::new(function)),
+        RawFinalizer::attach(slot, Some(Rc::downgrade(object)), Function::new(function)),
         PhantomData,
     )
 }
@@ -33,7 +34,7 @@ impl Slot {
         &self,
         function: impl FnOnce() -> R + 'static,
     ) -> Finalizer<dyn Weakrefable, R> {
-        Finalizer(RawFinalizer::attach(&self.0, None, Box::new(function)), PhantomData)
+        Finalizer(RawFinalizer::attach(&self.0, None, Function::new(function)), PhantomData)
     }
 }
 

@@ -5,8 +5,9 @@ use super::raw_finalizer::RawFinalizer;
 use crate::flavour::Threaded;
 use crate::object::slot::Slot;
 use crate::object::weakrefable::Weakrefable;
+use crate::raw::function;
 
-type Function<R> = Box<dyn FnOnce() -> R + Send>;
+type Function<R> = function::Function<dyn FnOnce() -> R + Send, R>;
 
 /// Runs `function` once: when `object` dies, when the result is [called](Finalizer::call), or when
 /// the process exits, whichever comes first.
@@ -31,7 +32,7 @@ pub fn finalize<T: Weakrefable + ?Sized, R: 'static>(
     function: impl FnOnce() -> R + Send + 'static,
 ) -> Finalizer<T, R> {
     let slot = &object.weakref_slot().0;
-    Finalizer(RawFinalizer::attach(slot, Some(Arc::downgrade(object)), Box::new(function)))
+    Finalizer(RawFinalizer::attach(slot, Some(Arc::downgrade(object)), Function::new(function)))
 }
 
 impl Slot {
@@ -60,7 +61,7 @@ impl Slot {
         &self,
         function: impl FnOnce() -> R + Send + 'static,
     ) -> Finalizer<dyn Weakrefable, R> {
-        Finalizer(RawFinalizer::attach(&self.0, None, Box::new(function)))
+        Finalizer(RawFinalizer::attach(&self.0, None, Function::new(function)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! A finalizer of either flavour, over its weak pointer `W` and its boxed function `G`.
+//! A finalizer of either flavour, over its weak pointer `W` and its [`Function`] `G`.
 
 use std::any::type_name;
 use std::fmt;
@@ -8,6 +8,7 @@ use super::registry::{Registry, Run};
 use crate::engine::list::{AnyHandle, Handle};
 use crate::engine::slot::RawSlot;
 use crate::flavour::{Shares, WeakPointer};
+use crate::raw::function::Function;
 use crate::raw::lock::Mutex;
 use crate::raw::role::{RefKind, Role};
 use crate::schedule::contain;
@@ -38,12 +39,12 @@ impl<W, G> Pending<W, G> {
 
 pub(crate) struct RawFinalizer<F: Registry, W, G>(Handle<F, Record<F, W, G>>);
 
-impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
-    pub(crate) fn attach(slot: &RawSlot<F>, object: Option<W>, function: G) -> Self
+impl<F: Registry, W: WeakPointer, D: ?Sized, R> RawFinalizer<F, W, Function<D, R>> {
+    pub(crate) fn attach(slot: &RawSlot<F>, object: Option<W>, function: Function<D, R>) -> Self
     where
-        F: Shares<Record<F, W, G>>,
+        F: Shares<Record<F, W, Function<D, R>>>,
         W: 'static,
-        G: 'static,
+        Function<D, R>: 'static,
     {
         exit::arrange();
         let (place, serial) = F::choose_place();
@@ -72,11 +73,11 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
             Some(record) => record.pending.get_mut().take().map(|pending| pending.function),
             None => self.0.pending.lock().take().map(|pending| pending.function),
         };
-        drop(function.filter(|_| !exit::is_over()).map(|function| function()));
+        drop(function.filter(|_| !exit::is_over()).map(Function::call));
     }
 
     /// The registry changes under the lock, so that racing updates reach it in their own order.
-    fn update(&self, change: impl FnOnce(&mut Pending<W, G>)) {
+    fn update(&self, change: impl FnOnce(&mut Pending<W, Function<D, R>>)) {
         let Record { pending, place, serial, run_at_exit } = &*self.0;
         let mut pending = pending.lock();
         let Some(pending) = pending.as_mut() else { return };
@@ -92,14 +93,17 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
     fn run_at_exit(node: &AnyHandle<F>) -> bool
     where
         W: 'static,
-        G: 'static,
+        Function<D, R>: 'static,
     {
         let this = Self(node.clone().downcast().expect("a listing has its own node"));
         let function = this.take_if(|pending| pending.at_exit);
-        function.map(|function| contain(|| drop(function()))).is_some()
+        function.map(|function| contain(|| drop(function.call()))).is_some()
     }
 
-    fn take_if(&self, condition: impl FnOnce(&mut Pending<W, G>) -> bool) -> Option<G> {
+    fn take_if(
+        &self,
+        condition: impl FnOnce(&mut Pending<W, Function<D, R>>) -> bool,
+    ) -> Option<Function<D, R>> {
         let pending = self.0.pending.lock().take_if(condition)?;
         self.0.erased().cancel();
         F::unlist(self.0.place, self.0.serial);
@@ -108,11 +112,11 @@ impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> RawFinalizer<F, W, G> {
 
     pub(crate) fn call(&self) -> Option<R> {
         let function = self.take_if(|_| true)?;
-        (!exit::is_over()).then(function)
+        (!exit::is_over()).then(|| function.call())
     }
 
-    pub(crate) fn detach(&self) -> Option<G> {
-        self.take_if(|_| self.0.erased().is_linked())
+    pub(crate) fn detach(&self) -> Option<Box<D>> {
+        self.take_if(|_| self.0.erased().is_linked()).map(Function::into_box)
     }
 
     pub(crate) fn peek(&self) -> Option<W::Strong> {
@@ -138,7 +142,7 @@ impl<F: Registry, W, G> Clone for RawFinalizer<F, W, G> {
     }
 }
 
-impl<F: Registry, W: WeakPointer, G: FnOnce() -> R, R> fmt::Debug for RawFinalizer<F, W, G> {
+impl<F: Registry, W: WeakPointer, D: ?Sized, R> fmt::Debug for RawFinalizer<F, W, Function<D, R>> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_alive() {
             write!(f, "Finalizer(for {})", type_name::<W::Target>())
