@@ -7,11 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Wake, Waker};
 
-use weakref_collections::WeakValueMap;
+use weakref_collections::{WeakKeyMap, WeakValueMap};
 use weakref_core::Slotted;
 
 use crate::slotted;
-use crate::support::{Counter, Hashing, Log, OnDrop, panic_message, poll_once, within_time_limit};
+use crate::support::{
+    Counter, Hashing, Log, OnDrop, Task, panic_message, poll_once, slowly, within_time_limit,
+};
 
 type Map<S = RandomState> = WeakValueMap<u8, Slotted<u8>, S>;
 
@@ -135,14 +137,33 @@ fn a_new_exclusive_load_waits_for_a_value_that_a_panic_in_eq_keeps_from_being_st
     let _twin = map.get_or_insert_with(Key(1), || slotted(OnDrop::new(|| ())));
     let has_to_wait = {
         let map = map.clone();
-        move || poll_once(pin!(map.try_get_or_insert_async(Key(0), ready(Err(()))))).is_pending()
+        move |key| {
+            poll_once(pin!(map.try_get_or_insert_async(Key(key), ready(Err(()))))).is_pending()
+        }
     };
     let (in_destructor, same_log) = (has_to_wait.clone(), log.clone());
     let load = || {
         IS_BROKEN.store(true, SeqCst);
-        slotted(OnDrop::new(move || same_log.push(in_destructor())))
+        slotted(OnDrop::new(move || same_log.push([0, 2].map(in_destructor))))
     };
     assert_eq!(panic_message(|| map.get_or_insert_with(Key(0), load)), "eq");
-    assert_eq!(log.take(), [true]);
-    assert!(!has_to_wait());
+    assert_eq!(log.take(), [[true, false]], "only its own key waits");
+    assert!(!has_to_wait(0));
+}
+
+#[test]
+fn a_load_that_panics_as_it_is_stored_under_its_own_maps_lock_does_not_abort() {
+    struct Unique;
+
+    impl Clone for Unique {
+        fn clone(&self) -> Self {
+            panic!("clone")
+        }
+    }
+
+    let (map, keys) = (WeakKeyMap::new(), [0, 1].map(slotted));
+    map.insert(&keys[0], Unique);
+    let mut load = Task::started(map.get_or_insert_async(&keys[1], slowly(Unique)));
+    assert_eq!(panic_message(|| map.with(&keys[0], move |_| load.run())), "clone");
+    assert!(map.try_get_or_insert_with(&keys[1], || Err(())).is_err());
 }

@@ -17,19 +17,23 @@ pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
     }
 }
 
-/// Runs `work`, and also `undo` if that panics.
+/// Runs `work` on `state`, and also `undo` if that panics.
 #[inline(always)]
-pub(crate) fn or_on_panic<R>(work: impl FnOnce() -> R, undo: impl FnMut()) -> R {
-    struct Undo<F: FnMut()>(F);
+pub(crate) fn or_on_panic<S, R>(
+    state: &mut S,
+    work: impl FnOnce(&mut S) -> R,
+    undo: impl FnMut(&mut S),
+) -> R {
+    struct Undo<'a, S, U: FnMut(&mut S)>(&'a mut S, U);
 
-    impl<F: FnMut()> Drop for Undo<F> {
+    impl<S, U: FnMut(&mut S)> Drop for Undo<'_, S, U> {
         fn drop(&mut self) {
-            self.0();
+            self.1(self.0);
         }
     }
 
-    let undo = Undo(undo);
-    let result = work();
+    let undo = Undo(state, undo);
+    let result = work(undo.0);
     std::mem::forget(undo);
     result
 }

@@ -139,6 +139,13 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         (self.take_lone_key(), Verdict::Store)
     }
 
+    /// Takes back the key of a load that could not be stored, so that nobody loads beside its value.
+    pub(crate) fn resume_if_exclusive(&mut self, duty: &Duty<F>, key: impl FnOnce() -> K) {
+        if self.is_exclusive() {
+            self.edit(|records| records.add_load(duty.id(), key()));
+        }
+    }
+
     /// A key has a value. This wakes the line of `duty`, and those who wait behind a caller that was to
     /// take over and may be slow to.
     pub(crate) fn announce_value(

@@ -106,10 +106,6 @@ impl<F: Flavour, K, V> Records<F, K, V> {
             let (key, value) = match state {
                 State::Load(key, to) if self.is_exclusive || *to == Verdict::Store => (key, None),
                 State::OldValue(entry, _) => (&entry.key, Some(&entry.value)),
-                // A panic has cut its storing short. Its value may live on, and its key is gone.
-                State::Waiters if self.is_exclusive && id & LOAD != 0 => {
-                    return (!is_deferred(*id)).then_some((*id, None));
-                }
                 _ => return None,
             };
             // In this order, because `Eq` may drop the load.

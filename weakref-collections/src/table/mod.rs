@@ -151,9 +151,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         cell.want_prompt_notices();
     }
 
-    #[cold]
+    /// It takes no lock, so it cannot panic.
     fn is_exclusive(&self) -> bool {
-        self.existing_cell().is_some_and(|cell| cell.read(0, |part| part.loads.is_exclusive()))
+        self.existing_cell().is_some_and(Cell::has_prompt_notices)
     }
 
     /// Gives `other` the settings that a clone has.

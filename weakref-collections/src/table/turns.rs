@@ -173,19 +173,19 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         Loading { mut duty, running }: Loading<F>,
         value: V::Strong,
     ) -> V::Strong {
-        // A panic drops this, then the value, and then the duty, which only an exclusive load keeps so long.
-        let running = running;
         // These are the user's code too, and may ask for the key.
-        let (mut incoming, now, key_slot) = or_on_panic(
-            || (V::incoming(&value), self.keeper.now(), key.slot()),
-            || {
-                if !self.is_exclusive() {
-                    duty = Duty::NONE;
-                }
-            },
-        );
+        let prepare = |_: &mut _| {
+            let _running = running;
+            (V::incoming(&value), self.keeper.now(), key.slot())
+        };
+        // A panic drops the value before the duty, but only an exclusive load must keep its key so long.
+        let give_up = |duty: &mut Duty<F>| {
+            if !self.is_exclusive() {
+                *duty = Duty::NONE;
+            }
+        };
+        let (mut incoming, now, key_slot) = or_on_panic(&mut duty, prepare, give_up);
         (incoming.key_slot, incoming.stamp) = (key_slot, now);
-        drop(running);
         let (token, mut evicted) = (key.hash(), None);
         self.keeper.count(Event::Load);
         let is_held = self.cell().poke(
@@ -228,7 +228,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         let stored = self.cell().write(hash.key_notice(), |part, registrar| {
             let (own_key, verdict) = part.loads.finish(duty, registrar);
             key.restore(own_key);
-            let found = (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten();
+            let found = or_on_panic(
+                key,
+                |key| (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten(),
+                |key| part.loads.resume_if_exclusive(duty, || key.supply()),
+            );
             // The old value may have expired while the loader ran.
             let fresh = found.filter(|&it| !self.keeper.has_expired(part.shard.stamp(it), now));
             if verdict == Verdict::Store {

@@ -171,6 +171,11 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         self.header.is_prompt.store(true, Relaxed);
     }
 
+    /// Whether that was asked for.
+    pub fn has_prompt_notices(&self) -> bool {
+        self.header.is_prompt.load(Relaxed)
+    }
+
     /// Runs `read` with writers shut out.
     #[inline(always)]
     pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
