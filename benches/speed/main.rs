@@ -41,6 +41,8 @@ fn tables() -> Vec<(&'static str, Vec<Row>)> {
 }
 
 fn main() {
+    #[cfg(target_os = "linux")]
+    limit_memory();
     let tables = tables();
     let all_rows: Vec<&Row> = tables.iter().flat_map(|(_, rows)| rows).collect();
     // A renamed row should fail now, and not after minutes of measuring.
@@ -53,6 +55,14 @@ fn main() {
         (None, Some(count)) => counts::run(&all_rows, count),
         (None, None) => time_and_publish(&tables),
     }
+}
+
+/// Some seeds of foldhash send papaya into a resize that allocates for ever. That must end the row's
+/// process before it fills the machine.
+#[cfg(target_os = "linux")]
+fn limit_memory() {
+    let (soft, hard) = rlimit::Resource::DATA.get().expect("a process can read its own limit");
+    rlimit::Resource::DATA.set(soft.min(2 << 30), hard).expect("a process can lower its own limit");
 }
 
 fn time_and_publish(tables: &[(&str, Vec<Row>)]) {
