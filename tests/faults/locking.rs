@@ -3,19 +3,18 @@
 use std::fmt;
 use std::future::poll_fn;
 use std::pin::pin;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Barrier, Weak};
+use std::sync::{Arc, Barrier};
 use std::task::Poll;
 use std::thread;
 
 use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakValueMap};
-use weakref_core::defer_deaths;
+use weakref_core::{Slotted, defer_deaths};
 
 use super::cases::build::build;
 use super::cases::each::{Target, object};
 use crate::events::{Event, at_first};
 use crate::setups::{Extra, Family, on_setups};
-use crate::support::{Gate, on_drop, panic_message, poll_once, race, within_time_limit};
+use crate::support::{Gate, panic_message, poll_once, race, within_time_limit};
 
 #[test]
 fn deferring_threads_may_each_load_the_exclusive_key_that_the_other_has_let_go() {
@@ -118,50 +117,67 @@ fn map_can_be_printed_while_another_thread_is_inside_with() {
     });
 }
 
-/// Each print goes on until another has begun, so that the map is never without a reader. It gives up
-/// after a while, since a fair lock keeps the next one out.
-struct Relay {
-    prints: Arc<AtomicUsize>,
-    read_again: Box<dyn Fn() + Send + Sync>,
+#[test]
+fn map_prints_as_locked_while_another_thread_is_inside_with_mut() {
+    on_lending_maps!(|Map| {
+        let (map, key, gate) = (Map::new(), object(1), Gate::new());
+        map.insert(&key, "value");
+        let print = || gate.while_paused(|| format!("{map:?}"));
+        let (printed, _) = race(print, || map.with_mut(&key, |_| gate.pause()));
+        assert!(printed.ends_with("Map {<locked>}"), "{printed}");
+        assert!(format!("{map:?}").contains("value"));
+    });
 }
 
-impl fmt::Debug for Relay {
+#[test]
+fn any_map_or_set_prints_as_locked_while_a_writer_is_comparing_keys() {
+    on_setups(
+        |setup| {
+            !matches!(
+                setup.family,
+                Family::IdentityMap | Family::IdentitySet | Family::List | Family::Signal
+            )
+        },
+        |setup| {
+            let (collection, key, gate) = (build(setup, 5), object(1), Gate::new());
+            collection.insert(&key, &key);
+            let same_gate = gate.clone();
+            let remove = || collection.remove(&object(1));
+            let (printed, _) = race(
+                || gate.while_paused(|| format!("{collection:?}")),
+                || at_first(Event::Compared, move || same_gate.pause(), remove),
+            );
+            assert!(printed.contains("{<locked>}") || printed.contains("SoftCache"), "{printed}");
+        },
+    );
+}
+
+/// Its `Debug` runs with no lock held.
+struct Pausing(Arc<Barrier>);
+
+impl fmt::Debug for Pausing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let own = self.prints.fetch_add(1, SeqCst) + 1;
-        (0..100).take_while(|_| self.prints.load(SeqCst) == own).for_each(|_| thread::yield_now());
-        (self.read_again)();
-        f.write_str("Relay")
+        self.0.wait();
+        self.0.wait();
+        f.write_str("key")
     }
 }
 
 #[test]
-fn writer_gets_past_threads_that_keep_printing_and_reading_from_debug() {
-    on_lending_maps!(|Map| {
-        let (map, key, other) = (Arc::new(Map::new()), object(1), object(2));
-        let (prints, is_done) = (Arc::new(AtomicUsize::new(0)), AtomicBool::new(false));
-        let relay = || {
-            let map = Arc::downgrade(&map);
-            let read_again = Box::new(move || assert!(!Weak::upgrade(&map).unwrap().is_empty()));
-            Relay { prints: Arc::clone(&prints), read_again }
-        };
-        map.insert(&key, relay());
-        thread::scope(|scope| {
-            let _stop = on_drop(|| is_done.store(true, SeqCst));
-            for _ in 0..3 {
-                scope.spawn(|| {
-                    while !is_done.load(SeqCst) {
-                        assert!(format!("{map:?}").contains("Relay"));
-                    }
-                });
-            }
-            for _ in 0..20 {
-                let under_way = prints.load(SeqCst) + 6;
-                while prints.load(SeqCst) < under_way {
-                    thread::yield_now();
-                }
-                assert!(map.insert(&other, relay()).is_none());
-                assert!(map.remove(&other).is_some());
-            }
+fn print_that_meets_a_writer_halfway_skips_the_rest() {
+    within_time_limit(|| {
+        let (map, printing) = (WeakIdentityMap::new(), Arc::new(Barrier::new(2)));
+        let keys = [(); 3].map(|()| Arc::new(Slotted::new(Pausing(printing.clone()))));
+        keys.iter().for_each(|key| _ = map.insert(key, 0));
+        let printed = thread::scope(|scope| {
+            let printer = scope.spawn(|| format!("{map:?}"));
+            printing.wait();
+            let write = |_: &mut u8| {
+                printing.wait();
+                printer.join().unwrap()
+            };
+            map.with_mut(&keys[0], write).unwrap()
         });
+        assert_eq!(printed, "WeakIdentityMap {key: <locked>, <locked>}");
     });
 }

@@ -1,10 +1,10 @@
-//! The pin that `Debug` of a key map takes in place of a read lock, against writers.
+//! `Debug` of a key map, which only tries the lock, against writers.
 
 use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Weak};
 
-use shuttle::sync::Barrier;
+use shuttle::sync::{Barrier, Mutex};
 use weakref_collections::WeakKeyMap;
 use weakref_core::Slotted;
 
@@ -50,34 +50,37 @@ fn map_that(while_printed: impl Fn(&Map) + Send + Sync + 'static) -> (Arc<Map>, 
     (map, key)
 }
 
-/// How many values it printed.
-fn print(map: &Map) -> usize {
-    format!("{map:?}").matches(": v").count()
+/// How many values it printed, or `None` if it met a writer.
+fn print(map: &Map) -> Option<usize> {
+    let printed = format!("{map:?}");
+    (!printed.contains("<locked>")).then(|| printed.matches(": v").count())
 }
 
 #[test]
-fn a_printer_never_meets_a_writer() {
+fn a_printer_never_sees_half_a_write() {
     check(3, || {
         let (map, key) = map_that(|_| ());
-        assert_eq!(race(|| print(&map), || map.with_mut(&key, Version::advance)).0, 1);
+        let printed = race(|| print(&map), || map.with_mut(&key, Version::advance)).0;
+        assert!(matches!(printed, None | Some(1)));
         assert!(format!("{map:?}").contains("v1"));
     });
 }
 
 #[test]
-fn a_writer_waits_for_every_printer() {
+fn a_writer_may_wait_for_what_a_printer_holds() {
     check(2, || {
-        let (map, key) = map_that(|_| ());
-        let printers = || race(|| print(&map), || print(&map));
-        assert_eq!(race(|| map.with_mut(&key, Version::advance), printers).1, (1, 1));
+        let ((map, key), stream) = (map_that(|_| ()), Mutex::new(()));
+        let print_to_stream = || stream.lock().map(|_held| print(&map)).unwrap();
+        let printed = race(print_to_stream, || map.with_mut(&key, |_| drop(stream.lock()))).0;
+        assert!(matches!(printed, None | Some(1)));
     });
 }
 
 #[test]
-fn a_value_can_read_its_map_while_a_writer_waits_for_it() {
+fn a_value_can_print_its_map_while_a_writer_waits_for_it() {
     check(2, || {
-        let (map, key) = map_that(|map| assert!(map.contains_key(&Slotted::new(0))));
-        assert_eq!(race(|| print(&map), || map.with_mut(&key, Version::advance)).0, 1);
+        let (map, key) = map_that(|map| assert_eq!(format!("{map:?}"), "WeakKeyMap {..}"));
+        race(|| print(&map), || map.with_mut(&key, Version::advance));
     });
 }
 
@@ -89,17 +92,16 @@ fn a_printer_and_a_reader_can_wait_for_each_other() {
             let meeting = Arc::clone(&meeting);
             move |_| _ = meeting.wait()
         });
-        assert_eq!(race(|| print(&map), || map.with(&key, |_| meeting.wait())).0, 1);
+        assert_eq!(race(|| print(&map), || map.with(&key, |_| meeting.wait())).0, Some(1));
     });
 }
 
 #[test]
 fn a_notice_waits_for_a_printer() {
     check(2, || {
-        let ((map, _key), dying) =
-            (map_that(|map| assert_eq!(map.len(), map.len())), Arc::new(Slotted::new(1)));
+        let ((map, _key), dying) = (map_that(|_| ()), Arc::new(Slotted::new(1)));
         map.insert(&dying, Version::new(|| ()));
-        assert!(matches!(race(|| print(&map), || drop(dying)).0, 1 | 2));
+        assert!(matches!(race(|| print(&map), || drop(dying)).0, None | Some(1 | 2)));
         assert_eq!(map.len(), 1);
     });
 }
@@ -110,6 +112,7 @@ fn a_printer_misses_nothing_while_the_map_splits() {
         let (map, _key) = map_that(|_| ());
         let others = [1, 2].map(|number| Arc::new(Slotted::new(number)));
         others.iter().for_each(|key| drop(map.insert(key, Version::new(|| ()))));
-        assert_eq!(race(|| print(&map), || map.with_mut(&others[0], Version::advance)).0, 3);
+        let printed = race(|| print(&map), || map.with_mut(&others[0], Version::advance)).0;
+        assert!(matches!(printed, None | Some(3)));
     });
 }

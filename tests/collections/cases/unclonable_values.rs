@@ -99,6 +99,16 @@ fn debug_ends_on_a_value_that_leads_back_to_its_map() {
 }
 
 #[test]
+fn debug_shows_a_map_as_locked_from_under_its_own_lock() {
+    with_both_maps!(|map| {
+        let key = slotted(0);
+        map.insert(&key, Ticket(1));
+        let printed = map.with_mut(&key, |_| format!("{map:?}")).unwrap();
+        assert!(printed.ends_with("Map {<locked>}"), "{printed}");
+    });
+}
+
+#[test]
 fn drop_listener_gets_what_the_map_would_drop() {
     with_both_maps!(|map| {
         let (log, key) = (Log::new(), slotted(0));

@@ -1,13 +1,13 @@
 //! Showing the entries to the user's code while they stay in the table.
 
-use std::{fmt, mem};
+use std::mem;
 
 use weakref_core::seam::{contain, release};
 
 use super::keeper::{Keeper, Reach};
 use super::part::Part;
 use super::{Houses, Table, each_part};
-use crate::entry::{Entry, Half, Owned};
+use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 
 /// A place for each entry's hold. They must outlast the lock, since any may turn out to be an object's last.
@@ -70,34 +70,5 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
                 cell.is_split()
             })
         });
-    }
-}
-
-impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: fmt::Debug + 'static>
-    Table<F, K, Owned<T>>
-{
-    /// The live entries, with each value to be printed where it is.
-    pub(crate) fn printable(&self) -> impl Iterator<Item = (K::Strong, impl fmt::Debug)> {
-        let keys =
-            self.walk((), |table, at, test| Some((Self::key_at(table, at, test)?, at.token)));
-        keys.map(move |(key, token)| {
-            let print = move |f: &mut fmt::Formatter<'_>| {
-                self.cell().read_pinned(token.key_notice(), |it| {
-                    match it.shard.get_by_token(token) {
-                        Some(entry) => entry.value.0.fmt(f),
-                        None => f.write_str("<removed>"),
-                    }
-                })
-            };
-            (key, Printed(print))
-        })
-    }
-}
-
-struct Printed<Print>(Print);
-
-impl<Print: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Debug for Printed<Print> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0(f)
     }
 }

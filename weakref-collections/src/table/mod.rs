@@ -12,6 +12,7 @@ mod iter;
 mod keeper;
 mod loading;
 mod part;
+mod print;
 mod remove;
 mod turns;
 

@@ -1,7 +1,7 @@
 //! The stock locks, behind one interface: std's `RwLock` for threads, and a `RefCell` as the flag.
 
 use std::cell::{Ref, RefCell, RefMut};
-use std::sync::{PoisonError, TryLockError};
+use std::sync::{PoisonError, TryLockError, TryLockResult};
 
 use crate::platform::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
@@ -18,9 +18,20 @@ pub trait RawLock: Unpin + 'static {
     /// Waits, or panics if only this thread could end the wait.
     fn shared(&self) -> Self::Shared<'_>;
     /// Gives `None` instead of waiting.
+    fn try_shared(&self) -> Option<Self::Shared<'_>>;
+    /// Gives `None` instead of waiting.
     fn try_exclusive(&self) -> Option<Self::Exclusive<'_>>;
     /// Waits, or panics if only this thread could end the wait.
     fn exclusive(&self) -> Self::Exclusive<'_>;
+}
+
+#[inline]
+fn unless_busy<G>(result: TryLockResult<G>) -> Option<G> {
+    match result {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
 }
 
 impl RawLock for RwLock<()> {
@@ -34,13 +45,13 @@ impl RawLock for RwLock<()> {
         self.read().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn try_shared(&self) -> Option<Self::Shared<'_>> {
+        unless_busy(self.try_read())
+    }
+
     #[inline]
     fn try_exclusive(&self) -> Option<Self::Exclusive<'_>> {
-        match self.try_write() {
-            Ok(guard) => Some(guard),
-            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) => None,
-        }
+        unless_busy(self.try_write())
     }
 
     #[inline]
@@ -58,6 +69,10 @@ impl RawLock for RefCell<()> {
     #[inline]
     fn shared(&self) -> Ref<'_, ()> {
         self.borrow()
+    }
+
+    fn try_shared(&self) -> Option<Ref<'_, ()>> {
+        self.try_borrow().ok()
     }
 
     #[inline]

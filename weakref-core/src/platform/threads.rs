@@ -66,6 +66,11 @@ impl Backoff {
         self.step >= Self::FIRST_SLEEP
     }
 
+    /// True after about five milliseconds of sleep.
+    pub(crate) fn has_waited_a_moment(&self) -> bool {
+        self.step >= Self::FIRST_SLEEP + if cfg!(weakref_shuttle) { 0 } else { 10 }
+    }
+
     pub(crate) fn wait(&mut self) {
         if self.is_spinning() {
             (0..=self.step / 8).for_each(|_| std::hint::spin_loop());

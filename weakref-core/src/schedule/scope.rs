@@ -63,15 +63,10 @@ impl LockGroup {
         drop(Scope::enter(self));
     }
 
-    /// What stands for the group while one of its locks is pinned.
-    fn pinned(self) -> Self {
-        Self(self.0 | 1 << 63)
-    }
-
-    /// Whether this thread holds or pins one of the group's locks.
+    /// Whether this thread holds one of the group's locks.
     #[inline]
     pub(crate) fn is_held(self) -> bool {
-        queue::scope() != NO_SCOPE && (self.is_entered() || self.pinned().is_entered())
+        queue::scope() != NO_SCOPE && self.is_entered()
     }
 
     #[cold]
@@ -90,7 +85,7 @@ fn is_lock(scope: u64) -> bool {
     scope > LockGroup::USER.0
 }
 
-/// Whether this thread holds or pins a collection's lock that it is going to release.
+/// Whether this thread holds a collection's lock that it is going to release.
 #[inline]
 pub(crate) fn holds_a_lock() -> bool {
     #[cold]
@@ -117,24 +112,9 @@ impl Scope {
 
     #[inline]
     pub(crate) fn try_enter(group: LockGroup) -> Option<Self> {
-        Self::enter_unless(group, || group != LockGroup::USER && group.is_held())
-    }
-
-    /// Like `enter`, but a pin of this thread's is no obstacle.
-    #[inline]
-    pub(crate) fn enter_to_read(group: LockGroup) -> Self {
-        Self::enter_unless(group, || group.is_entered()).unwrap_or_else(|| re_entered())
-    }
-
-    pub(crate) fn enter_to_pin(group: LockGroup) -> Self {
-        Self::enter_unless(group.pinned(), || group.is_entered()).unwrap_or_else(|| re_entered())
-    }
-
-    #[inline]
-    fn enter_unless(group: LockGroup, is_barred: impl FnOnce() -> bool) -> Option<Self> {
         let outer = queue::scope();
         if outer != NO_SCOPE {
-            if is_barred() {
+            if group != LockGroup::USER && group.is_entered() {
                 return None;
             }
             remember(outer);

@@ -32,7 +32,7 @@ iterate!(impl[K: Clone, P: AsValue<K, W, C>, W: 'static, C: Keeping] BaseValueMa
 consume!(impl[K: Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, (K, P));
 print_as!(
     impl[K: Clone + Debug, P: AsValue<K, W> + Debug, S, W: 'static] BaseValueMap<K, P, S, W>,
-    "WeakValueMap", debug_map, |map| map.iter()
+    "WeakValueMap", debug_set, |map| map.table.printable_copies()
 );
 serialize_as!(
     impl[K: Clone, P: AsValue<K, W>, S, W: 'static] BaseValueMap<K, P, S, W>,
@@ -64,7 +64,7 @@ iterate!(impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseK
 consume!(impl[P: AsKey<V, W, H>, V, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
 print_as!(
     impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: Named] BaseKeyMap<P, V, S, W, B>,
-    B::MAP, debug_map, |map| map.table.printable()
+    B::MAP, debug_set, |map| map.table.printable_in_place()
 );
 serialize_as!(
     impl[P: AsKey<V, W>, V: Clone, S, W: 'static, B] BaseKeyMap<P, V, S, W, B>,
@@ -88,7 +88,7 @@ type PairMap<P, Q, S, W> = BaseKeyMap<P, Q, S, W, ByEq, WeakValues>;
 
 print_as!(
     impl[P: AsKey<Q, W, WeakValues> + Debug, Q: Pointer + Debug, S, W: 'static] PairMap<P, Q, S, W>,
-    "WeakKeyValueMap", debug_map, |map| map.iter()
+    "WeakKeyValueMap", debug_set, |map| map.table.printable_copies()
 );
 serialize_as!(
     impl[P: AsKey<Q, W, WeakValues>, Q: Pointer, S, W: 'static] PairMap<P, Q, S, W>,

@@ -130,7 +130,7 @@ macro_rules! clone {
 }
 use clone;
 
-/// `Debug` as a `debug_map` or the like, of `$entries`.
+/// `Debug` as a `debug_set` or `debug_list` of `$entries`.
 macro_rules! print_as {
     (impl[$($generics:tt)*] $collection:ty, $name:expr, $builder:ident, |$this:ident| $entries:expr) => {
         impl<$($generics)*> std::fmt::Debug for $collection {

@@ -12,7 +12,7 @@ use crate::entry::Compares;
 clone!(impl[P: AsKey<(), W>, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>, where);
 iterate!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
 consume!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
-print_as!(impl[P: AsKey<(), W> + Debug, S, W: 'static, B: Named] BaseSet<P, S, W, B>, B::SET, debug_set, |set| set.iter());
+print_as!(impl[P: AsKey<(), W> + Debug, S, W: 'static, B: Named] BaseSet<P, S, W, B>, B::SET, debug_set, |set| set.table.printable_keys());
 serialize_as!(impl[P: AsKey<(), W>, S, W: 'static, B] BaseSet<P, S, W, B>, [P::Target], collect_seq, |member| &**member);
 collect_from!(
     impl[P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>,

@@ -18,7 +18,8 @@ use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::thread_local;
-use crate::schedule::{NoticeKey, Scope, holds_a_lock};
+use crate::platform::threads::Backoff;
+use crate::schedule::{NoticeKey, Scope};
 
 mod notice;
 mod owner;
@@ -179,7 +180,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Runs `read` with writers shut out.
     #[inline(always)]
     pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let _scope = Scope::enter_to_read(self.header.group);
+        let _scope = Scope::enter(self.header.group);
         self.peek(token, read)
     }
 
@@ -221,13 +222,19 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
         }
     }
 
-    /// Like `read`, but `read` may read this cell again.
-    pub fn read_pinned<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let give_way = !holds_a_lock();
-        let _scope = Scope::enter_to_pin(self.header.group);
-        let pin = || self.part(token).pin(give_way);
-        let pin = Some(pin()).filter(|pin| pin.contents.is_some()).unwrap_or_else(pin);
-        read(pin.contents.as_ref().expect(OPEN))
+    /// Like `read`, but gives `None` if this thread holds the lock, or another keeps it for more than a moment.
+    pub fn try_read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> Option<R> {
+        let _scope = Scope::try_enter(self.header.group)?;
+        let mut backoff = Backoff::default();
+        loop {
+            match self.part(token).try_read().as_deref() {
+                Some(Guarded { contents: Some(contents), .. }) => return Some(read(contents)),
+                // It has split meanwhile.
+                Some(_) => {}
+                None if backoff.has_waited_a_moment() => return None,
+                None => backoff.wait(),
+            }
+        }
     }
 
     /// Runs `write` with everyone else shut out.
