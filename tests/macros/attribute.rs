@@ -10,8 +10,20 @@ use weakref_core::{Proxy, Ref, Slot, Weakrefable, new, weakrefable};
 use crate::{Witness, assert_death_is_reported, drop_order};
 
 #[test]
-fn slot_drops_before_named_fields() {
+fn slot_drops_after_the_fields() {
     #[weakrefable]
+    struct Named {
+        _witness: Witness,
+    }
+    #[weakrefable]
+    struct Tuple(#[allow(dead_code)] Witness);
+    assert_eq!(drop_order(|it| new!(Named { _witness: it })), ["field", "slot"]);
+    assert_eq!(drop_order(|it| new!(Tuple(it))), ["field", "slot"]);
+}
+
+#[test]
+fn first_puts_the_slot_before_the_fields() {
+    #[weakrefable(first)]
     struct Named {
         _witness: Witness,
     }

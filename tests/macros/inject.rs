@@ -50,10 +50,15 @@ fn declared_slot_is_left_alone() {
 #[test]
 fn options_go_in_the_helper_attribute() {
     #[derive(Weakrefable)]
-    #[weakref(last)]
+    #[weakref(first)]
+    struct Early {
+        _witness: Witness,
+    }
+    #[derive(Weakrefable)]
     struct Late {
         _witness: Witness,
     }
+    assert_eq!(drop_order(|it| new!(Early { _witness: it })), ["slot", "field"]);
     assert_eq!(drop_order(|it| new!(Late { _witness: it })), ["field", "slot"]);
 }
 

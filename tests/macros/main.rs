@@ -13,6 +13,7 @@ mod lints;
 mod local;
 mod new;
 mod other_derives;
+mod position;
 mod proxied_impl;
 mod proxied_trait;
 

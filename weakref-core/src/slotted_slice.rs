@@ -1,5 +1,5 @@
 //! Builds a `Slotted` of either flavour around a slice or string whose length is known only at run
-//! time. `Slotted` is `repr(C)`: a slot, the value, and padding up to the alignment.
+//! time. `Slotted` is laid out as in C: a slot, the value, and padding up to the alignment.
 
 use std::alloc::{self, Layout};
 use std::ptr;

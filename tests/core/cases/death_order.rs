@@ -13,7 +13,7 @@ use crate::support::{Counter, Log, OnDrop};
 use crate::{Strong, slotted};
 
 #[test]
-fn own_drop_then_entries_then_callbacks_then_fields() {
+fn own_drop_then_fields_then_entries_then_callbacks() {
     opted_in! {
         struct Noisy {
             log: Log,
@@ -34,7 +34,7 @@ fn own_drop_then_entries_then_callbacks_then_fields() {
     let _newer = Ref::with_callback(&object, log.callback("newer"));
 
     drop(object);
-    assert_eq!(log.take(), ["own drop", "entry", "newer", "older", "field"]);
+    assert_eq!(log.take(), ["own drop", "field", "entry", "newer", "older"]);
 }
 
 #[test]
@@ -99,18 +99,25 @@ fn refs_are_dead_before_the_types_own_drop() {
 }
 
 #[test]
-fn a_ref_in_a_later_field_of_its_own_object_fires() {
+fn a_ref_in_a_field_of_its_own_object_fires_only_if_the_slot_is_first() {
     opted_in! {
-        struct Holder {
+        #[weakref(first)]
+        struct Early {
+            own: OnceLock<Ref<Self>>,
+        }
+    }
+    opted_in! {
+        struct Late {
             own: OnceLock<Ref<Self>>,
         }
     }
 
-    let calls = Counter::new();
-    let object = new!(Holder { own: OnceLock::new() });
-    object.own.set(Ref::with_callback(&object, calls.callback())).unwrap();
-    drop(object);
-    assert_eq!(calls.get(), 1);
+    let log = Log::new();
+    let (early, late) = (new!(Early { own: OnceLock::new() }), new!(Late { own: OnceLock::new() }));
+    early.own.set(Ref::with_callback(&early, log.callback("early"))).unwrap();
+    late.own.set(Ref::with_callback(&late, log.callback("late"))).unwrap();
+    drop((early, late));
+    assert_eq!(log.take(), ["early"]);
 }
 
 #[test]
@@ -174,18 +181,17 @@ fn a_death_inside_a_callback_is_over_before_the_callback_resumes() {
 }
 
 #[test]
-fn children_in_fields_are_alive_during_the_parents_callbacks() {
+fn children_in_fields_are_gone_before_the_parents_callbacks() {
     let (child, log) = (slotted(()), Log::new());
     let to_child = Ref::new(&child);
     let parent = slotted(child);
     finalize(&parent, {
-        let (to_child, log) = (to_child.clone(), log.clone());
+        let log = log.clone();
         move || log.push(to_child.is_alive())
     });
 
     drop(parent);
-    assert_eq!(log.take(), [true]);
-    assert!(!to_child.is_alive());
+    assert_eq!(log.take(), [false]);
 }
 
 #[test]

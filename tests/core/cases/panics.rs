@@ -23,7 +23,7 @@ fn each_panic_goes_to_the_hook_and_the_rest_still_run() {
     roster.add(&object, 1, bomb("entry"));
 
     assert_eq!(unraisable_during(|| drop(object)), ["entry", "finalizer 7", "proxy"]);
-    assert_eq!(log.take(), ["middle", "oldest", "field"]);
+    assert_eq!(log.take(), ["field", "middle", "oldest"]);
     assert!(roster.tokens().is_empty());
 }
 

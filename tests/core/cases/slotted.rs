@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::fmt::Debug;
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::panic::{AssertUnwindSafe, RefUnwindSafe, UnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use crate::api::{Ref, Slot, Slotted, finalize, weakref_count};
-use crate::support::{Counter, Log, hash_of};
+use crate::support::{Counter, Log, OnDrop, hash_of};
 use crate::{Portable, Strong, slotted};
 
 #[test]
@@ -105,7 +105,33 @@ fn refs_made_before_and_after_unsizing_share_one_death() {
     assert_eq!(weakref_count(&erased), 2);
 
     drop(erased);
-    assert_eq!(log.take(), ["after", "before", "value"]);
+    assert_eq!(log.take(), ["value", "after", "before"]);
+}
+
+#[test]
+fn the_items_of_a_slice_are_gone_before_its_death_is_reported() {
+    let log = Log::new();
+    let object = Slotted::new_slice([log.on_drop("one"), log.on_drop("two")]);
+    finalize(&object, log.action("death"));
+    drop(object);
+    assert_eq!(log.take(), ["one", "two", "death"]);
+}
+
+#[test]
+fn the_death_is_reported_although_the_values_destructor_panics() {
+    let (object, runs) = (slotted(OnDrop::new(|| panic!("in the value"))), Counter::new());
+    finalize(&object, runs.action());
+    assert!(catch_unwind(AssertUnwindSafe(|| drop(object))).is_err());
+    assert_eq!(runs.get(), 1);
+}
+
+#[test]
+fn an_unwrapped_value_is_dropped_once_by_its_new_owner() {
+    let freed = Counter::new();
+    let value = Slotted::into_inner(Slotted::new(freed.on_drop()));
+    assert_eq!(freed.get(), 0);
+    drop(value);
+    assert_eq!(freed.get(), 1);
 }
 
 #[test]

@@ -6,6 +6,7 @@ use crate::engine::slot::{RawSlot, Watchable};
 use crate::flavour::Local;
 use crate::object::forward::acts_as_its_value;
 use crate::object::slot::invisible_to_derives;
+use crate::raw::value_first::ValueFirst;
 use crate::refs::callable::{Callable, Method, calls_its_value};
 
 /// A field of the local types. The compiler's error for a missing `Send` or `Sync` stops here, and so
@@ -74,12 +75,25 @@ invisible_to_derives!(Slot);
 pub trait Weakrefable: 'static {
     /// The slot whose drop marks this object's death.
     fn weakref_slot(&self) -> &Slot;
+
+    /// False if a destructor may run after the slot's. The derive works it out, and an impl written
+    /// by hand is trusted.
+    #[doc(hidden)]
+    #[inline]
+    fn __drops_slot_last(&self) -> bool {
+        true
+    }
 }
 
 impl<T: Weakrefable + ?Sized> Watchable for Weak<T> {
     #[inline]
     fn slot_of(object: &T) -> &RawSlot<Local> {
         &object.weakref_slot().0
+    }
+
+    #[inline]
+    fn drops_slot_last(object: &T) -> bool {
+        object.__drops_slot_last()
     }
 }
 
@@ -113,29 +127,26 @@ pub fn clear_weakrefs_without_callbacks<T: Weakrefable + ?Sized>(object: &mut T)
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 // `slotted_slice` relies on this layout.
-#[repr(C)]
-pub struct Slotted<T: ?Sized> {
-    slot: Slot,
-    value: T,
-}
+#[repr(transparent)]
+pub struct Slotted<T: ?Sized>(ValueFirst<Slot, T>);
 
 impl<T> Slotted<T> {
     /// Wraps `value`.
     #[inline]
     pub const fn new(value: T) -> Self {
-        Self { slot: Slot::new(), value }
+        Self(ValueFirst::new(Slot::new(), value))
     }
 
     /// Unwraps the value. The slot drops, so this is the object's death.
     pub fn into_inner(this: Self) -> T {
-        this.value
+        this.0.into_value()
     }
 }
 
 impl<T: ?Sized + 'static> Weakrefable for Slotted<T> {
     #[inline]
     fn weakref_slot(&self) -> &Slot {
-        &self.slot
+        &self.0.slot
     }
 }
 

@@ -26,15 +26,17 @@ pub mod __private;
 /// assert_eq!(weak.upgrade(), None);
 /// ```
 ///
-/// The field has the struct's visibility and is hidden from docs and from serde. It comes first, so
-/// callbacks run before the other fields drop. In a tuple struct it comes last, to keep the
-/// indices. A struct that already declares a slot gets no second one.
+/// The field has the struct's visibility and is hidden from docs and from serde. It comes last, so
+/// the other fields keep their indices and `repr(C)` offsets, and are gone when callbacks and
+/// finalizers run. If the last field may be unsized, the slot goes just before it. A struct that
+/// already declares a slot gets no second one.
 ///
 /// | Option | Effect |
 /// |---|---|
 /// | `local` | Opts in for `Rc` on one thread, so the struct need not be `Send` or `Sync` |
 /// | `debug` | Implements `Debug` as the derive would, but leaves the slot out |
-/// | `last` | Puts the field last, so callbacks run after the other fields drop |
+/// | `first` | Puts the field first, so callbacks run before the other fields drop, as in Python |
+/// | `last` | Puts the field last even after one that may be unsized, or fails to compile |
 /// | `slot_attr(a, b(..))` | Puts `#[a]` and `#[b(..)]` on the field, for another derive to read |
 /// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
 ///
@@ -42,7 +44,7 @@ pub mod __private;
 /// use std::sync::mpsc::{self, TryRecvError};
 /// use weakref_core::{finalize, weakrefable};
 ///
-/// #[weakrefable(last, slot_attr(doc = "Reports the death once `sender` is closed."))]
+/// #[weakrefable(slot_attr(doc = "Reports the death once `sender` is closed."))]
 /// struct Worker {
 ///     sender: mpsc::Sender<u8>,
 /// }

@@ -21,7 +21,7 @@ macro_rules! slotted_formats {
     ($slotted:ident: $($format:ident)*) => {$(
         impl<T: fmt::$format + ?Sized> fmt::$format for $slotted<T> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.value.fmt(f)
+                self.0.value().fmt(f)
             }
         }
     )*};
@@ -33,7 +33,7 @@ macro_rules! slotted_borrows {
         impl Borrow<$borrowed> for $slotted<$owned> {
             #[inline]
             fn borrow(&self) -> &$borrowed {
-                &self.value
+                self.0.value()
             }
         }
     )*};
@@ -49,7 +49,7 @@ macro_rules! slotted_operator {
             type Output = <ByRef<'a, T> as ops::$operator<Rhs>>::Output;
 
             fn $method(self, rhs: Rhs) -> Self::Output {
-                ops::$operator::$method(&self.value, rhs)
+                ops::$operator::$method(self.0.value(), rhs)
             }
         }
     };
@@ -61,7 +61,7 @@ macro_rules! slotted_operator {
             type Output = <ByRef<'a, T> as ops::$operator>::Output;
 
             fn $method(self) -> Self::Output {
-                ops::$operator::$method(&self.value)
+                ops::$operator::$method(self.0.value())
             }
         }
     )*};
@@ -98,27 +98,27 @@ macro_rules! acts_as_its_value {
 
                 #[inline]
                 fn deref(&self) -> &T {
-                    &self.value
+                    self.0.value()
                 }
             }
 
             impl<T: ?Sized> DerefMut for $slotted<T> {
                 #[inline]
                 fn deref_mut(&mut self) -> &mut T {
-                    &mut self.value
+                    self.0.value_mut()
                 }
             }
 
             impl<T: ?Sized> AsRef<T> for $slotted<T> {
                 fn as_ref(&self) -> &T {
-                    &self.value
+                    self.0.value()
                 }
             }
 
             impl<T: ?Sized> Borrow<T> for $slotted<T> {
                 #[inline]
                 fn borrow(&self) -> &T {
-                    &self.value
+                    self.0.value()
                 }
             }
 
@@ -127,7 +127,7 @@ macro_rules! acts_as_its_value {
             impl<T> Borrow<[T]> for $slotted<Vec<T>> {
                 #[inline]
                 fn borrow(&self) -> &[T] {
-                    &self.value
+                    self.0.value()
                 }
             }
 
@@ -135,13 +135,13 @@ macro_rules! acts_as_its_value {
                 type Output = T::Output;
 
                 fn index(&self, index: I) -> &T::Output {
-                    &self.value[index]
+                    &self.0.value()[index]
                 }
             }
 
             impl<T: ops::IndexMut<I> + ?Sized, I> ops::IndexMut<I> for $slotted<T> {
                 fn index_mut(&mut self, index: I) -> &mut T::Output {
-                    &mut self.value[index]
+                    &mut self.0.value_mut()[index]
                 }
             }
 
@@ -153,7 +153,7 @@ macro_rules! acts_as_its_value {
                 type IntoIter = <ByRef<'a, T> as IntoIterator>::IntoIter;
 
                 fn into_iter(self) -> Self::IntoIter {
-                    self.value.into_iter()
+                    self.0.value().into_iter()
                 }
             }
 
@@ -162,7 +162,7 @@ macro_rules! acts_as_its_value {
                 ByRef<'a, T>: Read,
             {
                 fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-                    (&self.value).read(buffer)
+                    self.0.value().read(buffer)
                 }
             }
 
@@ -171,11 +171,11 @@ macro_rules! acts_as_its_value {
                 ByRef<'a, T>: Write,
             {
                 fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-                    (&self.value).write(bytes)
+                    self.0.value().write(bytes)
                 }
 
                 fn flush(&mut self) -> io::Result<()> {
-                    (&self.value).flush()
+                    self.0.value().flush()
                 }
             }
 
@@ -184,14 +184,14 @@ macro_rules! acts_as_its_value {
                 ByRef<'a, T>: Seek,
             {
                 fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-                    (&self.value).seek(position)
+                    self.0.value().seek(position)
                 }
             }
 
             #[cfg(feature = "serde")]
             impl<T: serde::Serialize + ?Sized> serde::Serialize for $slotted<T> {
                 fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    self.value.serialize(serializer)
+                    self.0.value().serialize(serializer)
                 }
             }
 

@@ -1,11 +1,12 @@
 use super::forward::acts_as_its_value;
 use super::slot::Slot;
 use super::weakrefable::Weakrefable;
+use crate::raw::value_first::ValueFirst;
 
 /// Adds a slot to a type that cannot have one: an enum, a closure, a `Mutex`, another crate's type.
 ///
-/// It dereferences to the value, and compares, hashes and prints as the value does. The slot comes
-/// first, so callbacks run before the value's destructor.
+/// It dereferences to the value, and compares, hashes and prints as the value does. The value drops
+/// before the slot, so callbacks and finalizers find it destroyed.
 ///
 /// ```
 /// use std::fmt::Display;
@@ -21,31 +22,28 @@ use super::weakrefable::Weakrefable;
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 // `slotted_slice` relies on this layout.
-#[repr(C)]
-pub struct Slotted<T: ?Sized> {
-    slot: Slot,
-    value: T,
-}
+#[repr(transparent)]
+pub struct Slotted<T: ?Sized>(ValueFirst<Slot, T>);
 
 impl<T> Slotted<T> {
     /// Wraps `value`.
     #[inline]
     pub const fn new(value: T) -> Self {
-        Self { slot: Slot::new(), value }
+        Self(ValueFirst::new(Slot::new(), value))
     }
 
     /// Unwraps the value. The slot drops, so this is the object's death.
     ///
     /// It is not a method, so that it cannot hide one of the value's.
     pub fn into_inner(this: Self) -> T {
-        this.value
+        this.0.into_value()
     }
 }
 
 impl<T: Send + Sync + ?Sized + 'static> Weakrefable for Slotted<T> {
     #[inline]
     fn weakref_slot(&self) -> &Slot {
-        &self.slot
+        &self.0.slot
     }
 }
 

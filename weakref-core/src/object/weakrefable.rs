@@ -9,8 +9,9 @@ use crate::flavour::Threaded;
 
 /// A type with a [`Slot`]. `T: Weakrefable + ?Sized` is the only bound that generic code needs.
 ///
-/// The macros implement it. By hand, return the same slot each time, and one that the object owns.
-/// Breaking that rule makes callbacks and removals come at the wrong time, but is memory-safe.
+/// The macros implement it. By hand, return the same slot each time, and one that the object owns
+/// and declares after every field with a destructor. Breaking that rule makes callbacks and
+/// removals come at the wrong time, but is memory-safe.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -51,12 +52,25 @@ use crate::flavour::Threaded;
 pub trait Weakrefable: Send + Sync + 'static {
     /// The slot whose drop marks this object's death.
     fn weakref_slot(&self) -> &Slot;
+
+    /// False if a destructor may run after the slot's. The derive works it out, and an impl written
+    /// by hand is trusted.
+    #[doc(hidden)]
+    #[inline]
+    fn __drops_slot_last(&self) -> bool {
+        true
+    }
 }
 
 impl<T: Weakrefable + ?Sized> Watchable for Weak<T> {
     #[inline]
     fn slot_of(object: &T) -> &RawSlot<Threaded> {
         &object.weakref_slot().0
+    }
+
+    #[inline]
+    fn drops_slot_last(object: &T) -> bool {
+        object.__drops_slot_last()
     }
 }
 

@@ -10,4 +10,5 @@ pub(crate) mod lock;
 pub(crate) mod node;
 pub(crate) mod registration;
 pub(crate) mod role;
+pub(crate) mod value_first;
 pub(crate) mod word;

@@ -17,6 +17,8 @@ struct SlotField<'a> {
     field: &'a Field,
     /// Whether the field lends a slot of its own rather than being one.
     is_base: bool,
+    /// The fields that drop after this one.
+    later: Vec<&'a Field>,
 }
 
 pub(crate) fn derive(item: TokenStream) -> TokenStream {
@@ -44,9 +46,9 @@ fn find_slot(input: &DeriveInput) -> syn::Result<SlotField<'_>> {
     let fields = struct_fields(input)?;
     check_repr(&input.attrs, true)?;
 
-    let mut slots = fields.members().zip(fields).filter(|(_, it)| is_slot(it));
-    let (member, field) = slots.next().ok_or_else(|| no_slot(&input.ident, fields))?;
-    if let Some((_, second)) = slots.next() {
+    let mut slots = fields.members().zip(fields).enumerate().filter(|(_, (_, it))| is_slot(it));
+    let (index, (member, field)) = slots.next().ok_or_else(|| no_slot(&input.ident, fields))?;
+    if let Some((_, (_, second))) = slots.next() {
         let message = format!(
             "a struct has one slot, and field `{}` already provides it; remove this field or its \
             `#[weakref]` mark",
@@ -54,7 +56,8 @@ fn find_slot(input: &DeriveInput) -> syn::Result<SlotField<'_>> {
         );
         return Err(syn::Error::new_spanned(second, message));
     }
-    Ok(SlotField { member, field, is_base: is_marked_base(field)? })
+    let later = fields.iter().skip(index + 1).collect();
+    Ok(SlotField { member, field, is_base: is_marked_base(field)?, later })
 }
 
 fn struct_fields(input: &DeriveInput) -> syn::Result<&Fields> {
@@ -121,9 +124,12 @@ fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, options: &Option
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
 
     let name = &input.ident;
-    let body = slot.map_or_else(|| quote!(::core::unreachable!()), |it| borrow(it, options));
-    let slot_attributes = slot.into_iter().flat_map(|slot| &slot.field.attrs);
-    let excused = excused_lints(&applied(input.attrs.iter().chain(slot_attributes)));
+    let body =
+        slot.map_or_else(|| quote!(::core::unreachable!()), |it| call(it, "weakref_slot", options));
+    let drop_order = slot.and_then(|slot| drop_order(slot, options));
+    let named = slot.into_iter().flat_map(|slot| slot.later.iter().chain([&slot.field]));
+    let field_attributes = named.flat_map(|field| &field.attrs);
+    let excused = excused_lints(&applied(input.attrs.iter().chain(field_attributes)));
     quote! {
         #excused
         #[automatically_derived]
@@ -132,13 +138,31 @@ fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, options: &Option
             fn weakref_slot(&self) -> &#module::Slot {
                 #body
             }
+
+            #drop_order
         }
     }
 }
 
+/// Tells whether a destructor may run after the slot's. The trait's own method says that none does.
+fn drop_order(slot: &SlotField<'_>, options: &Options) -> Option<TokenStream> {
+    let later = slot.later.iter().map(|field| &field.ty);
+    let later = later.map(|ty| quote!(!::core::mem::needs_drop::<#ty>()));
+    let in_base = slot.is_base.then(|| call(slot, "__drops_slot_last", options));
+    let conditions: Vec<_> = later.chain(in_base).collect();
+    (!conditions.is_empty()).then(|| {
+        quote! {
+            #[inline]
+            fn __drops_slot_last(&self) -> ::core::primitive::bool {
+                #(#conditions)&&*
+            }
+        }
+    })
+}
+
 /// Names the field's type in the call: a wrong one is then underlined, and a pointer to a slot,
 /// which other objects might share, cannot get through by deref coercion.
-fn borrow(slot: &SlotField<'_>, options: &Options) -> TokenStream {
+fn call(slot: &SlotField<'_>, method: &str, options: &Options) -> TokenStream {
     let (member, ty) = (&slot.member, &slot.field.ty);
     let (krate, module) = (&options.krate, options.module());
     let provider = if slot.is_base {
@@ -148,5 +172,6 @@ fn borrow(slot: &SlotField<'_>, options: &Options) -> TokenStream {
     };
     let this = syn::Token![self](Span::call_site());
     let span = crate::tokens::generated_at(ty.span());
-    quote_spanned!(span=> <#ty as #provider>::weakref_slot(&#this.#member))
+    let method = Ident::new(method, span);
+    quote_spanned!(span=> <#ty as #provider>::#method(&#this.#member))
 }

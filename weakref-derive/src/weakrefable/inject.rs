@@ -1,19 +1,16 @@
 //! `#[weakrefable]` and `inject::derive`: add the slot to a struct that declares none.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::parse::{ParseStream, Parser};
-use syn::{
-    Attribute, Data, DeriveInput, Field, Fields, GenericParam, Generics, Ident, Type,
-    WherePredicate, parse_quote, parse_quote_spanned,
-};
+use syn::{Attribute, Data, DeriveInput, Field, Fields, Ident, parse_quote, parse_quote_spanned};
 
 use super::derive_list::{builtin_derive, derives, remove_derives};
 use super::options::Options;
-use super::{SLOT_NAME, check_repr, configurations, is_slot, neighbours, slotless};
+use super::{SLOT_NAME, check_repr, configurations, is_slot, neighbours, position, slotless};
 use crate::condition::Condition;
 use crate::errors::Errors;
-use crate::tokens::{ends_in, is_punct, keep_precedence, trees};
+use crate::tokens::{ends_in, keep_precedence};
 
 pub(crate) fn attribute(option_list: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
@@ -137,26 +134,7 @@ fn add_slot(input: &mut DeriveInput, options: &Options, errors: &mut Errors) {
     }
 
     let is_tuple = matches!(data.fields, Fields::Unnamed(_));
-    let wants_last = is_tuple || options.last.is_some();
-    let tail = data.fields.iter().last().map(|field| &field.ty);
-    let unsized_tail = tail.filter(|tail| wants_last && may_be_unsized(tail, &input.generics));
-    match (unsized_tail, &options.last) {
-        (Some(tail), _) if is_tuple => errors.report(
-            tail,
-            "the slot of a tuple struct goes last, where this unsized field must stay; name the \
-            fields, or declare `#[weakref] Slot` before this one",
-        ),
-        (Some(_), Some(last)) => {
-            errors.report(last, "the slot cannot follow an unsized field; remove `last`")
-        }
-        _ => {}
-    }
-    let index = match (wants_last, unsized_tail) {
-        (true, None) => data.fields.len(),
-        (true, Some(_)) => data.fields.len() - 1,
-        (false, _) => 0,
-    };
-
+    let index = position::of_slot(&data.fields, &input.generics, &input.attrs, options, errors);
     let slot = slot_field(&input.vis, is_tuple, &hints.attributes, options);
     match &mut data.fields {
         Fields::Named(fields) => fields.named.insert(index, slot),
@@ -186,33 +164,4 @@ fn slot_field(
         #(#[#attributes])*
         #visibility #name #module::Slot
     }
-}
-
-/// Whether the way `ty` is written shows that it may be unsized. The compiler reports the rest.
-fn may_be_unsized(ty: &Type, generics: &Generics) -> bool {
-    match ty {
-        Type::Group(group) => may_be_unsized(&group.elem, generics),
-        Type::Slice(_) | Type::TraitObject(_) => true,
-        Type::Path(ty) => ty
-            .path
-            .get_ident()
-            .is_some_and(|name| name == "str" || is_unsized_parameter(name, generics)),
-        _ => false,
-    }
-}
-
-fn is_unsized_parameter(name: &Ident, generics: &Generics) -> bool {
-    let inline = generics.params.iter().filter_map(|param| match param {
-        GenericParam::Type(param) if param.ident == *name => Some(&param.bounds),
-        _ => None,
-    });
-    let predicates = generics.where_clause.iter().flat_map(|it| &it.predicates);
-    let in_where_clause = predicates.filter_map(|predicate| match predicate {
-        WherePredicate::Type(it) if *name == it.bounded_ty.to_token_stream().to_string() => {
-            Some(&it.bounds)
-        }
-        _ => None,
-    });
-    let mut bounds = inline.chain(in_where_clause).flat_map(trees);
-    bounds.any(|tree| is_punct(&tree, '?'))
 }

@@ -10,6 +10,7 @@ mod derive_list;
 mod inject;
 mod neighbours;
 mod options;
+mod position;
 mod slotless;
 mod thread_safety;
 
@@ -28,11 +29,15 @@ fn is_slot(field: &syn::Field) -> bool {
         || field.attrs.iter().any(options::is_weakref_attribute)
 }
 
-/// Refuses a `#[repr(..)]` that cannot hold a slot. A transparent struct can be a declared one.
-fn check_repr(attributes: &[syn::Attribute], is_declared: bool) -> syn::Result<()> {
+fn repr_hints(attributes: &[syn::Attribute]) -> impl Iterator<Item = proc_macro2::TokenTree> {
     let reprs = attributes.iter().filter(|attribute| attribute.path().is_ident("repr"));
     let lists = reprs.filter_map(|attribute| attribute.meta.require_list().ok());
-    for hint in lists.flat_map(|list| visible_trees(&list.tokens)) {
+    lists.flat_map(|list| visible_trees(&list.tokens))
+}
+
+/// Refuses a `#[repr(..)]` that cannot hold a slot. A transparent struct can be a declared one.
+fn check_repr(attributes: &[syn::Attribute], is_declared: bool) -> syn::Result<()> {
+    for hint in repr_hints(attributes) {
         let problem = if is_word(&hint, "packed") {
             "cannot hold a slot, which must be aligned"
         } else if is_word(&hint, "transparent") && !is_declared {

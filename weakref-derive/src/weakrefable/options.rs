@@ -9,13 +9,19 @@ use crate::errors::Errors;
 use crate::flavour::Flavour;
 use crate::options::{CratePath, read_each};
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Position {
+    First,
+    Last,
+}
+
 #[derive(Default)]
 pub(super) struct Options {
     pub(super) krate: CratePath,
     pub(super) flavour: Flavour,
     pub(super) debug: bool,
-    /// The word `last`, if it was given.
-    pub(super) last: Option<Path>,
+    /// Where the user asked for the slot, and the word that says so.
+    pub(super) position: Option<(Position, Path)>,
     pub(super) slot_attributes: Vec<Meta>,
     /// The names of the options given that mean nothing unless a slot is injected.
     injection_only: Vec<Path>,
@@ -36,8 +42,10 @@ impl Options {
                 self.debug = true;
                 return Ok(());
             }
-            if option.path.is_ident("last") {
-                self.last = Some(option.path.clone());
+            if option.path.is_ident("first") {
+                self.set_position(Position::First, &option.path)?;
+            } else if option.path.is_ident("last") {
+                self.set_position(Position::Last, &option.path)?;
             } else if option.path.is_ident("slot_attr") {
                 if !option.input.peek(token::Paren) {
                     return Err(option.error("write `slot_attr(name(..))`, without `#[]`"));
@@ -48,13 +56,21 @@ impl Options {
                 self.slot_attributes.extend(attributes);
             } else {
                 return Err(option.error(
-                    "unknown option; write `local`, `debug`, `last`, `slot_attr(..)` or \
+                    "unknown option; write `local`, `debug`, `first`, `last`, `slot_attr(..)` or \
                     `crate = path`",
                 ));
             }
             self.injection_only.push(option.path.clone());
             Ok(())
         });
+    }
+
+    fn set_position(&mut self, position: Position, word: &Path) -> syn::Result<()> {
+        if self.position.get_or_insert((position, word.clone())).0 != position {
+            let message = "the slot cannot be both `first` and `last`; remove one";
+            return Err(syn::Error::new_spanned(word, message));
+        }
+        Ok(())
     }
 
     /// Reads every `#[weakref(..)]` among a struct's `attributes`, and removes it.

@@ -1,0 +1,51 @@
+//! A pair that drops against the order of its fields. A value that may be unsized has to be the last
+//! field, and yet it must be gone before its slot reports the death.
+
+use std::mem::ManuallyDrop;
+use std::ptr;
+
+/// Drops the value and then the slot, also if the value's destructor panics.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// `slotted_slice` relies on this layout.
+#[repr(C)]
+pub(crate) struct ValueFirst<S, T: ?Sized> {
+    pub(crate) slot: S,
+    value: ManuallyDrop<T>,
+}
+
+impl<S, T> ValueFirst<S, T> {
+    #[inline]
+    pub(crate) const fn new(slot: S, value: T) -> Self {
+        Self { slot, value: ManuallyDrop::new(value) }
+    }
+
+    /// Drops the slot.
+    #[inline]
+    pub(crate) fn into_value(self) -> T {
+        let mut this = ManuallyDrop::new(self);
+        // SAFETY: `this` is never dropped or used again, so each field is taken once.
+        let (slot, value) = unsafe { (ptr::read(&this.slot), ManuallyDrop::take(&mut this.value)) };
+        drop(slot);
+        value
+    }
+}
+
+impl<S, T: ?Sized> ValueFirst<S, T> {
+    #[inline]
+    pub(crate) fn value(&self) -> &T {
+        &self.value
+    }
+
+    #[inline]
+    pub(crate) fn value_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}
+
+impl<S, T: ?Sized> Drop for ValueFirst<S, T> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: only `into_value` takes the value out, and then this does not run.
+        unsafe { ManuallyDrop::drop(&mut self.value) }
+    }
+}
