@@ -10,8 +10,9 @@ use crate::table::Walk;
 /// change in any way meanwhile. An entry that is present throughout comes exactly once; one that
 /// is added or removed may or may not. The order is unspecified.
 ///
-/// `size_hint` gives the number of entries left as its upper bound. Any of them may die, so the
-/// lower bound is zero.
+/// It takes time in proportion to what it has given, so the first step over a large collection is
+/// as quick as over a small one. `size_hint`, which `collect` calls, passes over all the entries
+/// left, and gives their number as its upper bound. Any of them may die, so the lower bound is zero.
 ///
 /// ```
 /// use std::sync::Arc;

@@ -84,8 +84,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         let mut low_twins = 0..LOW_TWINS;
         loop {
             let token = hash.twin(low_twins.next().unwrap_or_else(|| {
-                self.cursor = self.cursor.wrapping_add(1);
-                self.cursor
+                let cursor = self.cursor.get_mut();
+                *cursor = cursor.wrapping_add(1);
+                *cursor
             }));
             let is_awaited = self.extras.is_awaited(token.key_notice())
                 || self.extras.is_awaited(token.value_notice());

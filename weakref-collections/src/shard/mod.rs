@@ -8,6 +8,9 @@ mod origin;
 mod remove;
 mod room;
 mod stamps;
+mod walk;
+
+use std::sync::atomic::AtomicU32;
 
 use hashbrown::HashTable;
 
@@ -18,6 +21,7 @@ use self::origin::Origin;
 pub(crate) use self::room::share_of;
 #[cfg(feature = "soft-cache")]
 pub(crate) use self::stamps::Scan;
+pub(crate) use self::walk::Bookmark;
 use crate::entry::{Entry, Half, Listener, Probe, Token};
 use crate::flavour::Flavour;
 
@@ -27,30 +31,14 @@ const IN_USE: &str = "the bucket was found under this lock";
 #[derive(Clone, Copy)]
 pub(crate) struct Bucket(usize);
 
-/// An entry's token, and where it was last seen.
-#[derive(Clone, Copy)]
-pub(crate) struct Bookmark {
-    pub(crate) token: Token,
-    bucket: usize,
-    /// Memory that a walk fetches ahead of its step.
-    pub(crate) counts: usize,
-}
-
-impl From<Token> for Bookmark {
-    #[inline]
-    fn from(token: Token) -> Self {
-        Self { token, bucket: 0, counts: 0 }
-    }
-}
-
 #[repr(C)]
 pub(crate) struct Shard<F: Flavour, K, V> {
     pub(crate) extras: Extras,
     pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
     /// The number of entries that it keeps room for, however few it has.
     reserved: u32,
-    /// Where the search for a free twin number, or for an entry to pop, goes on from.
-    cursor: u32,
+    /// Where the search for a free twin number, or for a first entry, goes on from.
+    cursor: AtomicU32,
     origin: Origin,
     entries: HashTable<Entry<K, V>>,
 }
@@ -66,7 +54,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             extras: Extras::NONE,
             listener: None,
             reserved: 0,
-            cursor: 0,
+            cursor: AtomicU32::new(0),
             origin: Origin::UNKNOWN,
         }
     }
@@ -131,28 +119,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         self.entries.find_bucket_index(hash, |entry| Self::answers(entry, probe)).map(Bucket)
     }
 
-    #[inline]
-    pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
-        let (mut bookmarks, origin) = (Vec::with_capacity(self.size()), self.origin);
-        for entry in &self.entries {
-            // Always so, but then `push` has no call in it and the loop stays in registers.
-            if bookmarks.len() < bookmarks.capacity() {
-                let (bucket, counts) = (origin.index_of(entry), entry.counts());
-                bookmarks.push(Bookmark { token: entry.token, bucket, counts });
-            }
-        }
-        bookmarks
-    }
-
-    #[inline(always)]
-    pub(crate) fn get_by_bookmark(
-        &self,
-        Bookmark { token, bucket, .. }: Bookmark,
-    ) -> Option<&Entry<K, V>> {
-        let entry = self.entries.get_bucket(bucket).filter(|entry| entry.token == token);
-        entry.or_else(|| self.get_by_token(token))
-    }
-
     #[inline(never)]
     pub(crate) fn get_by_token(&self, token: Token) -> Option<&Entry<K, V>> {
         self.entries.find(token.table_hash(), |entry| entry.token == token)
@@ -161,14 +127,5 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline]
     pub(crate) fn find_by_token(&self, token: Token) -> Option<Bucket> {
         self.entries.find_bucket_index(token.table_hash(), |entry| entry.token == token).map(Bucket)
-    }
-
-    /// Goes on from the last one found, so that popping every entry takes linear time.
-    pub(crate) fn any_token(&mut self) -> Option<Token> {
-        let buckets = if self.entries.is_empty() { 0 } else { self.entries.num_buckets() };
-        let mut indices = (0..buckets).map(|step| (self.cursor as usize + step) % buckets);
-        let index = indices.find(|&index| self.entries.get_bucket(index).is_some())?;
-        self.cursor = index as u32;
-        Some(self.at(Bucket(index)).token)
     }
 }

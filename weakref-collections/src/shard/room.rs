@@ -68,8 +68,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     #[inline]
+    pub(super) fn is_sparse(&self) -> bool {
+        self.size() < self.entries.num_buckets() / 8
+    }
+
+    #[inline]
     pub(crate) fn shrink_if_sparse(&mut self) {
-        if self.size() < self.entries.num_buckets() / 8 {
+        if self.is_sparse() {
             self.shrink();
         }
     }

@@ -1,36 +1,98 @@
 //! Walks as iterators.
 //!
-//! A walk holds no lock between steps. It copies one part's bookmarks at a time and looks each up afresh.
-//! An entry keeps its token for life, so one that is present throughout is visited exactly once.
+//! A walk holds no lock between steps. It copies a page of bookmarks at a time and looks each up afresh.
+//! A part's first pages are short, so that a walk which stops early has paid little. Its last page has
+//! every entry that the earlier ones had not. An entry keeps its token for life, so one that is present
+//! throughout is visited exactly once.
 
+use std::iter::successors;
 use std::sync::OnceLock;
 
-use weakref_core::seam::{PARTS, prefetch, token_in};
+use weakref_core::seam::{PARTS, part_of, prefetch, token_in};
 
 use super::keeper::Keeper;
 use super::{Houses, Table};
 use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 use crate::opted_in::OptedIn;
-use crate::shard::Bookmark;
+use crate::shard::{Bookmark, Shard};
 use crate::unwind::after_dropping;
 
 /// How many steps early a walk starts to fetch an object.
 const AHEAD: usize = 4;
 
-/// The bookmarks of one part, and the number of the next part, or `PARTS` if there is none.
-type Page = (Vec<Bookmark>, usize);
+/// Each short page is this many times as long as the one before.
+const GROWTH: usize = 8;
+
+/// A part is copied whole once a short page would be this share of it, so those add little to a whole walk.
+const SHARE: usize = 32;
+
+/// What the page after this one is to be.
+#[derive(Clone, Copy)]
+struct Next {
+    /// `PARTS` if there is none.
+    part: usize,
+    /// It leaves out this many bookmarks at the end of this page.
+    seen: usize,
+    /// Its length, with those, if it is short.
+    reach: usize,
+    /// The least size that the part has had, so that a walk ends however fast entries are added.
+    least_size: usize,
+}
+
+/// Bookmarks, which are visited from the last to the first.
+struct Page {
+    bookmarks: Vec<Bookmark>,
+    /// How many are still to be visited.
+    left: usize,
+    next: Next,
+}
+
+impl Page {
+    #[inline]
+    fn empty(part: usize) -> Self {
+        let next = Next { part, seen: 0, reach: 1, least_size: usize::MAX };
+        Self { bookmarks: Vec::new(), left: 0, next }
+    }
+
+    #[inline]
+    fn copy<F: Flavour, K: Half<F>, V: Half<F>>(
+        shard: &Shard<F, K, V>,
+        is_split: bool,
+        Next { part, seen, reach, least_size }: Next,
+        earlier: &[Bookmark],
+    ) -> Self {
+        let least_size = least_size.min(shard.size());
+        let is_short = reach < least_size.div_ceil(SHARE);
+        let mut bookmarks = if is_short { shard.first_bookmarks(reach) } else { shard.bookmarks() };
+        let mut next = if is_short && bookmarks.len() == reach {
+            Next { part, seen: 0, reach: reach * GROWTH, least_size }
+        } else {
+            Next { reach, ..Self::empty(if is_split { part + 1 } else { PARTS }).next }
+        };
+        let mut left = bookmarks.len();
+        if seen > 0 {
+            let seen = &earlier[earlier.len() - seen..];
+            shard.strike_out(&mut bookmarks, seen);
+            left = bookmarks.len();
+            // Some belong to later parts if the table has split meanwhile.
+            bookmarks.extend(seen.iter().filter(|it| part_of(it.token.key_notice()) >= next.part));
+        }
+        next.seen = bookmarks.len() - if next.part == part { 0 } else { left };
+        Self { bookmarks, left, next }
+    }
+}
 
 /// Its type names no closure of ours, and needs no bound to be `Send`, because the compiler forgets
 /// lifetimes when it checks a future that holds one.
 pub(crate) struct Walk<'a, F: Flavour, T, Test = ()> {
     table: &'a F::Any,
     page: Page,
-    /// The bookmarks of all the later parts, if they had to be counted before their turn.
+    /// All the later pages, if they had to be counted before their turn.
     counted: OnceLock<Vec<Bookmark>>,
     /// Boxed so that no step borrows the walk itself, and the compiler can see which functions these are.
     test: Box<Test>,
-    copy_page: fn(&F::Any, usize) -> Page,
+    copy_page: fn(&F::Any, Next, &[Bookmark]) -> Page,
     step: fn(&F::Any, Bookmark, &mut Test) -> Option<T>,
 }
 
@@ -40,33 +102,38 @@ impl<F: Flavour, T, Test> Iterator for Walk<'_, F, T, Test> {
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
         loop {
-            while let Some(at) = self.page.0.pop() {
-                self.page
-                    .0
-                    .get(self.page.0.len().wrapping_sub(AHEAD))
-                    .inspect(|it| prefetch(it.counts));
+            while let Some(&at) = self.page.bookmarks.get(self.page.left.wrapping_sub(1)) {
+                self.page.left -= 1;
+                let ahead = self.page.bookmarks.get(self.page.left.wrapping_sub(AHEAD));
+                ahead.inspect(|it| prefetch(it.counts));
                 if let found @ Some(_) = (self.step)(self.table, at, &mut self.test) {
                     return found;
                 }
             }
-            let part = Some(self.page.1).filter(|&part| part < PARTS)?;
-            let copy_page = || (self.copy_page)(self.table, part);
-            self.page = self.counted.take().map_or_else(copy_page, |all| (all, PARTS));
+            if self.page.next.part == PARTS {
+                return None;
+            }
+            self.page = match self.counted.take() {
+                Some(bookmarks) => Page { left: bookmarks.len(), bookmarks, ..Page::empty(PARTS) },
+                None => (self.copy_page)(self.table, self.page.next, &self.page.bookmarks),
+            };
         }
     }
 
-    /// No later change can add to the entries that it counts.
+    /// It copies all the bookmarks, so that no later change can add to the entries that it counts.
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let (mut all, mut part) = (Vec::new(), self.page.1);
-        if part < PARTS && self.counted.get().is_none() {
-            while part < PARTS {
-                let (bookmarks, next_part) = (self.copy_page)(self.table, part);
-                all.extend(bookmarks);
-                part = next_part;
-            }
+        if self.page.next.part < PARTS && self.counted.get().is_none() {
+            let copy_after = |Page { bookmarks, next, .. }: &Page| {
+                let whole = Next { reach: usize::MAX, ..*next };
+                (next.part < PARTS).then(|| (self.copy_page)(self.table, whole, bookmarks))
+            };
+            let mut pages = Vec::from_iter(successors(copy_after(&self.page), copy_after));
+            let Page { bookmarks: mut all, left, .. } = pages.pop().expect("a part is left");
+            all.truncate(left);
+            pages.iter().rev().for_each(|page| all.extend(&page.bookmarks[..page.left]));
             let _ = self.counted.set(all);
         }
-        (0, Some(self.page.0.len() + self.counted.get().map_or(0, Vec::len)))
+        (0, Some(self.page.left + self.counted.get().map_or(0, Vec::len)))
     }
 }
 
@@ -101,7 +168,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         let (table, counted) = (F::erase_table(self), OnceLock::new());
         Walk {
             table,
-            page: (Vec::new(), 0),
+            page: Page::empty(0),
             counted,
             test: Box::new(test),
             copy_page: Self::copy_page,
@@ -110,13 +177,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     #[inline(never)]
-    fn copy_page(table: &F::Any, part: usize) -> Page {
-        let Some(cell) = F::recover_table(table).existing_cell() else {
-            return (Vec::new(), PARTS);
-        };
-        cell.read(token_in(part), |locked| {
-            (locked.shard.bookmarks(), if cell.is_split() { part + 1 } else { PARTS })
-        })
+    fn copy_page(table: &F::Any, next: Next, earlier: &[Bookmark]) -> Page {
+        let Some(cell) = F::recover_table(table).existing_cell() else { return Page::empty(PARTS) };
+        cell.read(token_in(next.part), |it| Page::copy(&it.shard, cell.is_split(), next, earlier))
     }
 
     #[inline(always)]

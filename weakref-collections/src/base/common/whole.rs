@@ -45,6 +45,7 @@ macro_rules! constructors {
             }
 
             /// Makes room for `additional` more entries, and keeps it as entries come and go.
+            /// Only `pop` gives it back early, when it would have to search room that is nearly empty.
             ///
             /// Without this, the collection shrinks as it empties.
             ///
