@@ -187,7 +187,7 @@ fn exclusive_load_waits_for_the_destructor() {
 
 /// "Dead" comes before "destroyed"
 #[test]
-fn callbacks_follow_the_types_own_destructor_and_precede_its_fields() {
+fn callbacks_follow_the_types_own_destructor_and_its_fields() {
     #[weakrefable]
     struct Connection {
         log: Log,
@@ -205,5 +205,5 @@ fn callbacks_follow_the_types_own_destructor_and_precede_its_fields() {
         weakref_core::new!(Connection { log: log.clone(), _socket: log.on_drop("field") });
     finalize(&connection, log.action("callback"));
     drop(connection);
-    assert_eq!(log.take(), ["destructor", "callback", "field"]);
+    assert_eq!(log.take(), ["destructor", "field", "callback"]);
 }

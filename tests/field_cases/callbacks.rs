@@ -26,7 +26,7 @@ fn panic_in_the_middle_callback_is_reported_and_stops_nothing() {
         Ref::with_callback(&value, log.callback("newest")),
     ];
     assert_eq!(unraisable_during(|| drop(value)), ["middle, with OnDrop"]);
-    assert_eq!(log.take(), ["newest", "capture freed", "oldest", "value freed"]);
+    assert_eq!(log.take(), ["value freed", "newest", "capture freed", "oldest"]);
     assert!(map.is_empty());
 
     let next = map.get_or_insert_with(1, || slotted(OnDrop::new(|| ())));

@@ -94,5 +94,5 @@ fn a_value_in_both_kinds_of_slot_dies_to_both() {
     assert_eq!(local::weakref_count(&outer), 1);
 
     drop(outer);
-    assert_eq!(log.take(), ["local", "thread-safe"]);
+    assert_eq!(log.take(), ["thread-safe", "local"]);
 }

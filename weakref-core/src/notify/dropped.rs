@@ -19,7 +19,7 @@ pub fn dropped<T: Weakrefable + ?Sized>(object: &Arc<T>) -> Dropped {
 /// Waits for an object's death: `.await` it on any runtime, or block on it.
 ///
 /// It completes in its turn among the object's callbacks. So the type's own `Drop` has run by then,
-/// but the fields have been dropped only if the slot is last. Dropping it frees its registration.
+/// and so have those of all fields before the slot. Dropping it frees its registration.
 ///
 /// It holds no `Weak`, so it does not make [`Arc::get_mut`] fail.
 ///
