@@ -8,6 +8,7 @@ macro_rules! opted_in {
 }
 
 mod cases;
+mod closing_queues;
 mod delivery;
 mod ref_swap;
 mod threads;

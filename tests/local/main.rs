@@ -1,5 +1,4 @@
-//! The `local` flavour: the cases of `tests/core` and `tests/collections` on `Rc`, and the rules
-//! that only it has.
+//! The `local` flavour: the cases of `tests/core` on `Rc`, and the rules that only it has.
 
 #[path = "../support/mod.rs"]
 mod support;
@@ -11,8 +10,6 @@ macro_rules! opted_in {
 mod both_flavours;
 #[path = "../core/cases/mod.rs"]
 mod cases;
-#[path = "../collections/cases/mod.rs"]
-mod collection_cases;
 mod deep_chains;
 mod drops_inside;
 mod loading;
@@ -23,11 +20,7 @@ mod thread_end;
 
 use std::rc::{Rc as Strong, Weak};
 
-use weakref_collections::local as collections;
 use weakref_core::local as api;
-
-#[global_allocator]
-static ALLOCATOR: support::CountingAllocator = support::CountingAllocator;
 
 /// What this flavour asks of objects and closures.
 pub trait Portable: 'static {}

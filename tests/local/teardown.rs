@@ -8,9 +8,8 @@ use weakref_collections::local::RemovalCause::{Died, Removed};
 use weakref_collections::local::{Signal, WeakKeyMap, WeakSet, WeakValueMap};
 use weakref_core::local::weakref_count;
 
-use crate::collection_cases::listeners::logging;
 use crate::slotted;
-use crate::support::{Counter, Log, on_drop, scaled};
+use crate::support::{Counter, Log, logging, on_drop, scaled};
 
 type Holder = LocalKey<RefCell<Vec<Box<dyn Any>>>>;
 

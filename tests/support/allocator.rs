@@ -45,3 +45,9 @@ pub fn heap_use<R>(work: impl FnOnce() -> R) -> (R, HeapUse) {
     let allocations = after.allocations - before.allocations;
     (result, HeapUse { allocations, bytes: after.bytes - before.bytes })
 }
+
+/// The heap bytes that dropping `collection` frees. Unlike a running total, it leaves out the
+/// process-wide tables that other tests may cause to grow.
+pub fn bytes_kept_by<C>(collection: C) -> isize {
+    -heap_use(|| drop(collection)).1.bytes
+}

@@ -9,6 +9,12 @@ pub enum Hashing {
     Seeded(u64),
 }
 
+impl Default for Hashing {
+    fn default() -> Self {
+        Self::Seeded(1)
+    }
+}
+
 /// Holds nothing for [`Hashing::Constant`].
 pub struct TestHasher(Option<DefaultHasher>);
 

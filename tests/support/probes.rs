@@ -124,3 +124,18 @@ pub fn hash_of(value: &(impl Hash + ?Sized)) -> u64 {
     value.hash(&mut hasher);
     hasher.finish()
 }
+
+/// A collection's listener that records what it hears.
+pub fn logging<T, Cause>(log: &Log<(T, Cause)>) -> impl Fn(T, Cause) + use<T, Cause>
+where
+    (T, Cause): Send + Sync + 'static,
+{
+    let log = log.clone();
+    move |half, cause| log.push((half, cause))
+}
+
+pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort();
+    items
+}

@@ -1,0 +1,72 @@
+//! The death that an exclusive load waits for, as one thread sees it.
+
+use std::pin::pin;
+
+use super::api::{Slotted, defer_deaths, finalize};
+use super::collections::{WeakIdentityMap, WeakValueMap};
+use super::{Strong, object};
+use crate::support::{Counter, finish, on_drop, poll_once, within_time_limit};
+
+#[test]
+fn value_that_left_its_pointer_is_waited_for() {
+    let map = WeakValueMap::new().with_exclusive_loading();
+    let moved = Strong::into_inner(map.get_or_insert_with(1, || object("old")));
+    let mut reload = pin!(map.get_or_insert_async(1, async { object("new") }));
+    assert!(poll_once(reload.as_mut()).is_pending());
+    drop(moved);
+    assert_eq!(**finish(reload), "new");
+}
+
+#[test]
+fn load_does_not_wait_for_a_death_that_its_own_thread_has_deferred() {
+    within_time_limit(|| {
+        let map = WeakValueMap::new().with_exclusive_loading();
+        let new = defer_deaths(|| {
+            map.get_or_insert_with(1, || object("old"));
+            map.get_or_insert_with(1, || object("new"))
+        });
+        assert_eq!((**new, map.len()), ("new", 1));
+    });
+}
+
+/// An exclusive map, its value for key 1, and a function that reloads that key and counts.
+fn reloadable(reloads: &Counter) -> (Strong<Slotted<()>>, impl Fn() + Clone + use<>) {
+    let (map, reloads) =
+        (Strong::new(WeakValueMap::new().with_exclusive_loading()), reloads.clone());
+    let value = map.get_or_insert_with(1, || object(()));
+    let reload = move || {
+        map.get_or_insert_with(1, || {
+            reloads.bump();
+            object(())
+        });
+    };
+    (value, reload)
+}
+
+#[test]
+fn old_values_callback_may_reload_its_key() {
+    within_time_limit(|| {
+        let reloads = Counter::new();
+        let (value, reload) = reloadable(&reloads);
+        finalize(&value, reload);
+        drop(value);
+        assert_eq!(reloads.get(), 1);
+    });
+}
+
+#[test]
+fn old_values_entry_in_another_map_may_reload_its_key() {
+    within_time_limit(|| {
+        // An object's entries go in no set order, so only some of these come before the reloaded one.
+        for _ in 0..8 {
+            let reloads = Counter::new();
+            let (value, reload) = reloadable(&reloads);
+            let others = [(); 8].map(|()| WeakIdentityMap::new());
+            for other in &others {
+                other.insert(&value, on_drop(reload.clone()));
+            }
+            drop(value);
+            assert_eq!(reloads.get(), others.len());
+        }
+    });
+}

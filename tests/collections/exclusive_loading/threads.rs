@@ -1,0 +1,67 @@
+//! Exclusive loads between threads.
+
+use std::sync::{Arc, Barrier};
+
+use weakref_collections::SoftCache;
+use weakref_core::defer_deaths;
+
+use super::harness::{build, object};
+use crate::harness::setups::{Extra, on_setups};
+use crate::support::{Counter, OnDrop, race, scaled, within_time_limit};
+
+#[test]
+fn values_never_overlap_while_threads_load_evict_and_invalidate() {
+    within_time_limit(|| {
+        for cache in [SoftCache::new(1), SoftCache::new(1).with_scan_resistance()] {
+            let cache = cache.with_exclusive_loading();
+            let counts = [(); 2].map(|()| (Counter::new(), Counter::new()));
+            let open = |key: usize| {
+                let (opened, closed) = &counts[key];
+                assert_eq!(opened.get(), closed.get(), "the last value is still open");
+                opened.bump();
+                Arc::new(Open { _close: closed.on_drop(), __weakref__: Default::default() })
+            };
+            let work = |seed| {
+                let mut random = fastrand::Rng::with_seed(seed);
+                for _ in 0..scaled(5_000) {
+                    let key = random.usize(..2);
+                    match random.u8(..8) {
+                        0 => cache.invalidate_all(),
+                        1 | 2 => drop(cache.invalidate(&key)),
+                        _ => drop(cache.get_or_insert_with(key, || open(key))),
+                    }
+                }
+            };
+            race(|| work(1), || work(2));
+        }
+    });
+}
+
+/// Its slot comes last, so that it is closed before a load hears of its death.
+#[weakref_core::weakrefable(last)]
+struct Open {
+    _close: OnDrop,
+}
+
+#[test]
+fn deferring_threads_may_each_load_the_exclusive_key_that_the_other_has_let_go() {
+    on_setups(
+        |setup| setup.has(Extra::Exclusive),
+        |setup| {
+            // With no room, a cache leaves each value to its thread.
+            let (map, meeting) = (build(setup, 0), Barrier::new(2));
+            let swap = |own, other| {
+                let value = object(own);
+                map.insert(&value, &value);
+                defer_deaths(|| {
+                    drop(value);
+                    meeting.wait();
+                    let loaded = map.load(&object(other), &|| object(other + 10));
+                    meeting.wait();
+                    loaded
+                })
+            };
+            assert_eq!(race(|| swap(1, 2), || swap(2, 1)), (12, 11));
+        },
+    );
+}

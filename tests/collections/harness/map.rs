@@ -1,0 +1,145 @@
+//! Any collection that loads, as a map from numbers to objects.
+
+use super::build::build;
+use super::collection::{Found, Loaded, Shared};
+use super::objects::{Object, object, objects};
+use crate::harness::setups::{Extra, Family, Setup, on_setups};
+use crate::support::{Load, Task, slowly};
+
+pub const KEYS: usize = 8;
+
+/// A key is a number below [`KEYS`], which stands for a key that stays alive. A map of weak keys
+/// keeps its values alive, and a cache has room for them all.
+pub struct Map {
+    collection: Shared,
+    keys: Vec<Object>,
+}
+
+fn value(found: Found) -> Object {
+    found.object.expect("the map owns its values")
+}
+
+impl Map {
+    pub fn get(&self, key: usize) -> Option<Object> {
+        self.collection.get(&self.keys[key]).map(value)
+    }
+
+    /// The number of the key's value.
+    pub fn stored(&self, key: usize) -> Option<usize> {
+        self.get(key).map(|value| value.number)
+    }
+
+    pub fn len(&self) -> usize {
+        self.collection.len()
+    }
+
+    pub fn insert(&self, key: usize, new: &Object) -> Option<Object> {
+        self.collection.insert(&self.keys[key], new).map(value)
+    }
+
+    /// Stores a new object. The caller keeps it alive.
+    pub fn store(&self, key: usize, number: usize) -> Object {
+        let new = object(number);
+        self.insert(key, &new);
+        new
+    }
+
+    pub fn remove(&self, key: usize) -> Option<Object> {
+        self.collection.remove(&self.keys[key]).map(value)
+    }
+
+    pub fn remove_if(&self, key: usize, test: &dyn Fn(&Object) -> bool) -> Option<Object> {
+        self.collection.remove_if(&self.keys[key], &|found| test(&value(found))).map(value)
+    }
+
+    pub fn clear(&self) {
+        self.collection.clear();
+    }
+
+    pub fn invalidate(&self, key: usize) -> Option<Object> {
+        self.collection.invalidate(&self.keys[key]).map(value)
+    }
+
+    pub fn invalidate_all(&self) {
+        self.collection.invalidate_all();
+    }
+
+    pub fn invalidate_where(&self, test: &mut dyn FnMut(usize) -> bool) {
+        self.collection.invalidate_where(test);
+    }
+
+    /// Has a cache leave the values to their other owners.
+    pub fn let_go(&self) {
+        self.collection.release_all();
+    }
+
+    pub fn load(&self, key: usize, loader: &dyn Fn() -> Object) -> Object {
+        self.try_load(key, &|| Ok(loader())).unwrap()
+    }
+
+    pub fn try_load(&self, key: usize, loader: &dyn Fn() -> Loaded) -> Loaded {
+        self.collection.try_load(&self.keys[key], loader).map(value)
+    }
+
+    pub fn load_shared(&self, key: usize, loader: &dyn Fn() -> Loaded) -> Loaded {
+        self.collection.load_shared(&self.keys[key], loader).map(value)
+    }
+
+    pub fn reload(&self, key: usize, loader: &dyn Fn() -> Loaded) -> Loaded {
+        self.collection.reload(&self.keys[key], loader).map(value)
+    }
+
+    pub fn load_async<'a>(&'a self, key: usize, loader: Load<'a, Object>) -> Load<'a, Object> {
+        let load = self.try_load_async(key, Box::pin(async { Ok(loader.await) }));
+        Box::pin(async { load.await.unwrap() })
+    }
+
+    pub fn try_load_async<'a>(&'a self, key: usize, loader: Load<'a, Loaded>) -> Load<'a, Loaded> {
+        let load = self.collection.try_load_async(&self.keys[key], loader);
+        Box::pin(async { load.await.map(value) })
+    }
+
+    pub fn reload_async<'a>(&'a self, key: usize, loader: Load<'a, Loaded>) -> Load<'a, Loaded> {
+        let reload = self.collection.reload_async(&self.keys[key], loader);
+        Box::pin(async { reload.await.map(value) })
+    }
+
+    /// A load that is in progress or waiting, and whose own loader gives a new object.
+    pub fn start_load(&self, key: usize, number: usize) -> Task<'_, Loaded> {
+        Task::started(self.try_load_async(key, slowly(Ok(object(number)))))
+    }
+
+    pub fn start_reload(&self, key: usize, number: usize) -> Task<'_, Loaded> {
+        Task::started(self.reload_async(key, slowly(Ok(object(number)))))
+    }
+}
+
+/// Runs `test` on each map that is `wanted`, with spread keys and with colliding ones.
+pub fn on_maps(wanted: fn(&Setup) -> bool, test: fn(&Map)) {
+    on_setups(wanted, move |setup| {
+        for setup in [setup.clone(), setup.colliding()] {
+            println!("  {:?}", setup.hashing);
+            let collection = build(&Setup { owns_values: true, ..setup }, KEYS + 2);
+            test(&Map { collection, keys: objects(KEYS) });
+        }
+    });
+}
+
+/// Each kind of map under each policy, and the cache with deadlines that do not come.
+pub fn on_every_map(test: fn(&Map)) {
+    on_maps(|setup| setup.loads() && (setup.is_plain() || setup.has_only_both_deadlines()), test);
+}
+
+/// The maps that own their keys and hold their values weakly.
+pub fn on_value_maps(test: fn(&Map)) {
+    on_maps(
+        |setup| matches!(setup.family, Family::ValueMap | Family::Cache) && setup.is_plain(),
+        test,
+    );
+}
+
+pub fn on_exclusive_maps(test: fn(&Map)) {
+    use Extra::{Exclusive, ScanResistance};
+
+    on_maps(|setup| matches!(setup.extras[..], [Exclusive] | [Exclusive, ScanResistance]), test);
+}
