@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use weakref_collections::local::{Signal, WeakIdentityMap};
-use weakref_core::local::{Ref, Slotted};
+use weakref_core::local::{Proxy, Slotted};
 
 /// The slot is outside the `RefCell`, so a widget can be weakly referenced while it is borrowed.
 type Node = Slotted<RefCell<Widget>>;
@@ -15,8 +15,8 @@ type Node = Slotted<RefCell<Widget>>;
 struct Widget {
     name: &'static str,
     theme: Theme,
-    /// The default `Ref` is dead, which stands for "no parent".
-    parent: Ref<Node>,
+    /// The default `Proxy` is dead, which stands for "no parent".
+    parent: Proxy<Node>,
     children: Vec<Rc<Node>>,
 }
 
@@ -36,7 +36,7 @@ struct Ui {
 impl Ui {
     fn widget(&self, name: &'static str) -> Rc<Node> {
         let widget =
-            Widget { name, theme: Theme::Light, parent: Ref::default(), children: Vec::new() };
+            Widget { name, theme: Theme::Light, parent: Proxy::default(), children: Vec::new() };
         let node = Rc::new(Slotted::new(RefCell::new(widget)));
         self.theme_changed.subscribe(&node, |node, &theme| node.borrow_mut().theme = theme);
         node
@@ -46,20 +46,20 @@ impl Ui {
 /// Moves `child` under `parent` from wherever it was.
 fn append(parent: &Rc<Node>, child: &Rc<Node>) {
     detach(child);
-    child.borrow_mut().parent = Ref::new(parent);
+    child.borrow_mut().parent = Proxy::new(parent);
     parent.borrow_mut().children.push(Rc::clone(child));
 }
 
 fn detach(node: &Rc<Node>) {
     let parent = std::mem::take(&mut node.borrow_mut().parent);
-    if let Some(parent) = parent.upgrade() {
+    if let Ok(parent) = parent.upgrade() {
         parent.borrow_mut().children.retain(|child| !Rc::ptr_eq(child, node));
     }
 }
 
 fn path(node: &Node) -> String {
     let widget = node.borrow();
-    let above = widget.parent.upgrade().map_or_else(String::new, |parent| path(&parent));
+    let above = widget.parent.upgrade().map(|parent| path(&parent)).unwrap_or_default();
     format!("{above}/{}", widget.name)
 }
 

@@ -16,8 +16,7 @@ use weakref_core::{Ref, Slotted, finalize};
 const RECORDED_COMPILER: &str = "rustc 1.95.";
 
 /// Cases in which the compiler reports each path or type that it cannot resolve.
-const REPEATED: &[&str] =
-    &["reexported_without_crate_option.rs", "operator_on_untyped_reference.rs"];
+const REPEATED: &[&str] = &["reexported_without_crate_option.rs"];
 
 /// Names a directory of cases for a child process to check.
 const COPIED_CASES: &str = "WEAKREF_UI_CASES";

@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use weakref_core::{ReferenceQueue, dropped, weakref_count};
 
 use crate::slotted;
-use crate::support::{Counter, OnDrop, panic_message, race, within_time_limit};
+use crate::support::{Counter, OnDrop, race, within_time_limit};
 
 const ROUNDS: usize = if cfg!(miri) { 5 } else { 300 };
 
@@ -54,8 +54,9 @@ fn blocked_receivers_get_each_message_once() {
             (ReferenceQueue::new(), Vec::from_iter((0..2 * ROUNDS).map(slotted)));
         let _refs: Vec<_> =
             objects.iter().map(|object| queue.register(object, ***object)).collect();
-        let receivers = [queue.clone(), queue.clone()]
-            .map(|queue| thread::spawn(move || Vec::from_iter((0..ROUNDS).map(|_| queue.recv()))));
+        let receivers = [queue.clone(), queue.clone()].map(|queue| {
+            thread::spawn(move || Vec::from_iter((0..ROUNDS).map(|_| queue.recv().unwrap())))
+        });
 
         drop(objects);
         let mut received = receivers.map(|receiver| receiver.join().unwrap()).concat();
@@ -75,10 +76,10 @@ fn a_closed_queue_gives_what_it_has_and_then_never_blocks() {
         queue.close();
         assert!(queue.is_closed());
 
-        assert_eq!((queue.recv(), queue.recv_timeout(Duration::MAX)), (1, Some(2)));
+        assert_eq!((queue.recv(), queue.recv_timeout(Duration::MAX)), (Some(1), Some(2)));
         assert_eq!(Vec::from_iter(queue.iter()), [3, 4]);
         assert_eq!((queue.iter().next(), queue.recv_timeout(Duration::MAX)), (None, None));
-        assert!(panic_message(|| queue.recv()).contains("closed queue"));
+        assert_eq!(queue.recv(), None);
         assert_eq!(queue.try_recv(), None);
     });
 }

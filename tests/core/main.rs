@@ -10,6 +10,7 @@ macro_rules! opted_in {
 mod cases;
 mod closing_queues;
 mod delivery;
+mod put_off;
 mod ref_swap;
 mod threads;
 

@@ -3,7 +3,7 @@
 use std::thread;
 
 use weakref_core::hook::Watched;
-use weakref_core::{Ref, Slot, Slotted, WeakMethod, defer_deaths, finalize};
+use weakref_core::{Ref, Slotted, WeakMethod, defer_deaths, finalize};
 
 use crate::cases::hook::Notices;
 use crate::slotted;
@@ -108,16 +108,5 @@ fn readers_never_see_half_a_write() {
         };
         race(work, work);
         watched.read(|notices| assert_eq!(notices.0, [2 * WRITES; 2]));
-    });
-}
-
-#[test]
-fn a_held_back_notice_is_unknown_to_other_threads() {
-    let (watched, slot) = (Watched::new(Notices(Vec::new())), Slot::new());
-    watched.write(|_, registrar| registrar.register(&slot, 1));
-    let is_held_back = || watched.is_notice_deferred(1);
-    defer_deaths(|| {
-        drop(slot);
-        assert_eq!(race(is_held_back, is_held_back), (true, false));
     });
 }

@@ -1,5 +1,7 @@
 //! What a forked child inherits, and what it can do whatever its parent's threads were doing.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{self, ExitStatus};
 use std::rc::Rc;
@@ -13,15 +15,17 @@ use weakref_core::hook::{Registrar, Watched, Watcher};
 use weakref_core::{Ref, finalize, local, run_exit_finalizers};
 
 use crate::case::{Case, cases};
-use crate::support::scaled;
+use crate::support::{on_drop, scaled};
 use crate::{object, say, survivor};
 
 cases![
     a_forked_child_runs_only_its_own,
-    an_inherited_one_still_runs_in_the_child_by_call_or_death,
+    an_inherited_one_runs_in_the_child_only_if_it_is_called,
+    an_inherited_one_can_be_called_after_its_object_died_in_the_child,
+    a_child_leaves_alone_what_a_thread_locals_finalizers_own,
     a_child_forked_among_busy_threads_can_use_finalizers,
     a_child_runs_only_its_own_local_finalizers,
-    an_inherited_local_one_still_runs_in_the_child_by_call_or_death,
+    an_inherited_local_one_runs_in_the_child_only_if_it_is_called,
     a_child_of_a_busy_parent_can_make_collections,
     a_child_of_a_busy_parent_can_hash_refs,
 ];
@@ -65,7 +69,7 @@ fn a_forked_child_runs_only_its_own() -> Case {
     ])
 }
 
-fn an_inherited_one_still_runs_in_the_child_by_call_or_death() -> Case {
+fn an_inherited_one_runs_in_the_child_only_if_it_is_called() -> Case {
     Case::of(|| {
         let mut dying = Some(object());
         let called = finalize(&survivor(), say("called"));
@@ -77,7 +81,39 @@ fn an_inherited_one_still_runs_in_the_child_by_call_or_death() -> Case {
         assert!(status.success());
         println!("alive in the parent: {}", called.detach().and(at_death.detach()).is_some());
     })
-    .prints(&["called", "died", "alive in the parent: true"])
+    .prints(&["called", "alive in the parent: true"])
+}
+
+fn an_inherited_one_can_be_called_after_its_object_died_in_the_child() -> Case {
+    Case::of(|| {
+        let mut dying = Some(object());
+        let inherited = finalize(dying.as_ref().unwrap(), say("called"));
+        let status = forked(|| {
+            dying = None;
+            println!("dead");
+            inherited.call();
+        });
+        assert!(status.success() && inherited.detach().is_some());
+    })
+    .prints(&["dead", "called"])
+}
+
+fn a_child_leaves_alone_what_a_thread_locals_finalizers_own() -> Case {
+    thread_local! {
+        static OWNED: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
+    }
+
+    Case::of(|| {
+        let (shared, unshared) = (object(), Rc::new(local::Slotted::new(())));
+        let (file, local_file) = (on_drop(say("deleted")), on_drop(say("deleted locally")));
+        finalize(&shared, move || drop(file));
+        local::finalize(&unshared, move || drop(local_file));
+        OWNED.set(Some(Box::new((shared, unshared))));
+        assert!(forked(|| ()).success());
+        println!("the child has ended");
+        OWNED.take();
+    })
+    .prints(&["the child has ended", "deleted", "deleted locally"])
 }
 
 fn a_child_forked_among_busy_threads_can_use_finalizers() -> Case {
@@ -119,7 +155,7 @@ fn a_child_runs_only_its_own_local_finalizers() -> Case {
     .prints(&["a child with none", "the child's", "the parent's"])
 }
 
-fn an_inherited_local_one_still_runs_in_the_child_by_call_or_death() -> Case {
+fn an_inherited_local_one_runs_in_the_child_only_if_it_is_called() -> Case {
     Case::of(|| {
         let mut dying = Some(Rc::new(local::Slotted::new(())));
         let called = local::finalize(&crate::local::survivor(), say("called"));
@@ -132,7 +168,7 @@ fn an_inherited_local_one_still_runs_in_the_child_by_call_or_death() -> Case {
         assert!(status.success());
         println!("alive in the parent: {}", called.detach().and(at_death.detach()).is_some());
     })
-    .prints(&["called", "died", "the child's", "alive in the parent: true"])
+    .prints(&["called", "the child's", "alive in the parent: true"])
 }
 
 /// Forks `count` children that each run `in_child`, while another thread repeats `in_parent`.

@@ -122,7 +122,7 @@ fn queued_death_reaches_a_handler_that_needs_the_evicting_lock() {
         let _watching = queue.register(&locked[0], "page");
         locked.clear();
         drop(locked);
-        assert_eq!((queue.recv(), cache.lock().unwrap().len()), ("page", 0));
+        assert_eq!((queue.recv(), cache.lock().unwrap().len()), (Some("page"), 0));
         assert_eq!(queue.try_recv(), None);
     });
 }

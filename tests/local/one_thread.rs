@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use tokio::runtime::Builder;
 use tokio::task::{LocalSet, yield_now};
-use weakref_core::local::hook::{Registrar, Watched, Watcher};
 use weakref_core::local::{
     CallableProxy, KeyedRef, Proxy, Ref, Slot, Slotted, WeakMethod, defer_deaths, dropped, finalize,
 };
@@ -89,19 +88,4 @@ fn a_local_task_wakes_at_the_death() {
             waiting.await.unwrap();
         });
     });
-}
-
-#[test]
-fn read_or_write_always_tries_its_shortcut() {
-    struct Deaf;
-
-    impl Watcher for Deaf {
-        type Removed = ();
-
-        fn on_death(&mut self, _: u64, _: &mut Registrar<'_>) {}
-    }
-
-    let (watched, slot) = (Watched::new(Deaf), Slot::new());
-    assert!(watched.read_or_write(|_| None, |_, registrar| registrar.register(&slot, 1)));
-    assert!(watched.read_or_write(|_| Some(true), |_, _| false));
 }

@@ -3,10 +3,10 @@
 use super::api::{Slotted, weakref_count};
 use super::collections::{
     RemovalCause, Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
-    WeakSet, WeakValueMap,
+    WeakList, WeakSet, WeakValueMap,
 };
 use super::{Strong, object};
-use crate::support::Log;
+use crate::support::{Log, Task};
 
 type Object = Strong<Slotted<u32>>;
 
@@ -174,4 +174,68 @@ fn get_mut_works_again_once_the_cache_lets_go() {
         |cache, _| cache.remove(&1),
         SoftCache::clear,
     );
+}
+
+/// Stores an object under a new number each time that it has moved. `store` gives the length.
+#[track_caller]
+fn assert_only_the_newest_stays(store: impl Fn(u32, &Object) -> usize) {
+    let mut object = object(0);
+    for round in 0..100 {
+        **Strong::make_mut(&mut object) = round;
+        // The first move goes unseen, since a slot with one entry has no room for an address.
+        let expected = if round == 1 { 2 } else { 1 };
+        assert_eq!(store(round, &object), expected, "in round {round}");
+    }
+}
+
+#[test]
+fn make_mut_in_a_loop_piles_nothing_up_under_new_keys_or_places() {
+    let (lists, signal) = ([WeakList::new(), WeakList::new()], Signal::<()>::new());
+    assert_only_the_newest_stays(|_, object| {
+        lists[0].push(object);
+        lists[0].len()
+    });
+    assert_only_the_newest_stays(|_, object| {
+        signal.subscribe(object, |_, ()| ());
+        signal.len()
+    });
+    let (values, keys, addresses) =
+        (WeakValueMap::new(), WeakKeyMap::new(), WeakIdentityMap::new());
+    assert_only_the_newest_stays(|round, object| {
+        values.insert(round, object);
+        values.len()
+    });
+    assert_only_the_newest_stays(|round, object| {
+        values.get_or_insert_with(round, || Strong::clone(object));
+        values.len()
+    });
+    assert_only_the_newest_stays(|_, object| {
+        keys.insert(object, ());
+        keys.len()
+    });
+    assert_only_the_newest_stays(|_, object| {
+        addresses.insert(object, ());
+        addresses.len()
+    });
+
+    let (set, mut object) = (WeakIdentitySet::new(), object(0));
+    for _ in 0..100 {
+        Strong::make_mut(&mut object);
+        lists.iter().for_each(|list| list.push(&object));
+        set.insert(&object);
+        assert_eq!([lists[0].len(), lists[1].len(), set.len()], [1; 3]);
+    }
+}
+
+#[test]
+fn exclusive_load_waits_for_a_value_that_has_moved_and_been_stored_elsewhere() {
+    let (map, list) = (WeakValueMap::new().with_exclusive_loading(), WeakList::new());
+    let mut value = map.get_or_insert_with(1, || object(1));
+    for _ in 0..5 {
+        Strong::make_mut(&mut value);
+        list.push(&value);
+    }
+    let mut load = Task::started(map.get_or_insert_async(1, async { object(2) }));
+    drop(value);
+    assert_eq!(load.run(), Some(object(2)));
 }

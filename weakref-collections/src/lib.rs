@@ -20,7 +20,7 @@
 //! | To | Use |
 //! |---|---|
 //! | share what is in use, and keep nothing else | [`WeakValueMap`] |
-//! | do that, and keep recent values too | `SoftCache`, with the `soft-cache` feature |
+//! | do that, and keep recent values too | `SoftCache` |
 //! | attach data to objects | [`WeakKeyMap`], or [`WeakIdentityMap`] by address |
 //! | pair objects without owning either | [`WeakKeyValueMap`] |
 //! | track or intern objects | [`WeakSet`], or [`WeakIdentitySet`] by address |

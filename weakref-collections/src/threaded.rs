@@ -64,7 +64,7 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// count or weight.
 ///
 /// Eviction only lets go of a value. One that is in use elsewhere is still found, so eviction never
-/// leads to two live copies. Values can also expire. It needs the `soft-cache` feature.
+/// leads to two live copies. Values can also expire. It comes with the default `soft-cache` feature.
 ///
 /// The capacity bounds the values that the cache holds, not the keys: any number of keys can name
 /// one value, which counts once and is held while any of them is recent. A panic in the destructor

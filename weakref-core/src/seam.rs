@@ -12,5 +12,5 @@ pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
 pub use crate::raw::lock::Mutex;
 pub use crate::raw::registration::Registrar;
 pub use crate::schedule::{
-    after_unlock, contain, has_unreleased, release, release_all, release_next,
+    after_unlock, before_blocking, contain, has_unreleased, release, release_all, release_next,
 };

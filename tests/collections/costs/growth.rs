@@ -1,9 +1,13 @@
 //! Work stays linear, and memory is given back.
 
+use std::future::pending;
+
+use super::Strong;
 use super::api::defer_deaths;
-use super::harness::{build, filled, object};
+use super::collections::WeakValueMap;
+use super::harness::{Object, build, filled, object};
 use crate::harness::setups::{Extra, Family, Removal, Setup, on_removals, on_setups};
-use crate::support::{assert_linear, heap_use, in_child, scaled};
+use crate::support::{Task, assert_linear, heap_use, in_child, scaled};
 
 /// These runs are long, so they take one collection of each structure.
 fn pops(setup: &Setup) -> bool {
@@ -65,6 +69,22 @@ fn exclusive_loads_do_not_slow_down_as_deferred_deaths_pile_up() {
                 assert_eq!(map.len(), 0);
             },
         );
+    });
+}
+
+#[test]
+fn death_under_many_keys_is_linear_although_each_listener_joins_a_load() {
+    assert_linear(|count| {
+        let loads = Strong::new(WeakValueMap::new());
+        let _running = Task::started(loads.get_or_insert_async(0, pending::<Object>()));
+        let joined = Strong::clone(&loads);
+        let map = WeakValueMap::new().with_listener(move |_, _| {
+            drop(Task::started(joined.get_or_insert_async(0, pending())));
+        });
+        let value = object(0);
+        (0..count).for_each(|key| _ = map.insert(key, &value));
+        drop(value);
+        assert!(map.is_empty());
     });
 }
 

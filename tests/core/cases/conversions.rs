@@ -22,7 +22,10 @@ fn a_default_ref_is_dead_and_equals_only_its_clones() {
 #[test]
 fn a_default_proxy_is_dead() {
     let unset = Proxy::<Number>::default();
-    assert_eq!((unset.upgrade().err(), &unset + 1), (Some(ReferenceError), Err(ReferenceError)));
+    assert_eq!(
+        (unset.upgrade().err(), unset.with(|_| ())),
+        (Some(ReferenceError), Err(ReferenceError))
+    );
     assert_eq!(format!("{unset} {unset:?}"), "<dead> Proxy(dead)");
 }
 
@@ -99,7 +102,10 @@ fn refs_and_proxies_keep_their_callbacks_when_they_become_each_other() {
     let (object, calls) = (slotted(1_u32), Counter::new());
     let proxy = Proxy::from(Ref::with_callback(&object, calls.callback()));
     let weak = Ref::from(Proxy::with_callback(&object, calls.callback()));
-    assert_eq!((&proxy + 1, weak.has_callback(), weakref_count(&object)), (Ok(2), true, 2));
+    assert_eq!(
+        (proxy.with(|number| **number + 1), weak.has_callback(), weakref_count(&object)),
+        (Ok(2), true, 2)
+    );
     assert_eq!((&weak, hash_of(&weak)), (&Ref::new(&object), hash_of(&Ref::new(&object))));
 
     drop(object);

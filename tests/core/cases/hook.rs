@@ -163,19 +163,29 @@ fn on_death_may_register_and_unregister() {
 }
 
 #[test]
-fn a_notice_is_known_as_deferred_only_while_it_is_held_back() {
-    let (watched, alone, crowded) = (notices(), Slot::new(), Slot::new());
-    register(&watched, &alone, 1);
-    register(&watched, &crowded, 2);
-    register(&watched, &crowded, 3);
-    let held_back = || [1, 2, 3, 4].map(|token| watched.is_notice_deferred(token));
-
+fn a_watcher_that_is_dropped_under_any_lock_goes_after_the_unlock() {
+    let (roster, other, object, freed) = (Roster::new(), notices(), slotted(()), Counter::new());
+    roster.add(&object, 1, freed.on_drop());
     defer_deaths(|| {
-        assert_eq!(held_back(), [false; 4]);
-        drop((alone, crowded));
-        assert_eq!(held_back(), [true, true, true, false]);
+        other.read(|_| {
+            drop(roster);
+            assert_eq!(freed.get(), 0);
+        });
+        assert_eq!(freed.get(), 1);
     });
-    assert_eq!(held_back(), [false; 4]);
+}
+
+#[test]
+fn a_slot_that_moves_between_registrations_gives_no_notice_before_it_drops() {
+    let (watched, mut object) = (notices(), slotted(0));
+    for token in 0..5 {
+        let _forces_a_move = Strong::downgrade(&object);
+        Strong::make_mut(&mut object);
+        register(&watched, object.weakref_slot(), token);
+    }
+    assert_eq!(heard(&watched), [0_u64; 0]);
+    drop(object);
+    assert_eq!(heard(&watched), [0, 1, 2, 3, 4]);
 }
 
 #[test]
@@ -187,7 +197,7 @@ fn re_entering_a_lock_or_its_group_panics_naming_the_cause() {
             panic_message(|| left.read(|_| left.read(|_| ()))),
             panic_message(|| left.write(|_, _| right.write(|_, _| ()))),
             panic_message(|| left.read(|_| unrelated.read(|_| right.read(|_| ())))),
-            panic_message(|| left.read(|_| defer_deaths(|| group.assert_not_held()))),
+            panic_message(|| left.read(|_| defer_deaths(|| right.read(|_| ())))),
         ];
         for message in messages {
             assert!(message.contains("re-entered"), "{message}");
@@ -208,28 +218,4 @@ fn a_panic_under_the_lock_poisons_nothing() {
         assert_eq!(unraisable_during(|| drop(slot)), ["in on_death"]);
         assert_eq!(heard(&watched), [1]);
     });
-}
-
-#[test]
-fn read_or_write_gives_one_answer_by_either_route() {
-    let (watched, shortcuts) = (Watched::new(Notices(vec![7])), Counter::new());
-    let first = |shortcut_finds: bool| {
-        let shortcut = |notices: &Notices| {
-            shortcuts.bump();
-            shortcut_finds.then(|| notices.0[0])
-        };
-        watched.read_or_write(shortcut, |notices, _| notices.0[0])
-    };
-    assert!((0..200).all(|_| first(true) == 7));
-    assert!(shortcuts.get() > 0, "a long run of reads should turn the shortcut on");
-    assert_eq!(first(false), 7);
-}
-
-#[test]
-fn read_or_write_tries_the_shortcut_of_a_new_collection() {
-    for _ in 0..20 {
-        let (watched, slot) = (notices(), Slot::new());
-        assert!(watched.read_or_write(|_| Some(true), |_, _| false));
-        watched.read_or_write(|_| None, |_, registrar| registrar.register(&slot, 1));
-    }
 }

@@ -1,11 +1,12 @@
-//! What linking the crate does to inference in code that never names its types. Bounds on references
-//! still infer, and a regression there is a compile error (E0275). One use of operators does not.
+//! Linking the crates leaves inference alone in code that never names their types. A regression here is a
+//! compile error.
 
+use std::collections::HashSet;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::{Add, Mul, Neg, Not};
 
 use crate::Strong;
-use crate::api::{Proxy, Slotted, Weakrefable};
+use crate::api::{Proxy, Slotted, Weakrefable, new};
 
 fn double<T>(value: &T) -> T
 where
@@ -40,11 +41,14 @@ fn operator_bounds_on_references_infer_their_type() {
     assert_eq!((double(&2), double(&0.25), scale(&3, 4), increment(&7)), (4, 0.5, 12, 8));
 }
 
-/// `ui/proxies/operator_on_untyped_reference.rs` shows the error for a missing annotation.
 #[test]
-fn an_operator_on_a_reference_needs_the_type_to_be_known() {
-    let number: u64 = "5".parse().unwrap();
+fn an_operator_on_a_reference_infers_its_type_from_the_right_side() {
+    let number = "5".parse().unwrap();
     assert_eq!(&number + 1_u64, 6);
+
+    let [evens, odds] = [[0_u8, 2], [1, 3]].map(HashSet::from);
+    let typed_by_use = (0..4).collect();
+    assert_eq!(&typed_by_use - &evens, odds);
 }
 
 #[test]
@@ -82,10 +86,22 @@ fn a_plain_bound_on_the_reference_unlocks_the_proxy_operator() {
     where
         for<'a> &'a T: Add<i32, Output = i32>,
     {
-        (&Proxy::new(object) + 1).unwrap()
+        (Proxy::new(object) + 1).unwrap()
     }
 
-    assert_eq!(plus_one(&Strong::new(Slotted::new(4_i32))), 5);
+    opted_in! {
+        struct Four;
+    }
+
+    impl Add<i32> for &Four {
+        type Output = i32;
+
+        fn add(self, right: i32) -> i32 {
+            4 + right
+        }
+    }
+
+    assert_eq!(plus_one(&new!(Four)), 5);
 }
 
 #[test]

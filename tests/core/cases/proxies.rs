@@ -4,6 +4,7 @@ use std::cmp::Ordering::{Greater, Less};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops;
 use std::sync::Mutex;
 
 use crate::api::{Callable, CallableProxy, Proxy, ReferenceError, Slotted, new, weakref_count};
@@ -18,36 +19,58 @@ fn assert_reference_error(result: io::Result<impl Debug>) {
     assert_eq!(result.unwrap_err().downcast::<ReferenceError>().ok(), Some(ReferenceError));
 }
 
+opted_in! {
+    struct Number(i64);
+}
+
 #[test]
-fn each_binary_operator_works_from_either_side_until_the_death() {
-    let number = slotted(6_i64);
-    let (live, dead) = (Proxy::new(&number), dead(6_i64));
+fn each_binary_operator_works_until_the_death() {
+    let number = new!(Number(1003));
+    let (live, dead) = (Proxy::new(&number), Proxy::<Number>::default());
     macro_rules! check {
-        ($($operator:tt)*) => {$(
-            assert_eq!(&live $operator 5_i64, Ok(6_i64 $operator 5));
-            assert_eq!(1003_i64 $operator &live, Ok(1003_i64 $operator 6));
-            assert_eq!(&dead $operator 5_i64, Err(ReferenceError));
-            assert_eq!(1003_i64 $operator &dead, Err(ReferenceError));
+        ($($name:ident $method:ident $operator:tt),*) => {$(
+            impl ops::$name<i64> for &Number {
+                type Output = i64;
+
+                fn $method(self, right: i64) -> i64 {
+                    self.0 $operator right
+                }
+            }
+
+            assert_eq!(live.clone() $operator 6, Ok(1003 $operator 6));
+            assert_eq!(dead.clone() $operator 6, Err(ReferenceError));
         )*};
     }
-    check!(+ - * / % & | ^ << >>);
+    #[allow(non_local_definitions)]
+    {
+        check!(Add add +, Sub sub -, Mul mul *, Div div /, Rem rem %);
+        check!(BitAnd bitand &, BitOr bitor |, BitXor bitxor ^, Shl shl <<, Shr shr >>);
+    }
+}
+
+impl ops::Neg for &Number {
+    type Output = i64;
+
+    fn neg(self) -> i64 {
+        -self.0
+    }
+}
+
+impl ops::Not for &Number {
+    type Output = i64;
+
+    fn not(self) -> i64 {
+        !self.0
+    }
 }
 
 #[test]
 fn unary_operators_work_until_the_death() {
-    let number = slotted(6_i32);
+    let number = new!(Number(6));
     let proxy = Proxy::new(&number);
-    assert_eq!((-&proxy, !&proxy), (Ok(-6), Ok(-7)));
+    assert_eq!((-proxy.clone(), !proxy.clone()), (Ok(-6), Ok(-7)));
     drop(number);
-    assert_eq!((-&proxy, !&proxy), (Err(ReferenceError), Err(ReferenceError)));
-}
-
-#[test]
-fn an_operator_takes_two_proxies_in_the_documented_way() -> Result<(), ReferenceError> {
-    let [seven, two] = [7_i32, 2].map(slotted);
-    let (left, right) = (Proxy::new(&seven), Proxy::new(&two));
-    assert_eq!((&left - **right.upgrade()?)?, 5);
-    Ok(())
+    assert_eq!((-proxy.clone(), !proxy), (Err(ReferenceError), Err(ReferenceError)));
 }
 
 #[test]

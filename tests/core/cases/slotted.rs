@@ -56,9 +56,8 @@ fn it_is_found_by_the_borrowed_forms_of_its_value() {
 }
 
 #[test]
-fn it_forwards_operators_indexing_and_iteration() {
-    let (seven, mut list) = (Slotted::new(7), Slotted::from(vec![1, 2]));
-    assert_eq!((&seven - 2, -&seven), (5, -7));
+fn it_forwards_indexing_and_iteration() {
+    let mut list = Slotted::from(vec![1, 2]);
     list[0] = 5;
     list.push(3);
     assert_eq!((&list).into_iter().sum::<i32>(), 10);

@@ -6,7 +6,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::{fmt, iter, slice};
 
-use super::{CallableProxy, Proxy, ReferenceError, Shelf, ShelfProxyExt, Slotted, Strong, shelf};
+use super::{
+    CallableProxy, Proxy, ReferenceError, Shelf, ShelfProxyExt, Slot, Slotted, Strong, Weakrefable,
+    shelf,
+};
 
 /// `ReferencesTestCase.test_basic_proxy`
 ///
@@ -77,7 +80,7 @@ fn a_removal_reaches_the_object_with_its_index() {
 #[test]
 fn a_proxy_has_its_objects_truth_value() {
     let (empty, filled) = (shelf(&[]), shelf(&[1]));
-    assert_eq!([!&Proxy::new(&empty), !&Proxy::new(&filled)], [Ok(true), Ok(false)]);
+    assert_eq!([!Proxy::new(&empty), !Proxy::new(&filled)], [Ok(true), Ok(false)]);
 }
 
 impl Not for &Shelf {
@@ -128,8 +131,8 @@ fn calling_the_proxy_calls_the_object() {
 fn a_proxy_can_be_either_operand_of_a_sum() {
     let number = Strong::new(Slotted::new(2.5_f64));
     let proxy = Proxy::new(&number);
-    assert_eq!(&proxy + 1.0, Ok(3.5));
-    assert_eq!(4.0 + &proxy, Ok(6.5));
+    assert_eq!(proxy.with(|number| **number + 1.0), Ok(3.5));
+    assert_eq!(proxy.with(|number| 4.0 + **number), Ok(6.5));
 }
 
 /// `ReferencesTestCase.test_proxy_div`
@@ -137,7 +140,13 @@ fn a_proxy_can_be_either_operand_of_a_sum() {
 /// `/=` cannot return an error, so the in-place form goes through `with`.
 #[test]
 fn division_reaches_the_object() {
-    struct Budget(AtomicI32);
+    struct Budget(AtomicI32, Slot);
+
+    impl Weakrefable for Budget {
+        fn weakref_slot(&self) -> &Slot {
+            &self.1
+        }
+    }
 
     impl Div<i32> for &Budget {
         type Output = i32;
@@ -147,9 +156,9 @@ fn division_reaches_the_object() {
         }
     }
 
-    let budget = Strong::new(Slotted::new(Budget(AtomicI32::new(45))));
+    let budget = Strong::new(Budget(AtomicI32::new(45), Slot::new()));
     let proxy = Proxy::new(&budget);
-    assert_eq!(&proxy / 4, Ok(11));
+    assert_eq!(proxy.clone() / 4, Ok(11));
     assert_eq!(proxy.with(|budget| budget.0.store(budget / 5, SeqCst)), Ok(()));
     assert_eq!(budget.0.load(SeqCst), 9);
 }
@@ -160,7 +169,13 @@ fn division_reaches_the_object() {
 /// form is an operator on the proxy itself.
 #[test]
 fn a_product_reaches_the_object_from_either_side() {
-    struct Term(Mutex<String>);
+    struct Term(Mutex<String>, Slot);
+
+    impl Weakrefable for Term {
+        fn weakref_slot(&self) -> &Slot {
+            &self.1
+        }
+    }
 
     impl Mul<&str> for &Term {
         type Output = String;
@@ -178,10 +193,10 @@ fn a_product_reaches_the_object_from_either_side() {
         }
     }
 
-    let term = Strong::new(Slotted::new(Term(Mutex::new("A".into()))));
+    let term = Strong::new(Term(Mutex::new("A".into()), Slot::new()));
     let proxy = Proxy::new(&term);
-    assert_eq!((&proxy * "B").as_deref(), Ok("AB"));
-    assert_eq!(proxy.with(|term| "B" * &**term).as_deref(), Ok("BA"));
+    assert_eq!((proxy.clone() * "B").as_deref(), Ok("AB"));
+    assert_eq!(proxy.with(|term| "B" * term).as_deref(), Ok("BA"));
     assert_eq!(proxy.with(|term| *term.0.lock().unwrap() = term * "C"), Ok(()));
     assert_eq!(*term.0.lock().unwrap(), "AC");
 }

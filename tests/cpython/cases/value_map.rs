@@ -130,7 +130,7 @@ fn in_a_union_the_right_side_wins_and_the_result_is_weak() {
     in_place[0] |= &weak;
     in_place[1] |= &plain;
     in_place[2] |= right;
-    let unions = [[&left | &weak, &left | &plain, &left | right], in_place];
+    let unions = [[&left | &weak, left.clone() | &plain, left.clone() | right], in_place];
     for union in unions.as_flattened() {
         assert_eq!(pairs(union), [(0, 0), (10, 2), (77, 3)]);
     }

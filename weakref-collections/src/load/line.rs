@@ -63,6 +63,7 @@ pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
 
 impl<F: Flavour> Waiter<F> {
     pub(crate) fn block(&self) {
+        seam::before_blocking();
         drop(self.has_news.wait_while(lock(&self.inbox), |inbox| inbox.news.is_none()));
     }
 

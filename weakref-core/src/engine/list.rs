@@ -11,10 +11,10 @@ use crate::flavour::Flavour;
 use crate::platform::containers::{BuildNumberHasher, is_sparse};
 use crate::raw::lock::Mutex;
 use crate::raw::node::{self, Home};
-use crate::raw::registration::Registration;
+use crate::raw::registration::{Registration, Timing};
 use crate::raw::role::RefKind;
 use crate::raw::word::{self, Overflow};
-use crate::schedule::NoticeKey;
+use crate::schedule::{NoticeKey, defer};
 
 pub(crate) type AnyHandle<F> = node::AnyHandle<List<F>>;
 pub(crate) type Handle<F, H> = node::Handle<List<F>, H>;
@@ -27,6 +27,10 @@ pub(crate) struct List<F: Flavour>(Mutex<F, Members<F>>);
 
 struct Members<F: Flavour> {
     entries: Entries<F>,
+    /// Where the slot was when an entry was last added through it, or zero.
+    address: usize,
+    /// How many entries the last move left, because their cells hear only of a death.
+    unmoved: usize,
     /// Oldest first. A cancelled node leaves a gap, and gaps close when they are the majority.
     nodes: Vec<Option<Link<F>>>,
     node_count: usize,
@@ -76,7 +80,7 @@ impl<F: Flavour> List<F> {
         }
         let list = F::share(Self(Mutex::new(Members::new())));
         match contents {
-            Contents::Entry(entry) => _ = list.add_entry(entry),
+            Contents::Entry(entry) => _ = list.0.lock().entries.insert(entry),
             Contents::Node(link) => Self::add_node(&list, link),
             Contents::Empty | Contents::List(_) => {}
         }
@@ -84,14 +88,28 @@ impl<F: Flavour> List<F> {
     }
 
     /// Hands back an entry that the list has already.
-    pub(super) fn add_entry(&self, entry: Registration<F>) -> Option<Registration<F>> {
-        self.0.lock().entries.replace(entry)
+    ///
+    /// If the slot is at a new `address`, its value has left the pointer that the earlier entries name. Those get
+    /// their notices, or a loop of `make_mut` and insertion would pile them up.
+    pub(super) fn add_entry(
+        &self,
+        entry: Registration<F>,
+        address: usize,
+    ) -> Option<Registration<F>> {
+        let members = &mut *self.0.lock();
+        let duplicate = members.entries.take(&entry.key());
+        if ![0, address].contains(&mem::replace(&mut members.address, address)) {
+            members.notify_of_move();
+        }
+        members.entries.insert(entry);
+        duplicate
     }
 
     /// Also tells whether the list is now empty.
     pub(super) fn remove_entry(&self, key: NoticeKey) -> (Option<Registration<F>>, bool) {
-        let Members { entries, node_count, .. } = &mut *self.0.lock();
+        let Members { entries, unmoved, node_count, .. } = &mut *self.0.lock();
         let removed = entries.take(&key);
+        *unmoved = entries.len().min(*unmoved);
         if is_sparse(entries.len(), entries.capacity()) {
             entries.shrink_to(entries.len() * 2);
         }
@@ -177,7 +195,29 @@ impl<F: Flavour> Overflow for List<F> {
 
 impl<F: Flavour> Members<F> {
     fn new() -> Self {
-        Self { entries: Entries::default(), nodes: Vec::new(), node_count: 0, shared: Vec::new() }
+        Self {
+            entries: Entries::default(),
+            address: 0,
+            unmoved: 0,
+            nodes: Vec::new(),
+            node_count: 0,
+            shared: Vec::new(),
+        }
+    }
+
+    #[cold]
+    fn notify_of_move(&mut self) {
+        // Waits until there are enough new entries to pay for passing those that stay.
+        if self.entries.len() < self.unmoved + self.unmoved / 8 {
+            return;
+        }
+        for entry in mem::take(&mut self.entries) {
+            match entry.timing() {
+                Timing::DeathOrMove => defer(entry),
+                Timing::Death | Timing::Prompt => _ = self.entries.insert(entry),
+            }
+        }
+        self.unmoved = self.entries.len();
     }
 
     fn close_gaps(&mut self) {

@@ -1,7 +1,7 @@
 //! The slot of either flavour, and how its contents grow from nothing to one registration to a list.
 
 use std::any::TypeId;
-use std::mem;
+use std::{mem, ptr};
 
 use super::death::{self, Callbacks};
 use super::list::{AnyHandle, Contents, Handle, Link, List, Listed, sharing_key};
@@ -43,7 +43,7 @@ impl<F: Flavour> RawSlot<F> {
                 *contents = Contents::Entry(entry);
                 None
             } else {
-                inflate(contents).add_entry(entry)
+                inflate(contents).add_entry(entry, ptr::from_ref(self).addr())
             }
         })
     }

@@ -1,11 +1,10 @@
 //! Where cells meet slots: asking for a notice, and withdrawing the request.
 
-use super::death;
 use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
 use crate::raw::cell::{Cell, Contents, Owner};
 use crate::raw::registration::{Registrar, Registration};
-use crate::schedule::{LockGroup, Work, run_when_unlocked};
+use crate::schedule::{LockGroup, is_queued, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
     /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
@@ -27,8 +26,8 @@ impl<F: Flavour> Registrar<'_, F> {
     }
 }
 
-/// A registration that no slot holds. Dropping it gives its notice at once, or, if this thread
-/// holds the cell's lock, once it holds no lock.
+/// A registration that no slot holds. Dropping it gives its notice as soon as this thread holds no
+/// lock. Until then the notice is [deferred](Cell::is_notice_deferred).
 pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 
 impl<F: Flavour> Pledge<F> {
@@ -55,11 +54,7 @@ impl<F: Flavour> Drop for Pledge<F> {
     fn drop(&mut self) {
         #[cold]
         fn give_notice<F: Flavour>(registration: Registration<F>) {
-            if registration.group().is_held() {
-                run_when_unlocked(registration)
-            } else {
-                registration.run()
-            }
+            run_when_unlocked(registration);
         }
 
         if let Some(registration) = self.0.take() {
@@ -70,8 +65,11 @@ impl<F: Flavour> Drop for Pledge<F> {
 
 impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Whether this thread is the one to give the notice for `token`, and has put it off.
+    ///
+    /// A death gives all its prompt notices before it runs a listener, so one that merely awaits its turn
+    /// does not count.
     pub fn is_notice_deferred(&self, token: u64) -> bool {
-        death::is_pending_here::<F>(self.key(token))
+        is_queued(self.key(token))
     }
 }
 
@@ -83,32 +81,11 @@ impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
     where
         F: Shares<C>,
     {
-        let watched = Self(Owner::of(contents, group));
-        // The guess may be about an earlier cell at the same address.
-        watched.cell().expect_write(false);
-        watched
+        Self(Owner::of(contents, group))
     }
 
     #[inline]
     pub(crate) fn cell(&self) -> &Cell<F, C> {
         self.0.get().expect("`new` made it")
-    }
-
-    #[inline]
-    pub(crate) fn read_or_write<R>(
-        &self,
-        shortcut: impl FnOnce(&C) -> Option<R>,
-        write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
-    ) -> R {
-        let cell = self.cell();
-        let found = (!cell.expects_write()).then(|| cell.read(0, shortcut));
-        found.flatten().unwrap_or_else(|| {
-            cell.write(0, |contents, registrar| {
-                let before = registrar.count();
-                let result = write(contents, registrar);
-                cell.expect_write(registrar.count() != before);
-                result
-            })
-        })
     }
 }

@@ -75,22 +75,6 @@ impl<W: Watcher> Watched<W> {
     pub fn write<R>(&self, write: impl FnOnce(&mut W, &mut Registrar<'_>) -> R) -> R {
         self.0.cell().write(0, adapt(write))
     }
-
-    /// Gives the result of `shortcut` if it has one, and otherwise runs `write`.
-    #[inline]
-    pub fn read_or_write<R>(
-        &self,
-        shortcut: impl FnOnce(&W) -> Option<R>,
-        write: impl FnOnce(&mut W, &mut Registrar<'_>) -> R,
-    ) -> R {
-        self.0.read_or_write(|state| shortcut(&state.0), adapt(write))
-    }
-
-    /// Whether the object registered under `token` has died and its notice is still to come.
-    #[must_use]
-    pub fn is_notice_deferred(&self, token: u64) -> bool {
-        self.0.cell().is_notice_deferred(token)
-    }
 }
 
 impl<W> UnwindSafe for Watched<W> {}

@@ -7,21 +7,21 @@
 //! ```
 //! use std::cell::RefCell;
 //! use std::rc::Rc;
-//! use weakref_core::local::{Ref, new};
+//! use weakref_core::local::{Proxy, new};
 //! use weakref_core::weakrefable;
 //!
 //! #[weakrefable(local)]
 //! struct Widget {
-//!     parent: Ref<Widget>,
+//!     parent: Proxy<Widget>,
 //!     children: RefCell<Vec<Rc<Widget>>>,
 //! }
 //!
-//! let window = new!(Widget { parent: Ref::default(), children: RefCell::default() });
-//! let button = new!(Widget { parent: Ref::new(&window), children: RefCell::default() });
+//! let window = new!(Widget { parent: Proxy::default(), children: RefCell::default() });
+//! let button = new!(Widget { parent: Proxy::new(&window), children: RefCell::default() });
 //! window.children.borrow_mut().push(Rc::clone(&button));
 //!
 //! drop(window);
-//! assert!(button.parent.upgrade().is_none());
+//! assert!(button.parent.upgrade().is_err());
 //! ```
 //!
 //! [`defer_deaths`], the unraisable hook, [`ReferenceError`] and the other items that name no pointer

@@ -165,6 +165,10 @@ impl fmt::Debug for Dropped {
 /// them. A finalizer that a thread-local's destructor makes after that pass runs only at its
 /// object's death.
 ///
+/// On Windows, call it yourself before [`std::process::exit`], which skips the pass there. Windows
+/// also ends a thread under its loader lock, so a finalizer that runs then must not wait for another
+/// thread to start or end.
+///
 /// [`std::thread::scope`] does not wait for a thread's end, only for its closure. To be sure that a
 /// scoped thread's finalizers have run, `join` its handle, or call this as the closure's last step.
 ///

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Index;
 use std::rc::{Rc, Weak};
 
-use super::object::{OneThread, Slotted, Weakrefable};
+use super::object::{OneThread, Weakrefable};
 use super::refs::Ref;
 use crate::engine::list::Listed;
 use crate::flavour::Local;
@@ -25,10 +25,10 @@ use crate::refs::raw_ref::{RawRef, weak_handle_traits};
 ///
 /// let number = Rc::new(Slotted::new(6));
 /// let proxy = Proxy::new(&number);
-/// assert_eq!(&proxy * 7, Ok(42));
+/// assert_eq!(proxy.with(|number| **number * 7), Ok(42));
 ///
 /// drop(number);
-/// assert_eq!(&proxy * 7, Err(ReferenceError));
+/// assert_eq!(proxy.with(|number| **number * 7), Err(ReferenceError));
 /// ```
 pub struct Proxy<T: ?Sized>(RawRef<Local, Weak<T>>, OneThread);
 
@@ -147,7 +147,7 @@ impl<T: ?Sized> From<Proxy<T>> for Ref<T> {
 weak_handle_traits!(Proxy, Rc, Weak, Weakrefable, PhantomData);
 proxy_formats!(Proxy);
 proxy_io!(Proxy, Weakrefable);
-proxy_operators!(Proxy, Slotted, Weakrefable);
+proxy_operators!(Proxy, Weakrefable);
 
 /// A [`Proxy`] that can also call its object: [`CallableProxy`](crate::CallableProxy) for `Rc`.
 ///

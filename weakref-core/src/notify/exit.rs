@@ -50,6 +50,8 @@ extern "C" fn in_forked_child() {
 /// - from a Ctrl-C handler that runs on an ordinary thread, before exiting. It is not safe inside
 ///   a raw signal handler.
 /// - at the end of `main`, if finalizers need thread-locals, which may be gone by exit.
+/// - before `process::exit` on Windows, where that bypasses the C runtime and so skips the pass.
+/// - on targets that are neither Unix nor Windows, such as WebAssembly, which have no such pass.
 ///
 /// Finalizers that those functions make are run too, but not ones that other threads make
 /// meanwhile, so the pass always ends. A forked child skips those that it inherited. Panics go to

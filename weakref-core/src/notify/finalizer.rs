@@ -14,7 +14,8 @@ type Function<R> = function::Function<dyn FnOnce() -> R + Send, R>;
 ///
 /// Dropping the returned handle does not cancel it. If `function` owns the object, the object
 /// cannot die, and only a call, [`detach`](Finalizer::detach) or exit ends the finalizer.
-/// [`run_exit_finalizers`](crate::run_exit_finalizers) says what counts as an exit.
+/// [`run_exit_finalizers`](crate::run_exit_finalizers) says what counts as an exit. In a forked
+/// child, a finalizer that the parent made runs only if it is called.
 ///
 /// ```
 /// use std::sync::{Arc, mpsc};

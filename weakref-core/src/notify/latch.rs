@@ -10,6 +10,7 @@ use crate::flavour::{Flavour, Shares};
 use crate::platform::sync::{Condvar, Mutex, lock};
 use crate::platform::threads::wait_at_most;
 use crate::raw::role::{RefKind, Role};
+use crate::schedule::before_blocking;
 
 #[derive(Default)]
 pub(crate) struct Latch {
@@ -49,11 +50,13 @@ impl Latch {
     }
 
     pub(super) fn wait(&self) {
+        before_blocking();
         drop(self.opened.wait_while(lock(&self.state), |state| !state.is_open));
     }
 
     pub(super) fn wait_timeout(&self, timeout: Duration) -> bool {
-        wait_at_most(timeout, &self.opened, lock(&self.state), |state| !state.is_open).is_open
+        before_blocking();
+        wait_at_most(timeout, &self.opened, &self.state, |state| !state.is_open).is_open
     }
 
     pub(crate) fn poll(&self, context: &mut Context<'_>) -> Poll<()> {

@@ -62,6 +62,10 @@ impl<F: Registry, W: WeakPointer, D: ?Sized, R> RawFinalizer<F, W, Function<D, R
     }
 
     fn leave_slot(mut self) {
+        // The parent's listing keeps the function, so that not even its destructor runs in the child.
+        if F::is_inherited(self.0.place, self.0.serial) {
+            return;
+        }
         if self.0.erased().is_cancelled() {
             return self.update(|pending| pending.is_orphan = true);
         }

@@ -8,6 +8,7 @@ use crate::platform::containers::is_sparse;
 use crate::platform::sync::{Condvar, Mutex, lock};
 use crate::platform::threads::wait_at_most;
 use crate::refs::reference::Ref;
+use crate::schedule::before_blocking;
 
 /// Delivers deaths to a thread of your choice, like Java's `ReferenceQueue`.
 ///
@@ -24,7 +25,7 @@ use crate::refs::reference::Ref;
 /// let _watching = queue.register(&texture, 17_u32);
 ///
 /// std::thread::spawn(move || drop(texture));
-/// assert_eq!(queue.recv(), 17);
+/// assert_eq!(queue.recv(), Some(17));
 /// ```
 pub struct ReferenceQueue<M>(Arc<Channel<M>>);
 
@@ -83,20 +84,19 @@ impl<M> ReferenceQueue<M> {
         lock(&self.0.state).take_oldest()
     }
 
-    /// Blocks until there is a message.
-    ///
-    /// # Panics
-    ///
-    /// If the queue is closed and empty. Use [`iter`](Self::iter) on a queue that may be closed.
+    /// Blocks until there is a message. It gives `None` once the queue is closed and empty.
     #[doc(alias = "remove")]
-    pub fn recv(&self) -> M {
-        self.iter().next().expect("weakref: `recv` would wait for ever on a closed queue")
+    pub fn recv(&self) -> Option<M> {
+        before_blocking();
+        let waited = self.0.changed.wait_while(lock(&self.0.state), State::keeps_receivers_waiting);
+        waited.unwrap_or_else(PoisonError::into_inner).take_oldest()
     }
 
     /// Blocks until there is a message or the queue is closed, for at most `timeout`.
     pub fn recv_timeout(&self, timeout: Duration) -> Option<M> {
-        let state = lock(&self.0.state);
-        wait_at_most(timeout, &self.0.changed, state, State::keeps_receivers_waiting).take_oldest()
+        before_blocking();
+        let Channel { state, changed } = &*self.0;
+        wait_at_most(timeout, changed, state, State::keeps_receivers_waiting).take_oldest()
     }
 
     /// Blocks for each message in turn, and ends when the queue is closed and empty.
@@ -116,11 +116,7 @@ impl<M> ReferenceQueue<M> {
     /// assert_eq!(cleaner.join().unwrap(), [17]);
     /// ```
     pub fn iter(&self) -> impl Iterator<Item = M> {
-        iter::from_fn(|| {
-            let waited =
-                self.0.changed.wait_while(lock(&self.0.state), State::keeps_receivers_waiting);
-            waited.unwrap_or_else(PoisonError::into_inner).take_oldest()
-        })
+        iter::from_fn(|| self.recv())
     }
 
     /// Closes the queue for all of its clones, and wakes the threads that wait on it.

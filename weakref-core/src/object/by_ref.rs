@@ -1,6 +1,6 @@
-//! A spelling of `&T` for the bounds of impls on `&Proxy<T>` and `&Slotted<T>`.
+//! A spelling of `&T` for the bounds of impls on `&Slotted<T>`.
 //!
-//! With a plain bound such as `&T: Add`, the compiler answers `&_: Add` by trying `&Slotted<_>`,
+//! With a plain bound such as `&T: Read`, the compiler answers `&_: Read` by trying `&Slotted<_>`,
 //! then `&Slotted<Slotted<_>>`, and so on until it overflows (E0275). That breaks generic code in
 //! any crate that links this one, even code that never names these types. A projection from `T`
 //! ends the search, because it is left alone until `T` is known.

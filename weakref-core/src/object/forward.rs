@@ -1,22 +1,6 @@
 //! The traits by which a `Slotted` of either flavour passes for its value. `Deref` does not pass
 //! them on, and a `Proxy<Slotted<T>>` needs them in order to offer them.
 
-macro_rules! for_each_binary_operator {
-    ($implement:ident!($($argument:ident)*)) => {
-        $implement!($($argument)* Add add);
-        $implement!($($argument)* Sub sub);
-        $implement!($($argument)* Mul mul);
-        $implement!($($argument)* Div div);
-        $implement!($($argument)* Rem rem);
-        $implement!($($argument)* BitAnd bitand);
-        $implement!($($argument)* BitOr bitor);
-        $implement!($($argument)* BitXor bitxor);
-        $implement!($($argument)* Shl shl);
-        $implement!($($argument)* Shr shr);
-    };
-}
-pub(crate) use for_each_binary_operator;
-
 macro_rules! slotted_formats {
     ($slotted:ident: $($format:ident)*) => {$(
         impl<T: fmt::$format + ?Sized> fmt::$format for $slotted<T> {
@@ -40,34 +24,6 @@ macro_rules! slotted_borrows {
 }
 pub(crate) use slotted_borrows;
 
-macro_rules! slotted_operator {
-    ($slotted:ident $operator:ident $method:ident) => {
-        impl<'a, T: ?Sized, Rhs> ops::$operator<Rhs> for &'a $slotted<T>
-        where
-            ByRef<'a, T>: ops::$operator<Rhs>,
-        {
-            type Output = <ByRef<'a, T> as ops::$operator<Rhs>>::Output;
-
-            fn $method(self, rhs: Rhs) -> Self::Output {
-                ops::$operator::$method(self.0.value(), rhs)
-            }
-        }
-    };
-    ($slotted:ident, unary: $($operator:ident $method:ident),*) => {$(
-        impl<'a, T: ?Sized> ops::$operator for &'a $slotted<T>
-        where
-            ByRef<'a, T>: ops::$operator,
-        {
-            type Output = <ByRef<'a, T> as ops::$operator>::Output;
-
-            fn $method(self) -> Self::Output {
-                ops::$operator::$method(self.0.value())
-            }
-        }
-    )*};
-}
-pub(crate) use slotted_operator;
-
 macro_rules! acts_as_its_value {
     ($slotted:ident) => {
         const _: () = {
@@ -79,13 +35,9 @@ macro_rules! acts_as_its_value {
             use std::{fmt, ops};
 
             use crate::object::by_ref::ByRef;
-            use crate::object::forward::{
-                for_each_binary_operator, slotted_borrows, slotted_formats, slotted_operator,
-            };
+            use crate::object::forward::{slotted_borrows, slotted_formats};
 
             slotted_formats!($slotted: Debug Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
-            for_each_binary_operator!(slotted_operator!($slotted));
-            slotted_operator!($slotted, unary: Neg neg, Not not);
 
             impl<T> From<T> for $slotted<T> {
                 fn from(value: T) -> Self {

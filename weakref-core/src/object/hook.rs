@@ -148,26 +148,6 @@ impl<W: Watcher> Watched<W> {
     pub fn write<R>(&self, write: impl FnOnce(&mut W, &mut Registrar<'_>) -> R) -> R {
         self.0.cell().write(0, adapt(write))
     }
-
-    /// Like [`write`](Self::write), for a get-or-insert that usually finds what it seeks.
-    ///
-    /// While writes are rare, `shortcut` is tried first, as a reader, and a result from it is
-    /// returned. Otherwise it is skipped, so `write` must do the whole job.
-    #[inline]
-    pub fn read_or_write<R>(
-        &self,
-        shortcut: impl FnOnce(&W) -> Option<R>,
-        write: impl FnOnce(&mut W, &mut Registrar<'_>) -> R,
-    ) -> R {
-        self.0.read_or_write(|state| shortcut(&state.0), adapt(write))
-    }
-
-    /// Whether the object registered under `token` has died on this thread and its notice is being
-    /// held back or awaits its turn, so that waiting here for the notice would never end.
-    #[must_use]
-    pub fn is_notice_deferred(&self, token: u64) -> bool {
-        self.0.cell().is_notice_deferred(token)
-    }
 }
 
 // As for `Mutex`, less the poison: a watcher sees to its own consistency.

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 use std::sync::PoisonError;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use super::sync::{Condvar, MutexGuard, global, thread, thread_local};
+use super::sync::{Condvar, Mutex, MutexGuard, global, lock, thread, thread_local};
 
 /// Keeps a value off the cache lines of its neighbours, which processors fetch in pairs.
 #[derive(Debug, Default)]
@@ -39,13 +39,36 @@ pub fn thread_number() -> usize {
 pub(crate) fn wait_at_most<'a, T>(
     timeout: Duration,
     changed: &Condvar,
-    mut state: MutexGuard<'a, T>,
+    state: &'a Mutex<T>,
     mut must_wait: impl FnMut(&mut T) -> bool,
 ) -> MutexGuard<'a, T> {
-    if cfg!(all(target_family = "wasm", target_os = "unknown")) || !must_wait(&mut state) {
-        return state;
+    let mut guard = lock(state);
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) || !must_wait(&mut guard) {
+        return guard;
     }
-    changed.wait_timeout_while(state, timeout, must_wait).unwrap_or_else(PoisonError::into_inner).0
+    if cfg!(target_family = "wasm") {
+        drop(guard);
+        return poll_at_most(timeout, state, must_wait);
+    }
+    changed.wait_timeout_while(guard, timeout, must_wait).unwrap_or_else(PoisonError::into_inner).0
+}
+
+/// For WebAssembly, where a `Condvar` may panic if it is asked to wait, and no stable `cfg` tells
+/// whether the target has threads.
+fn poll_at_most<T>(
+    timeout: Duration,
+    state: &Mutex<T>,
+    mut must_wait: impl FnMut(&mut T) -> bool,
+) -> MutexGuard<'_, T> {
+    let start = Instant::now();
+    loop {
+        let (mut guard, left) = (lock(state), timeout.saturating_sub(start.elapsed()));
+        if left.is_zero() || !must_wait(&mut guard) {
+            return guard;
+        }
+        drop(guard);
+        thread::sleep(left.min(Duration::from_millis(1)));
+    }
 }
 
 /// Waits by spinning, then yielding, then sleeping for up to a millisecond at a time.
@@ -81,5 +104,20 @@ impl Backoff {
             thread::yield_now();
         }
         self.step = self.step.saturating_add(1);
+    }
+}
+
+#[cfg(all(test, not(weakref_shuttle)))]
+mod tests {
+    use super::{Duration, Mutex, poll_at_most};
+
+    #[test]
+    fn polling_ends_at_the_change_or_at_the_time_out() {
+        let until_third_look = |looks: &mut u32| {
+            *looks += 1;
+            *looks < 3
+        };
+        assert_eq!(*poll_at_most(Duration::MAX, &Mutex::new(0), until_third_look), 3);
+        assert_eq!(*poll_at_most(Duration::from_millis(2), &Mutex::new(7), |_| true), 7);
     }
 }

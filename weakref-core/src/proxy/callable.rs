@@ -10,7 +10,7 @@ use crate::refs::raw_ref::RawRef;
 /// A [`Proxy`] that can also call its object, which is a closure in a [`Slotted`](crate::Slotted)
 /// or any other [`Callable`].
 ///
-/// It dereferences to the plain proxy, so an operator is `&*proxy + 1`.
+/// It dereferences to the plain proxy, so an operator is `Proxy::clone(&proxy) + 1`.
 ///
 /// ```
 /// use std::sync::Arc;

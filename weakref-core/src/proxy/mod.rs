@@ -14,7 +14,6 @@ use self::formats::proxy_formats;
 use self::io::proxy_io;
 use self::operators::proxy_operators;
 use crate::flavour::Threaded;
-use crate::object::slotted::Slotted;
 use crate::object::weakrefable::Weakrefable;
 use crate::raw::role::RefKind;
 use crate::refs::error::ReferenceError;
@@ -27,9 +26,8 @@ use crate::refs::reference::Ref;
 /// | To | Write |
 /// |---|---|
 /// | call a method | `proxy.area()?` after `#[proxied]`, or `proxy.with(Shape::area)?` |
-/// | use an operator that `&T` has | `(&proxy + 1)?`, `(-&proxy)?` |
-/// | put it on the right | `(1 + &proxy)?` for a slotted number, else `proxy.with(\|x\| &left + x)?` |
-/// | use one on two proxies | `(&left + &*right.upgrade()?)?`, with `**` for `&*` on a slotted number |
+/// | use an operator that `&T` has | `(proxy.clone() + 1)?`, `(-proxy.clone())?` |
+/// | compute with a slotted number, or put the proxy on the right | `proxy.with(\|x\| 1 + **x)?` |
 /// | compare, index or iterate | the `try_` methods |
 /// | format | `{proxy}`, `{proxy:x}`: a dead one prints `<dead>` |
 /// | do I/O that `&T` can | `Read`, `Write`, `Seek` |
@@ -43,11 +41,11 @@ use crate::refs::reference::Ref;
 ///
 /// let number = Arc::new(Slotted::new(40));
 /// let proxy = Proxy::new(&number);
-/// assert_eq!(&proxy + 2, Ok(42));
+/// assert_eq!(proxy.with(|number| **number + 2), Ok(42));
 /// assert_eq!(format!("{proxy:#x}"), "0x28");
 ///
 /// drop(number);
-/// assert_eq!(&proxy + 2, Err(ReferenceError));
+/// assert_eq!(proxy.with(|number| **number + 2), Err(ReferenceError));
 /// ```
 #[doc(alias("ProxyType", "PyWeakref_NewProxy"))]
 pub struct Proxy<T: ?Sized>(pub(crate) RawRef<Threaded, Weak<T>>);
@@ -166,4 +164,4 @@ impl<T: ?Sized> From<Proxy<T>> for Ref<T> {
 weak_handle_traits!(Proxy, Arc, Weak, Weakrefable);
 proxy_formats!(Proxy);
 proxy_io!(Proxy, Weakrefable);
-proxy_operators!(Proxy, Slotted, Weakrefable);
+proxy_operators!(Proxy, Weakrefable);

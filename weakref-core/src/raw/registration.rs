@@ -3,12 +3,22 @@
 use std::borrow::Borrow;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
-use std::sync::atomic::{self, AtomicU8};
+use std::sync::atomic::AtomicU8;
 
 use super::directory;
 use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::Relaxed;
 use crate::schedule::{LockGroup, NoticeKey, Work, contain};
+
+/// When a cell gets its notices.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Timing {
+    /// At the death, or once the object is known to have left the pointer that was registered.
+    DeathOrMove,
+    Death,
+    /// At the death, and waiting for nothing but locks.
+    Prompt,
+}
 
 /// The start of every cell, whatever it holds.
 pub(super) struct Header {
@@ -20,12 +30,18 @@ pub(super) struct Header {
     pub(super) id: u32,
     /// A hint for `weakref_count`.
     pub(super) closed: AtomicBool,
-    /// Whether its notices wait for nothing but locks.
-    pub(super) is_prompt: atomic::AtomicBool,
+    /// A [`Timing`].
+    pub(super) timing: AtomicU8,
     /// Until the cell splits, counts its uses, so that one in many can see whether it should.
     pub(super) uses: AtomicU8,
     /// Until the cell splits, counts the times that a thread found another at its lock.
     pub(super) meetings: AtomicU8,
+}
+
+impl Header {
+    pub(super) fn timing(&self) -> Timing {
+        [Timing::DeathOrMove, Timing::Death, Timing::Prompt][usize::from(self.timing.load(Relaxed))]
+    }
 }
 
 /// One count on a cell. Dropping it leaks the cell, so each is notified or redeemed.
@@ -60,12 +76,8 @@ impl<F> Registration<F> {
         !self.header().closed.load(Relaxed)
     }
 
-    pub(crate) fn is_prompt(&self) -> bool {
-        self.header().is_prompt.load(Relaxed)
-    }
-
-    pub(crate) fn group(&self) -> LockGroup {
-        self.header().group
+    pub(crate) fn timing(&self) -> Timing {
+        self.header().timing()
     }
 }
 
@@ -123,11 +135,6 @@ impl<'a, F> Registrar<'a, F> {
     #[inline]
     pub fn reborrow(&mut self) -> Registrar<'_, F> {
         Registrar { cell: self.cell, count: self.count, flavour: PhantomData }
-    }
-
-    #[inline]
-    pub(crate) fn count(&self) -> u64 {
-        *self.count
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use crate::object::weakrefable::Weakrefable;
 /// Reading takes no lock. It holds the object's shared plain [`Ref`].
 ///
 /// Dropping or reassigning one takes longer the more threads have ever used `RefSwap`s at once. In a
-/// program with many threads, prefer a `Mutex<Ref<T>>` for a link in each of many nodes.
+/// program with many threads, prefer a `Mutex<Proxy<T>>` for a link in each of many nodes.
 ///
 /// ```
 /// use weakref_core::{RefSwap, weakrefable};

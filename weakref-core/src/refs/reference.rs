@@ -11,8 +11,11 @@ use crate::raw::role::RefKind;
 ///
 /// A clone is the same ref, and dropping the last clone cancels the callback. Live refs compare
 /// and hash as their objects do. A dead ref equals only itself and keeps the hash that it had, so
-/// it can still be found in a `HashSet`. [`Ref::default`] is dead from the start, which suits a
-/// parent that is not set yet.
+/// it can still be found in a `HashSet`. [`Ref::default`] is dead from the start.
+///
+/// For a link to a parent, use a standard `Weak`, a [`Proxy`](crate::Proxy) or a
+/// [`RefSwap`](crate::RefSwap), none of which can be compared. With a `Ref` there, a derived
+/// `PartialEq` or `Hash` goes from child to parent and back until the stack overflows.
 ///
 /// ```
 /// use std::collections::HashSet;

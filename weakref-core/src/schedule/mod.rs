@@ -6,10 +6,10 @@ mod unraisable;
 
 use std::vec;
 
-pub(crate) use queue::{NoticeKey, Work, is_queued, must_wait, run_or_queue};
+pub(crate) use queue::{NoticeKey, Work, defer, is_queued, must_wait, run_or_queue};
 pub use queue::{has_unreleased, release_next};
 pub use scope::LockGroup;
-pub(crate) use scope::{Scope, give_up_the_stack, holds_a_lock};
+pub(crate) use scope::{Scope, catch_up, give_up_the_stack, holds_a_lock};
 pub use unraisable::{Unraisable, contain, set_unraisable_hook};
 
 struct Task<T>(T);
@@ -26,10 +26,24 @@ pub(crate) fn run_when_unlocked(work: impl Work) {
     if holds_a_lock() { queue::queue_for_unlock(work) } else { work.run() }
 }
 
-/// Runs `task` as soon as this thread holds no lock, also in [`defer_deaths`] and at any depth. It
-/// is for waking others, which this thread may come to wait for.
+/// Runs `task` as soon as this thread holds no lock, also in [`defer_deaths`] and deep in nested deaths. It
+/// is for waking others, whom this thread may come to wait for.
+///
+/// A chain of such tasks uses bounded stack, since a deeply nested one waits for the task that it is in, or
+/// for [`before_blocking`].
 pub fn after_unlock(task: impl FnOnce() + 'static) {
-    run_when_unlocked(Task(task));
+    queue::queue_for_unlock(Task(task));
+    if !holds_a_lock() {
+        queue::run_at_unlock_if_shallow();
+    }
+}
+
+/// Runs the tasks that [`after_unlock`] has put off for want of stack. A thread calls it before it blocks,
+/// because what it waits for may depend on them.
+pub fn before_blocking() {
+    if !holds_a_lock() {
+        queue::run_at_unlock();
+    }
 }
 
 /// Drops what may be an object's last owner as soon as this thread holds no lock, also in

@@ -11,6 +11,8 @@ use crate::platform::sync::thread_local;
 
 /// How deep deaths nest before they are queued.
 const MAX_DEPTH: u32 = 16;
+/// The same for work at an unlock, whose wakers may poll whole tasks.
+const MAX_UNLOCK_DEPTH: u32 = 4;
 
 pub(super) const NO_SCOPE: u64 = 0;
 /// A scope that holds nothing back. Any higher one does.
@@ -57,6 +59,7 @@ struct ThreadState {
     /// The innermost scope's group.
     scope: Cell<u64>,
     depth: Cell<u32>,
+    unlock_depth: Cell<u32>,
     has_deferred: Cell<bool>,
     has_too_deep: Cell<bool>,
     queues: ManuallyDrop<RefCell<Queues>>,
@@ -93,6 +96,7 @@ thread_local! {
         ThreadState {
             scope: Cell::new(NO_SCOPE),
             depth: Cell::new(0),
+            unlock_depth: Cell::new(0),
             has_deferred: Cell::new(false),
             has_too_deep: Cell::new(false),
             queues: ManuallyDrop::new(RefCell::new(Queues {
@@ -232,11 +236,31 @@ pub(super) fn queue_for_unlock(work: impl Work) {
     with_queues(|queues| queues.at_unlock.push_back(work));
 }
 
-/// The queue is taken whole, so that work which takes a lock does not recurse into the rest.
+/// Queues `work` for the end of a scope, whether or not one has begun.
+#[cold]
+pub(crate) fn defer(work: impl Work) {
+    let work = boxed(work);
+    STATE.with(|state| state.has_deferred.set(true));
+    with_queues(|queues| queues.deferred.push_back(work));
+}
+
+pub(super) fn run_at_unlock() {
+    let depth = STATE.with(|state| state.unlock_depth.replace(state.unlock_depth.get() + 1));
+    while let Some(work) = with_queues(|queues| pop_and_trim(&mut queues.at_unlock)) {
+        work.run_boxed();
+    }
+    STATE.with(|state| state.unlock_depth.set(depth));
+}
+
+/// Otherwise the loop further up the stack will come to it.
+pub(super) fn run_at_unlock_if_shallow() {
+    if STATE.with(|state| state.unlock_depth.get()) < MAX_UNLOCK_DEPTH {
+        run_at_unlock();
+    }
+}
+
 pub(super) fn run_unlocked() {
-    with_queues(|queues| mem::take(&mut queues.at_unlock))
-        .into_iter()
-        .for_each(BoxedWork::run_boxed);
+    run_at_unlock_if_shallow();
     release_waiting();
 }
 
@@ -272,6 +296,7 @@ fn run_released(count: usize) {
 /// Runs what calls further up the stack would have run, had they resumed.
 pub(super) fn restart() {
     STATE.with(|state| state.depth.set(0));
+    STATE.with(|state| state.unlock_depth.set(0));
     run_nested(run_unlocked);
     run_released(with_queues(|queues| queues.released.len()));
     run_deferred();

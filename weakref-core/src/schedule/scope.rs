@@ -57,12 +57,6 @@ impl LockGroup {
         Self(1 << 32 | u64::from(id))
     }
 
-    /// Panics as taking one of the group's locks would, so that a call which happens to need no
-    /// lock does not hide a re-entry.
-    pub fn assert_not_held(self) {
-        drop(Scope::enter(self));
-    }
-
     /// Whether this thread holds one of the group's locks.
     #[inline]
     pub(crate) fn is_held(self) -> bool {
@@ -168,6 +162,19 @@ impl Drop for Scope {
         if self.outer != NO_SCOPE || queue::has_deferred() {
             leave(self.outer);
         }
+    }
+}
+
+/// Runs what was [deferred](queue::defer) under a lock that was taken without a scope.
+#[inline]
+pub(crate) fn catch_up() {
+    #[cold]
+    fn end_a_scope() {
+        drop(Scope::enter(LockGroup::USER));
+    }
+
+    if queue::has_deferred() {
+        end_a_scope();
     }
 }
 

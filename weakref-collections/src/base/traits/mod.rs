@@ -20,19 +20,33 @@ macro_rules! from_array {
 pub(super) use from_array;
 
 /// `|` and `|=`.
+///
+/// Here and for the sets, a reference on the left takes only its own type on the right. With any iterable
+/// there, `&a | &hash_set` would no longer infer the type of `a` in a crate that merely links this one.
 macro_rules! join {
     (impl[$($generics:tt)*] $collection:ty) => {
         /// A new collection with this one's entries, into which the right side's are inserted.
-        impl<$($generics)*, I: IntoIterator> std::ops::BitOr<I> for &$collection
+        impl<'r, $($generics)*> std::ops::BitOr for &'r $collection
         where
-            $collection: Clone + Extend<I::Item>,
+            Self: IntoIterator,
+            $collection: Clone + Extend<<Self as IntoIterator>::Item>,
         {
             type Output = $collection;
 
-            fn bitor(self, other: I) -> Self::Output {
-                let mut union = <$collection>::clone(self);
-                Extend::extend(&mut union, other);
-                union
+            fn bitor(self, other: Self) -> Self::Output {
+                <$collection>::clone(self) | other
+            }
+        }
+
+        impl<$($generics)*, I: IntoIterator> std::ops::BitOr<I> for $collection
+        where
+            Self: Extend<I::Item>,
+        {
+            type Output = Self;
+
+            fn bitor(mut self, other: I) -> Self {
+                self |= other;
+                self
             }
         }
 

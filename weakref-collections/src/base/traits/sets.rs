@@ -53,13 +53,25 @@ impl<P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>> Partia
 
 macro_rules! set_operator {
     ($operator:ident $method:ident $make:ident, $assign:ident $assign_method:ident $update:ident) => {
-        impl<P: AsKey<(), W>, S, W: 'static, B, I> std::ops::$operator<I> for &BaseSet<P, S, W, B>
+        impl<P: AsKey<(), W>, S, W: 'static, B> std::ops::$operator for &BaseSet<P, S, W, B>
+        where
+            S: BuildHasher + Clone,
+            B: Compares<P::Target>,
+        {
+            type Output = BaseSet<P, S, W, B>;
+
+            fn $method(self, other: Self) -> Self::Output {
+                self.$make(other)
+            }
+        }
+
+        impl<P: AsKey<(), W>, S, W: 'static, B, I> std::ops::$operator<I> for BaseSet<P, S, W, B>
         where
             S: BuildHasher + Clone,
             B: Compares<P::Target>,
             I: IntoIterator<Item: Borrow<P>>,
         {
-            type Output = BaseSet<P, S, W, B>;
+            type Output = Self;
 
             fn $method(self, other: I) -> Self::Output {
                 self.$make(other)

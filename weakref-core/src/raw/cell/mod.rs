@@ -12,14 +12,14 @@ use std::ptr;
 use std::sync::atomic::AtomicU8;
 
 use super::lock::{Lock, ReadGuard, WriteGuard};
-use super::registration::{Header, Registrar};
+use super::registration::{Header, Registrar, Timing};
 use crate::flavour::{Flavour, Pointer};
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::thread_local;
 use crate::platform::threads::Backoff;
-use crate::schedule::{NoticeKey, Scope};
+use crate::schedule::{NoticeKey, Scope, catch_up};
 
 mod notice;
 mod owner;
@@ -167,14 +167,15 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Has notices come as soon as the dropping thread holds no lock, also in `defer_deaths` and at
-    /// any depth. The contents must then put off the user's code themselves.
+    /// any depth. The contents must then put off the user's code themselves. Such a cell never gets a
+    /// notice early because the object has moved.
     pub fn want_prompt_notices(&self) {
-        self.header.is_prompt.store(true, Relaxed);
+        self.header.timing.store(Timing::Prompt as u8, Relaxed);
     }
 
     /// Whether that was asked for.
     pub fn has_prompt_notices(&self) -> bool {
-        self.header.is_prompt.load(Relaxed)
+        self.header.timing() == Timing::Prompt
     }
 
     /// Runs `read` with writers shut out.
@@ -288,7 +289,11 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
             return rarely(None);
         };
         // SAFETY: this is one of the cell's own counts.
-        write(contents, &mut unsafe { Registrar::new(self.header.id, registrations) })
+        let result = write(contents, &mut unsafe { Registrar::new(self.header.id, registrations) });
+        drop(guard);
+        // Registering a moved object leaves notices to give.
+        catch_up();
+        result
     }
 
     /// A guess for a caller that could read first or write at once. With no threads it may as well read.

@@ -12,8 +12,8 @@ use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release}
 use crate::platform::sync::atomic::{AtomicBool, AtomicU64};
 use crate::platform::threads::Backoff;
 use crate::raw::directory;
-use crate::raw::registration::{Header, Registrar};
-use crate::schedule::{LockGroup, postpone};
+use crate::raw::registration::{Header, Registrar, Timing};
+use crate::schedule::{LockGroup, after_unlock, holds_a_lock};
 
 /// Adds `change` to the cell's balance, and frees the cell if nothing is left.
 ///
@@ -115,19 +115,20 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
         unsafe { self.0.load(Acquire).as_ref() }
     }
 
-    /// Makes one whose cell exists from the start.
+    /// Makes one whose cell exists from the start, for contents that may register a slot before it is in
+    /// any pointer.
     pub(crate) fn of(contents: C, group: LockGroup) -> Self
     where
         F: Shares<C>,
     {
         let mut owner = Self::new();
-        *owner.0.get_mut() = Self::allocate(contents, Some(group));
+        *owner.0.get_mut() = Self::allocate(contents, Some(group), Timing::Death);
         owner
     }
 
     /// Without a `group` the cell has one of its own.
     #[inline(always)]
-    fn allocate(contents: C, group: Option<LockGroup>) -> *mut Cell<F, C>
+    fn allocate(contents: C, group: Option<LockGroup>, timing: Timing) -> *mut Cell<F, C>
     where
         F: Shares<C>,
     {
@@ -139,7 +140,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
                 group: group.unwrap_or(LockGroup::of_cell(id)),
                 id,
                 closed: AtomicBool::new(false),
-                is_prompt: false.into(),
+                timing: AtomicU8::new(timing as u8),
                 uses: AtomicU8::new(0),
                 meetings: AtomicU8::new(0),
             },
@@ -157,7 +158,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
     where
         F: Shares<C>,
     {
-        let cell = Self::allocate(contents(), None);
+        let cell = Self::allocate(contents(), None, Timing::DeathOrMove);
         if !self.0.replace_if(ptr::null_mut(), cell, Release) {
             // SAFETY: the cell was never shared, so we have the owner's share.
             unsafe { close::<F, C>(NonNull::new_unchecked(cell).cast()) }
@@ -174,10 +175,10 @@ impl<F: Flavour, C> Drop for Owner<F, C> {
         // SAFETY: a cell is not freed before its owner closes it, and starts with its header.
         let header = unsafe { pointer.as_ref() };
         header.closed.store(true, Relaxed);
-        let (close, group) = (header.close, header.group);
+        let close = header.close;
         // SAFETY: the function is the cell's own, and the owner's share passes to its one call.
         let close = move || unsafe { close(pointer) };
-        // A notice holds the lock without borrowing the owner, so `on_notice` can get here.
-        if group.is_held() { postpone(close) } else { close() }
+        // Closing waits for any notice that holds the lock, and that may be waiting for one of ours.
+        if holds_a_lock() { after_unlock(close) } else { close() }
     }
 }
