@@ -4,6 +4,7 @@
 pub use crate::engine::slot::{RawSlot, Watchable};
 pub use crate::engine::watch::Pledge;
 pub use crate::flavour::{Flavour, Local, Moves, Shares, Threaded, WeakPointer};
+pub use crate::platform::clock::uptime;
 pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};
 pub use crate::platform::hints::{prefetch, rarely};
 pub use crate::platform::sync;
@@ -12,5 +13,6 @@ pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
 pub use crate::raw::lock::Mutex;
 pub use crate::raw::registration::Registrar;
 pub use crate::schedule::{
-    after_unlock, before_blocking, contain, has_unreleased, release, release_all, release_next,
+    after_unlock, before_blocking, contain, has_unreleased, is_in_callback, release, release_all,
+    release_next,
 };

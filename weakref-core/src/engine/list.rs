@@ -116,6 +116,10 @@ impl<F: Flavour> List<F> {
         (removed, entries.is_empty() && *node_count == 0)
     }
 
+    pub(super) fn with_entries<R>(&self, read: impl FnOnce(&Entries<F>) -> R) -> R {
+        read(&self.0.lock().entries)
+    }
+
     pub(super) fn add_node(list: &F::Shared<Self>, mut link: Link<F>) {
         let members = &mut *list.0.lock();
         if !link.join(list) {

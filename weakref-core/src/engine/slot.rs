@@ -71,6 +71,24 @@ impl<F: Flavour> RawSlot<F> {
         })
     }
 
+    pub(super) fn has_entry(&self, key: NoticeKey) -> bool {
+        self.0.edit(|contents| match contents {
+            Contents::Entry(entry) => entry.key() == key,
+            Contents::List(list) => list.with_entries(|entries| entries.contains(&key)),
+            Contents::Empty | Contents::Node(_) => false,
+        })
+    }
+
+    pub(super) fn entry_keys(&self) -> Vec<NoticeKey> {
+        self.0.edit(|contents| match contents {
+            Contents::Entry(entry) => vec![entry.key()],
+            Contents::List(list) => {
+                list.with_entries(|it| it.iter().map(Registration::key).collect())
+            }
+            Contents::Empty | Contents::Node(_) => Vec::new(),
+        })
+    }
+
     #[inline]
     pub(crate) fn add_node(&self, link: Link<F>) {
         self.0.edit(|contents| add_node(contents, link));

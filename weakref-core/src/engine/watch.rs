@@ -19,6 +19,17 @@ impl<F: Flavour> Registrar<'_, F> {
         slot.remove_entry(self.key(token)).map(|entry| self.redeem(entry)).is_some()
     }
 
+    /// The tokens under which this cell is registered on `slot`.
+    pub fn tokens(&self, slot: &RawSlot<F>) -> Vec<u64> {
+        let keys = slot.entry_keys().into_iter();
+        keys.filter(|&key| key == self.key(key.token)).map(|key| key.token).collect()
+    }
+
+    /// Whether `token` is among those, in constant time.
+    pub fn is_registered(&self, slot: &RawSlot<F>, token: u64) -> bool {
+        slot.has_entry(self.key(token))
+    }
+
     /// Asks for one notice with `token` when the result drops.
     #[inline]
     pub fn pledge(&mut self, token: u64) -> Pledge<F> {

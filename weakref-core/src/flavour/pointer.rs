@@ -22,6 +22,10 @@ pub trait WeakPointer: Clone {
     fn is_alive(&self) -> bool;
     /// The strong count.
     fn owners(strong: &Self::Strong) -> usize;
+    /// The weak count.
+    fn weak_count(strong: &Self::Strong) -> usize;
+    /// Whether no other pointer to the object exists, strong or weak.
+    fn is_unique(strong: &mut Self::Strong) -> bool;
     /// Where the object is, or was.
     fn as_ptr(&self) -> *const Self::Target;
 }
@@ -51,6 +55,16 @@ macro_rules! weak_pointer {
             #[inline]
             fn owners(strong: &Self::Strong) -> usize {
                 $module::$strong::strong_count(strong)
+            }
+
+            #[inline]
+            fn weak_count(strong: &Self::Strong) -> usize {
+                $module::$strong::weak_count(strong)
+            }
+
+            #[inline]
+            fn is_unique(strong: &mut Self::Strong) -> bool {
+                $module::$strong::get_mut(strong).is_some()
             }
 
             #[inline]

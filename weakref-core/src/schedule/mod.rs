@@ -7,7 +7,7 @@ mod unraisable;
 use std::vec;
 
 pub(crate) use queue::{NoticeKey, Work, defer, is_queued, must_wait, run_or_queue};
-pub use queue::{has_unreleased, release_next};
+pub use queue::{has_unreleased, is_in_callback, release_next};
 pub use scope::LockGroup;
 pub(crate) use scope::{Scope, catch_up, give_up_the_stack, holds_a_lock};
 pub use unraisable::{Unraisable, contain, set_unraisable_hook};

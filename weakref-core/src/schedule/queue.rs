@@ -194,6 +194,12 @@ pub(super) fn release_waiting() {
     while release_next() {}
 }
 
+/// Whether this thread is in a callback, a listener or a destructor that was run from here.
+#[inline]
+pub fn is_in_callback() -> bool {
+    STATE.with(|state| state.depth.get() > 0)
+}
+
 #[inline]
 fn is_too_deep() -> bool {
     STATE.with(|state| state.depth.get() >= MAX_DEPTH)
