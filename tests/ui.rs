@@ -15,8 +15,8 @@ use weakref_core::{Ref, Slotted, finalize};
 /// The compiler whose wording the `.stderr` files hold.
 const RECORDED_COMPILER: &str = "rustc 1.95.";
 
-/// Cases in which the compiler reports each path or type that it cannot resolve.
-const REPEATED: &[&str] = &["reexported_without_crate_option.rs"];
+/// Cases in which the compiler reports each name that it cannot resolve, or finds twice.
+const REPEATED: &[&str] = &["two_blocks.rs", "reexported_without_crate_option.rs"];
 
 /// Names a directory of cases for a child process to check.
 const COPIED_CASES: &str = "WEAKREF_UI_CASES";

@@ -14,6 +14,7 @@ mod local;
 mod new;
 mod other_derives;
 mod position;
+mod proxied_futures;
 mod proxied_impl;
 mod proxied_trait;
 

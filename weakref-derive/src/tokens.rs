@@ -98,11 +98,11 @@ pub(crate) fn split_before(
     trees.split_at(find_outside_angles(trees, is_match).unwrap_or(trees.len()))
 }
 
-/// The non-empty parts of a comma-separated list of types or parameters.
-pub(crate) fn split_at_commas(mut trees: &[TokenTree]) -> Vec<&[TokenTree]> {
+/// The non-empty parts of a list of types, parameters or bounds.
+pub(crate) fn split_at(mut trees: &[TokenTree], separator: char) -> Vec<&[TokenTree]> {
     let mut parts = Vec::new();
     while !trees.is_empty() {
-        let (part, rest) = split_before(trees, |tree| is_punct(tree, ','));
+        let (part, rest) = split_before(trees, |tree| is_punct(tree, separator));
         parts.extend((!part.is_empty()).then_some(part));
         trees = rest.get(1..).unwrap_or_default();
     }

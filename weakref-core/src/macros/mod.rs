@@ -28,13 +28,13 @@ pub mod __private;
 ///
 /// The field has the struct's visibility and is hidden from docs and from serde. It comes last, so
 /// the other fields keep their indices and `repr(C)` offsets, and are gone when callbacks and
-/// finalizers run. If the last field may be unsized, the slot goes just before it. A struct that
-/// already declares a slot gets no second one.
+/// finalizers run. If the last field may be unsized, the slot goes just before it, and a tuple or
+/// `repr(C)` struct has to declare its slot instead. A struct that declares one gets no second.
 ///
 /// | Option | Effect |
 /// |---|---|
 /// | `local` | Opts in for `Rc` on one thread, so the struct need not be `Send` or `Sync` |
-/// | `debug` | Implements `Debug` as the derive would, but leaves the slot out |
+/// | `debug` | Implements `Debug` in place of the derive, and leaves the slot out |
 /// | `first` | Puts the field first, so callbacks run before the other fields drop, as in Python |
 /// | `last` | Puts the field last even after one that may be unsized, or fails to compile |
 /// | `slot_attr(a, b(..))` | Puts `#[a]` and `#[b(..)]` on the field, for another derive to read |
@@ -63,7 +63,8 @@ pub use weakref_derive::weakrefable;
 /// Implements [`Weakrefable`](trait@crate::Weakrefable) for a struct that declares its slot.
 ///
 /// A derive cannot add a field. To have one added, use [`#[weakrefable]`](macro@crate::weakrefable)
-/// or import [`inject::derive`].
+/// or import [`inject::derive`]. Declare the slot last, so that the other fields are gone when
+/// callbacks and finalizers run.
 ///
 /// | The slot is | Write |
 /// |---|---|
@@ -89,9 +90,9 @@ pub use weakref_derive::weakrefable;
 ///
 /// #[derive(Weakrefable)]
 /// struct Button {
+///     label: &'static str,
 ///     #[weakref(base)]
 ///     widget: Widget,
-///     label: &'static str,
 /// }
 ///
 /// let button = Arc::new(Button { widget: Widget::default(), label: "OK" });
@@ -140,7 +141,7 @@ pub use weakref_derive::Weakrefable;
 /// | Option | Effect |
 /// |---|---|
 /// | `local` | Serves `local::Proxy` instead, with `Rc` for `Arc` in a method's receiver |
-/// | `name = Name` | Names that trait; a second block for one type needs it |
+/// | `name = Name` | Names that trait; a second block for one type in a module needs it |
 /// | `impl_trait` | On a trait: implements the trait itself for the proxy, and makes no other |
 /// | `crate = path` | Reaches this crate by `path`, if it is renamed or re-exported |
 /// | `skip` | On a method: leaves it out |
@@ -148,21 +149,55 @@ pub use weakref_derive::Weakrefable;
 /// A method may be generic or `async`, and takes `&self`, `self: &Arc<Self>` or `self: Arc<Self>`.
 /// Functions without `self` are left out. These are errors unless they are skipped: any other
 /// receiver, a result that borrows from `self`, an `unsafe` method, and a name that `Proxy` has
-/// already, such as `upgrade` or `with`.
+/// already, such as `upgrade` or `with`. An `impl Trait` result other than a future shows that it
+/// does not borrow with `use<..>`.
 ///
 /// A method that a macro call in the block writes is left out, because the attribute sees only the
 /// call. Have that macro write the whole `#[proxied]` block instead.
 ///
 /// The trait of a `pub fn` is `pub` even if the type is private. If glob re-exports bring two such
-/// traits of one name together, give one block a `name`.
+/// traits of one name together, give one block a `name`. If other crates can reach such a trait, its
+/// methods do not count as dead code.
+///
+/// # Futures
+///
+/// An `async fn` stays one, and gives its `Result` when it is awaited. A method that returns
+/// `impl Future` is called at once, and gives its future in a `Result`. Write the lifetime of an
+/// argument whose type has one, as in `Request<'_>`, since the attribute cannot see it otherwise.
+///
+/// | The method's future | The proxy's future | It can be spawned if it is `Send` and |
+/// |---|---|---|
+/// | says `use<..>` without the lifetime of `self`, or comes from `self: Arc<Self>` | is that future | it borrows no argument |
+/// | says `'static` | is that future in a `Box` | the signature says `Send` |
+/// | may borrow `self` | is a boxed one that keeps the referent alive until it ends | no argument is a borrow or an `impl Trait` |
+///
+/// ```
+/// use weakref_core::{Proxy, proxied, weakrefable};
+///
+/// #[weakrefable]
+/// struct Clock(u32);
+///
+/// #[proxied]
+/// impl Clock {
+///     fn read(&self) -> impl Future<Output = u32> + Send {
+///         async { self.0 }
+///     }
+/// }
+///
+/// fn spawn(_task: impl Future<Output = u32> + Send + 'static) {}
+///
+/// let clock = weakref_core::new!(Clock(12));
+/// spawn(Proxy::new(&clock).read()?);
+/// # Ok::<(), weakref_core::ReferenceError>(())
+/// ```
 ///
 /// # Standing in for an implementor
 ///
-/// With `impl_trait`, a proxy goes wherever the trait is wanted. Every method must return a
-/// `Result` whose error is `From<ReferenceError>`, as `io::Error` and `Box<dyn Error>` are. A skipped
-/// method needs a default body, which the proxy then runs. A forwarded one that says
-/// `where Self: Sized` leaves out the proxies of trait objects. With `#[async_trait]`, write
-/// `#[proxied]` above it.
+/// With `impl_trait`, a proxy goes wherever the trait is wanted. That compiles if every method returns
+/// a `Result`, or a future of one, whose error is `From<ReferenceError>`, as `io::Error` and
+/// `Box<dyn Error>` are. A skipped method needs a default body, which the proxy then runs. A
+/// forwarded one that says `where Self: Sized` leaves out the proxies of trait objects. With
+/// `#[async_trait]`, write `#[proxied]` above it.
 ///
 /// ```
 /// use std::io;

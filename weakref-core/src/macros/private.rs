@@ -1,7 +1,11 @@
 //! What the macros' output names. None of it is public API.
 
+pub use std::boxed::Box;
+use std::pin::Pin;
 pub use std::rc::Rc;
 pub use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
+use std::{future, mem};
 
 pub use weakref_derive::{
     HideSlot, MovedHelpers, SlotHelpers, discard, new_in_crate, new_local_in_crate,
@@ -90,4 +94,17 @@ impl<T, E: From<ReferenceError>> Fallible for Result<T, E> {
     fn dead() -> Self {
         Err(ReferenceError.into())
     }
+}
+
+/// Runs `future` as far as its [`pause`], so that what comes before that happens at once.
+pub fn start<F: Future>(future: F) -> Pin<Box<F>> {
+    let mut future = Box::pin(future);
+    let _ = future.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+    future
+}
+
+/// Is pending once. It wakes nobody, since whoever gets a future from [`start`] has yet to poll it.
+pub fn pause() -> impl Future<Output = ()> {
+    let mut next = Poll::Pending;
+    future::poll_fn(move |_| mem::replace(&mut next, Poll::Ready(())))
 }

@@ -1,16 +1,14 @@
 //! Decides whether a method can be forwarded, and says why not.
 
-use proc_macro2::{Delimiter, TokenTree};
+use proc_macro2::TokenTree;
 use quote::ToTokens;
+use syn::Error;
 use syn::ext::IdentExt;
-use syn::{Error, Lifetime};
 
-use super::method::{Method, ReceiverKind};
+use super::method::{Method, ReceiverKind, borrows};
+use super::opaque::final_output;
 use crate::flavour::Flavour;
-use crate::tokens::{
-    as_group, is_punct, is_word, mentions, split_before, starts_with_operator, stream,
-    visible_trees,
-};
+use crate::tokens::{is_punct, mentions, stream};
 
 /// Names that a call on a proxy resolves to without reaching the referent: its inherent methods,
 /// then those it has from the prelude's traits.
@@ -44,7 +42,7 @@ pub(super) fn refuse(method: &Method<'_>, cause: impl ToTokens, reason: &str) ->
 /// Gives the first reason, if any, that a proxy cannot call `method`.
 pub(super) fn forwardable(method: &Method<'_>, flavour: Flavour) -> syn::Result<()> {
     let receiver = &method.receiver;
-    let output = visible_trees(stream(&method.output));
+    let output = final_output(method);
     let (cause, reason) = if let Some(reason) = unavailable(receiver.kind, flavour) {
         (receiver.tokens.clone(), reason)
     } else if receiver.lifetime.as_ref().is_some_and(|it| it.ident == "static") {
@@ -95,41 +93,6 @@ fn unavailable(kind: ReceiverKind, flavour: Flavour) -> Option<&'static str> {
             `self: Rc<Self>`"
         }
     })
-}
-
-/// Whether `ty` shows the receiver's lifetime, by its name or by elision.
-fn borrows(mut ty: &[TokenTree], receiver: Option<&Lifetime>) -> bool {
-    while let Some((first, rest)) = ty.split_first() {
-        let borrows_here = match (first, rest.first()) {
-            (TokenTree::Group(group), _) => borrows(&visible_trees(group.stream()), receiver),
-            (_, Some(TokenTree::Ident(name))) if is_punct(first, '\'') => {
-                name == "_" || receiver.is_some_and(|lifetime| lifetime.ident == *name)
-            }
-            (_, next) => is_punct(first, '&') && !next.is_some_and(|it| is_punct(it, '\'')),
-        };
-        if borrows_here {
-            return true;
-        }
-        ty = skip_function_signature(first, rest);
-    }
-    false
-}
-
-/// Lifetimes elided in `Fn(&str) -> &str` belong to that signature, so it is passed over.
-fn skip_function_signature<'a>(name: &TokenTree, rest: &'a [TokenTree]) -> &'a [TokenTree] {
-    let is_function = ["fn", "Fn", "FnMut", "FnOnce"].iter().any(|it| is_word(name, it));
-    match rest {
-        [inputs, rest @ ..]
-            if is_function && as_group(inputs, Delimiter::Parenthesis).is_some() =>
-        {
-            if starts_with_operator(rest, ['-', '>']) {
-                split_before(rest, |tree| ",>+".chars().any(|end| is_punct(tree, end))).1
-            } else {
-                rest
-            }
-        }
-        _ => rest,
-    }
 }
 
 /// An `impl Trait` captures every lifetime in scope unless it lists its captures.

@@ -1,19 +1,19 @@
 //! Writes the extension trait that carries the forwarded methods, and its impl for `Proxy`.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Error, Generics, Ident, Type, TypeParamBound, Visibility, parse_quote};
 
 use super::block::{Block, TraitHeader};
 use super::method::{Method, referent};
+use super::opaque::{FutureResult, restate};
 use super::{Options, check};
 use crate::attributes::excused_lints;
 use crate::errors::Errors;
 use crate::flavour::Flavour;
 use crate::tokens::{
-    generated_at, generated_copy, is_punct, is_word, mentions, regroup, replace_self, split_before,
-    trees,
+    generated_at, generated_copy, is_punct, is_word, mentions, replace_self, trees,
 };
 
 /// What the extension traits of one block have in common.
@@ -176,7 +176,12 @@ impl Extension<'_> {
 
         let (impl_generics, arguments, where_clause) = self.generics.split_for_impl();
         let bounds = where_clause.iter().flat_map(|clause| &clause.predicates);
+        // A macro cannot see a second block, nor word the error for two traits of one name. So this
+        // name clashes first, and gives the cure.
+        let cure = format_ident!("_give_one_proxied_block_a_name_other_than_{}", name);
         let generated = quote! {
+            const #cure: () = ();
+
             #[doc = #summary]
             #excused
             #visibility trait #name #impl_generics #where_clause {
@@ -213,7 +218,9 @@ impl Extension<'_> {
     fn define(&self, method: &Method<'_>) -> TokenStream {
         let (module, referent) = (self.options.module(), referent());
         let (attributes, signature) = (method.forwarder_attributes(), self.signature(method));
-        let result = method.ok(&method.call(&self.owner));
+        let call = method.call(&self.owner);
+        let future = FutureResult::of(method).map(|it| it.detach(&call, &self.options.krate));
+        let result = method.ok(&future.unwrap_or(call));
         quote! {
             #attributes
             #signature {
@@ -225,37 +232,9 @@ impl Extension<'_> {
 
     fn signature(&self, method: &Method<'_>) -> TokenStream {
         let krate = &self.options.krate;
-        let value = match &method.output[..] {
-            [] => quote!(()),
-            output => without_capture_lists(output),
-        };
+        let (generics, value) = restate(method, &self.generics);
+        let value = if value.is_empty() { quote!(()) } else { value };
         let output = quote!(::core::result::Result<#value, #krate::ReferenceError>);
-        method.signature(&method.receiver.as_shared(), &output)
+        method.signature(&generics, &method.receiver.as_shared(), &output)
     }
-}
-
-/// Removes each `use<..>` bound, which a trait's method could not repeat as it is.
-fn without_capture_lists(mut ty: &[TokenTree]) -> TokenStream {
-    let mut kept: Vec<TokenTree> = Vec::new();
-    while let Some((first, rest)) = ty.split_first() {
-        ty = rest;
-        match first {
-            TokenTree::Group(group) => {
-                kept.push(regroup(group, without_capture_lists(&trees(group.stream()))).into());
-            }
-            _ if is_word(first, "use") => {
-                let list = rest.get(1..).unwrap_or_default();
-                ty = split_before(list, |tree| is_punct(tree, '>')).1;
-                ty = ty.get(1..).unwrap_or_default();
-                // One `+` goes too: the one before, or else the one after.
-                if kept.last().is_some_and(|last| is_punct(last, '+')) {
-                    kept.pop();
-                } else {
-                    ty = ty.get(1..).unwrap_or_default();
-                }
-            }
-            _ => kept.push(first.clone()),
-        }
-    }
-    kept.into_iter().collect()
 }

@@ -10,8 +10,8 @@ use super::block::Member;
 use crate::attributes::{Applied, applied, excused_lints, presence};
 use crate::flavour::Flavour;
 use crate::tokens::{
-    as_group, generated_at, generated_copy, is_punct, is_word, split_at_commas, split_before,
-    stream, trees, visible_trees,
+    as_group, generated_at, generated_copy, is_punct, is_word, split_at, split_before,
+    starts_with_operator, stream, trees, visible_trees,
 };
 
 pub(super) struct Method<'a> {
@@ -69,7 +69,7 @@ impl<'a> Method<'a> {
             let (output, where_clause) = split_before(&rest, |tree| is_word(tree, "where"));
             generics.where_clause = syn::parse2(stream(where_clause))?;
 
-            let mut parameters = split_at_commas(&parameters).into_iter();
+            let mut parameters = split_at(&parameters, ',').into_iter();
             let Some(receiver) = parameters.next().and_then(Receiver::parse) else {
                 return Ok(None);
             };
@@ -91,11 +91,16 @@ impl<'a> Method<'a> {
         self.qualifiers.iter().find(|tree| is_word(tree, word))
     }
 
-    /// This method's signature with another receiver and result, and plain names for patterns.
-    pub(super) fn signature(&self, receiver: &TokenStream, output: &TokenStream) -> TokenStream {
+    /// This method's signature with other parts, and plain names for patterns.
+    pub(super) fn signature(
+        &self,
+        generics: &Generics,
+        receiver: &TokenStream,
+        output: &TokenStream,
+    ) -> TokenStream {
         let asyncness = self.qualifier("async").map(|_| quote!(async));
         let name = generated_copy(&self.name);
-        let (generics, where_clause) = (&self.generics, &self.generics.where_clause);
+        let where_clause = &generics.where_clause;
         let arguments = self.arguments.iter().map(|argument| {
             let Argument { attributes, name, ty } = argument;
             let gate = presence(attributes).gate();
@@ -217,4 +222,39 @@ fn split_attributes(parameter: &[TokenTree]) -> (&[TokenTree], &[TokenTree]) {
         is_punct(&pair[0], '#') && as_group(&pair[1], Delimiter::Bracket).is_some()
     };
     parameter.split_at(2 * parameter.chunks_exact(2).take_while(is_attribute).count())
+}
+
+/// Whether `ty` shows the receiver's lifetime, by its name or by elision.
+pub(super) fn borrows(mut ty: &[TokenTree], receiver: Option<&Lifetime>) -> bool {
+    while let Some((first, rest)) = ty.split_first() {
+        let borrows_here = match (first, rest.first()) {
+            (TokenTree::Group(group), _) => borrows(&visible_trees(group.stream()), receiver),
+            (_, Some(TokenTree::Ident(name))) if is_punct(first, '\'') => {
+                name == "_" || receiver.is_some_and(|lifetime| lifetime.ident == *name)
+            }
+            (_, next) => is_punct(first, '&') && !next.is_some_and(|it| is_punct(it, '\'')),
+        };
+        if borrows_here {
+            return true;
+        }
+        ty = skip_function_signature(first, rest);
+    }
+    false
+}
+
+/// Lifetimes elided in `Fn(&str) -> &str` belong to that signature, so it is passed over.
+fn skip_function_signature<'a>(name: &TokenTree, rest: &'a [TokenTree]) -> &'a [TokenTree] {
+    let is_function = ["fn", "Fn", "FnMut", "FnOnce"].iter().any(|it| is_word(name, it));
+    match rest {
+        [inputs, rest @ ..]
+            if is_function && as_group(inputs, Delimiter::Parenthesis).is_some() =>
+        {
+            if starts_with_operator(rest, ['-', '>']) {
+                split_before(rest, |tree| ",>+".chars().any(|end| is_punct(tree, end))).1
+            } else {
+                rest
+            }
+        }
+        _ => rest,
+    }
 }

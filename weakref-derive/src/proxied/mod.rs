@@ -4,6 +4,7 @@ mod block;
 mod check;
 mod extension;
 mod method;
+mod opaque;
 mod trait_impl;
 
 use proc_macro2::TokenStream;

@@ -8,12 +8,13 @@ use syn::{Error, Generics, Ident};
 use super::block::{Block, Member, TraitHeader};
 use super::extension::over_implementors;
 use super::method::{Method, ReceiverKind, referent};
+use super::opaque::{FutureResult, final_output};
 use super::{Options, check};
 use crate::attributes::excused_lints;
 use crate::condition::Condition;
 use crate::errors::Errors;
 use crate::tokens::{
-    ends_in, generated_at, is_punct, is_word, mentions, occurs, replace_self, split_at_commas,
+    ends_in, generated_at, is_punct, is_word, mentions, occurs, replace_self, split_at,
     split_before, starts_with_operator, stream, trees, visible_trees,
 };
 
@@ -176,7 +177,7 @@ fn forward_method(
         ReceiverKind::OwnedPointer(_) => (quote!(self: #pointer<Self>), quote!(&self)),
         _ => (method.receiver.as_shared(), quote!(self)),
     };
-    let signature = method.signature(&receiver, &output);
+    let signature = method.signature(&method.generics, &receiver, &output);
     let (attributes, referent, call) =
         (method.forwarder_attributes(), referent(), method.call(owner));
     let span = generated_at(first_of_output.span());
@@ -187,15 +188,24 @@ fn forward_method(
         tree
     });
     let failure = quote_spanned!(span=> #(#fallible)*::dead());
-    Ok(quote! {
-        #attributes
-        #signature {
-            match #module::Proxy::upgrade(#proxy) {
-                ::core::result::Result::Ok(#referent) => #call,
+    let upgrade = quote!(#module::Proxy::upgrade(#proxy));
+    let or_dead = |attempt: &TokenStream, success: &TokenStream| {
+        quote! {
+            match #attempt {
+                ::core::result::Result::Ok(#referent) => #success,
                 ::core::result::Result::Err(_) => #failure,
             }
         }
-    })
+    };
+    let body = match FutureResult::of(method) {
+        Some(future) => {
+            let future = future.detach(&call, krate);
+            let outcome = or_dead(&quote!(#referent), &quote!(#referent.await));
+            quote!(let #referent = #upgrade.map(move |#referent| #future); async move { #outcome })
+        }
+        None => or_dead(&upgrade, &call),
+    };
+    Ok(quote!(#attributes #signature { #body }))
 }
 
 fn forward_type_or_constant(member: &Member, owner: &TokenStream) -> syn::Result<TokenStream> {
@@ -244,9 +254,9 @@ fn needs_sized_self(method: &Method<'_>) -> bool {
 
 /// The `E` of a method's `Result<T, E>` if implementors choose it, so that the impl must bound it.
 fn open_error_type(method: &Method<'_>, trait_generics: &Generics) -> Option<TokenStream> {
-    let output = visible_trees(stream(&method.output));
+    let output = final_output(method);
     let bracketed = split_before(&output, |tree| is_punct(tree, '<')).1;
-    let arguments = split_at_commas(bracketed.get(1..bracketed.len().checked_sub(1)?)?);
+    let arguments = split_at(bracketed.get(1..bracketed.len().checked_sub(1)?)?, ',');
     let is_open = match arguments[..] {
         [_, [only]] => trait_generics.type_params().any(|it| is_word(only, &it.ident.to_string())),
         [_, [first, _, _, _]] => is_word(first, "Self"),
