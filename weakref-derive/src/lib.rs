@@ -68,7 +68,8 @@ pub fn derive_hide_slot(item: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[rustfmt::skip]
 #[proc_macro_derive(SlotHelpers, attributes(
-    arg, borsh, builder, deref, deref_mut, index, index_mut, into_iterator,
+    arg, borsh, builder, builder_setter_attr, new,
+    deref, deref_mut, index, index_mut, into, into_iterator,
     add, add_assign, sub, sub_assign, mul, mul_assign, div, div_assign, rem, rem_assign,
     bitand, bitand_assign, bitor, bitor_assign, bitxor, bitxor_assign,
     shl, shl_assign, shr, shr_assign,

@@ -3,9 +3,6 @@
 //! A macro sees how a derive is spelled, but not what the name resolves to. So a row of the table
 //! is a guess, and the `SlotHelpers` derive declares every attribute in it: beside a derive that
 //! merely shares a name, the attribute is legal and nothing reads it.
-//!
-//! A row must not take away anything that compiles without it. That is why builders get `default`
-//! and not `skip`, and why derive-new and derive_more's `From` have no row.
 
 use proc_macro2::TokenStream;
 use syn::{Attribute, Fields, Meta};
@@ -23,12 +20,11 @@ struct Row {
     arguments: &'static str,
     /// Other attributes by which the user may have spoken to the same derive.
     synonyms: &'static [&'static str],
-    /// Attributes on the struct which show that the derive is another crate's.
-    rivals: &'static [&'static str],
     /// Whether the derive wants one field, which the user may have marked with `helper`.
     picks_one_field: bool,
 }
 
+/// Of the rows that apply and have the same `helper`, the first wins.
 const TABLE: &[Row] = &[
     // Every slot gets this one, since serde's derives are often renamed and schemars reads it too.
     // Without `default`, a struct-wide `#[serde(default)]` would move the slot out of another
@@ -36,13 +32,21 @@ const TABLE: &[Row] = &[
     row(&[], &[], "serde", "skip, default"),
     row(&["BorshSchema"], &["borsh", "borsh_derive"], "borsh", "skip"),
     Row {
-        synonyms: &["clap", "command", "structopt"],
-        rivals: &["grammar", "grammar_inline"],
+        synonyms: &["clap", "command"],
         ..row(&["Parser", "Args"], &["clap", "clap_derive"], "arg", "skip")
     },
-    row(&["Builder"], &["bon", "derive_builder"], "builder", "default"),
+    // A bare `Builder` may be derive_builder's or bon's, and each refuses the other's word for
+    // skipping. Both take `default`, and bon ignores the attribute that removes the other's setter.
+    row(&["Builder"], &["derive_builder"], "builder", "default"),
+    Row {
+        synonyms: &["builder"],
+        ..row(&["Builder"], &["derive_builder"], "builder_setter_attr", "cfg(any())")
+    },
+    row(&["Builder"], &["bon"], "builder", "skip"),
     // A struct-wide `strip_option` would refuse the slot for not being an `Option`.
-    row(&["TypedBuilder"], &["typed_builder"], "builder", "default, setter(!strip_option)"),
+    row(&["TypedBuilder"], &["typed_builder"], "builder", "default, setter(skip, !strip_option)"),
+    row(&["new"], &["derive_new"], "new", "default"),
+    row(&["Into"], &["derive_more"], "into", "skip"),
     delegation(&["Deref"], "deref"),
     delegation(&["DerefMut"], "deref_mut"),
     delegation(&["Index"], "index"),
@@ -76,7 +80,7 @@ const fn row(
     helper: &'static str,
     arguments: &'static str,
 ) -> Row {
-    Row { derives, crates, helper, arguments, synonyms: &[], rivals: &[], picks_one_field: false }
+    Row { derives, crates, helper, arguments, synonyms: &[], picks_one_field: false }
 }
 
 const fn delegation(derives: &'static [&'static str], helper: &'static str) -> Row {
@@ -126,8 +130,7 @@ impl Row {
             self.derives.iter().any(|name| ends_in(&path, name))
                 && may_come_from(&path, self.crates)
         });
-        let is_rival = |it: &Attribute| self.rivals.iter().any(|name| it.path().is_ident(name));
-        self.derives.is_empty() || is_derived && !attributes.iter().any(is_rival)
+        self.derives.is_empty() || is_derived
     }
 
     fn gives_way(&self, fields: &Fields, slot_attributes: &[Meta]) -> bool {

@@ -59,11 +59,9 @@ fn must_move_archive(attributes: &[Attribute], slot_attributes: &[Meta]) -> bool
         let spelling = derive.into_token_stream().to_string().to_lowercase();
         spelling.contains("rkyv") && spelling.ends_with("serialize")
     };
-    // `with` is how rkyv 0.7 spells its field attribute.
-    let is_for_rkyv = |it: &Meta| mentions(it, "rkyv") || it.path().is_ident("with");
     all_derives(attributes).any(|derive| derive.is_ident("Serialize"))
         && all_derives(attributes).all(|derive| !is_named_for_rkyv(derive))
-        && !slot_attributes.iter().any(is_for_rkyv)
+        && !slot_attributes.iter().any(|it| mentions(it, "rkyv"))
 }
 
 fn may_change_shape(fields: &Fields) -> bool {
