@@ -1,6 +1,7 @@
 //! What the macros' output names. None of it is public API.
 
 pub use std::boxed::Box;
+use std::marker::PhantomData;
 use std::pin::Pin;
 pub use std::rc::Rc;
 pub use std::sync::Arc;
@@ -108,3 +109,24 @@ pub fn pause() -> impl Future<Output = ()> {
     let mut next = Poll::Pending;
     future::poll_fn(move |_| mem::replace(&mut next, Poll::Ready(())))
 }
+
+/// Tells whether rkyv can deserialize a `T` that holds nothing but a slot, which the derive refuses.
+#[derive(Debug)]
+pub struct Unarchived<T: ?Sized>(PhantomData<T>);
+
+#[cfg(feature = "rkyv")]
+impl<T: rkyv::Archive> Unarchived<T>
+where
+    T::Archived:
+        rkyv::Deserialize<T, rkyv::rancor::Strategy<rkyv::de::Unpool, rkyv::rancor::Failure>>,
+{
+    pub const IS_ONLY_A_SLOT: bool = size_of::<T::Archived>() == 0
+        && size_of::<T>() == size_of::<crate::Slot>().next_multiple_of(align_of::<T>());
+}
+
+/// Answers for the types that do not meet the bounds of the inherent constant.
+pub trait NotUnarchived {
+    const IS_ONLY_A_SLOT: bool = false;
+}
+
+impl<T: ?Sized> NotUnarchived for Unarchived<T> {}

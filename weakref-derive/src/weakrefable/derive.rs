@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Field, Fields, Ident, Member, Meta, Type, parse_quote};
 
 use super::options::{Options, is_weakref_attribute};
-use super::{check_repr, debug, is_slot, thread_safety};
+use super::{archive, check_repr, debug, is_slot, thread_safety};
 use crate::attributes::{applied, excused_lints};
 use crate::errors::Errors;
 use crate::tokens::ends_in;
@@ -130,12 +130,14 @@ fn implement(input: &DeriveInput, slot: Option<&SlotField<'_>>, options: &Option
     let named = slot.into_iter().flat_map(|slot| slot.later.iter().chain([&slot.field]));
     let field_attributes = named.flat_map(|field| &field.attrs);
     let excused = excused_lints(&applied(input.attrs.iter().chain(field_attributes)));
+    let archive_check = slot.map(|_| archive::check(input, options));
     quote! {
         #excused
         #[automatically_derived]
         impl #impl_generics #module::Weakrefable for #name #type_generics #where_clause {
             #[inline]
             fn weakref_slot(&self) -> &#module::Slot {
+                #archive_check
                 #body
             }
 

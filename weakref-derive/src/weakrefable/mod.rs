@@ -3,6 +3,7 @@
 //! `#[weakrefable]` and `inject::derive` only add the field. Both leave the impl to the derive,
 //! which sees the fields after `cfg` has been applied.
 
+mod archive;
 mod configurations;
 mod debug;
 mod derive;
