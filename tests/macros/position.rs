@@ -100,7 +100,7 @@ fn slot_follows_a_pointer_to_something_unsized() {
 #[test]
 fn only_a_later_field_with_a_destructor_counts() {
     #[derive(Weakrefable, Default)]
-    struct Declared<A, B>(A, #[weakref] Slot, B, u8);
+    struct Declared<A, B>(A, #[weakref] Slot, B, ());
 
     assert!(is_last(&Late::<String>::default()) && is_last(&Slotted::new(String::new())));
     assert!(is_last(&Early::<u32>::default()) && !is_last(&Early::<String>::default()));
@@ -123,7 +123,7 @@ fn unsized_tail_counts_if_it_may_have_a_destructor() {
 #[test]
 fn base_counts_and_so_do_the_fields_after_it() {
     #[derive(Weakrefable, Default)]
-    struct Derived<B, T>(String, #[weakref(base)] B, T);
+    struct Derived<B, T>(#[allow(dead_code)] String, #[weakref(base)] B, T);
 
     assert!(is_last(&Derived::<Late<String>, u8>::default()));
     assert!(!is_last(&Derived::<Early<String>, u8>::default()));

@@ -2,7 +2,7 @@
 
 use weakref_core::weakrefable;
 
-#[weakrefable(first)]
+#[weakrefable(early)]
 struct Image;
 
 fn watch(object: &std::sync::Arc<Image>) -> weakref_core::Ref<Image> {
