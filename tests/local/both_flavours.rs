@@ -69,7 +69,7 @@ fn either_ones_lock_holds_back_the_deaths_of_both() {
         assert!(log.take().is_empty());
     };
     Watched::new(Idle).read(|_| die());
-    assert_eq!(log.take(), ["thread-safe", "local"]);
+    assert_eq!(log.take(), ["local", "thread-safe"]);
     Roster::new().0.read(|_| die());
     assert_eq!(log.take(), ["local", "thread-safe"]);
 }

@@ -316,7 +316,8 @@ fn each_visibility_has_its_own_trait() {
 #[test]
 fn every_method_of_proxy_is_a_reserved_name() {
     let reserved = include_str!("../../weakref-derive/src/proxied/check.rs");
-    let functions = include_str!("../../weakref-core/src/proxy/mod.rs").split("pub fn ").skip(1);
+    let functions =
+        include_str!("../../weakref-core/src/api/proxy/mod.rs").split("pub fn ").skip(1);
     let methods: Vec<_> = functions
         .filter(|rest| rest.split('{').next().unwrap().contains("&self"))
         .map(|rest| rest.split(['(', '<']).next().unwrap())

@@ -53,44 +53,23 @@ mod raw;
 #[allow(missing_debug_implementations)]
 mod engine;
 
-mod object;
-
-mod refs;
-
-mod proxy;
-
-mod notify;
+mod by_ref;
+mod callable;
+mod error;
+mod exit;
 
 pub mod local;
+mod threaded;
 
-mod interop;
 #[cfg(feature = "derive")]
 mod macros;
 #[doc(hidden)]
 pub mod seam;
-#[allow(unsafe_code)]
-mod slotted_slice;
 
+pub use callable::{Callable, Method};
+pub use error::ReferenceError;
 #[cfg(feature = "derive")]
 pub use macros::*;
-pub use notify::dropped::{Dropped, dropped};
-pub use notify::exit::run_exit_finalizers;
-pub use notify::finalizer::{Finalizer, finalize};
-pub use notify::reference_queue::ReferenceQueue;
-pub use object::hook;
-pub use object::slot::Slot;
-pub use object::slotted::Slotted;
-pub use object::weakrefable::{
-    Weakrefable, clear_weakrefs, clear_weakrefs_without_callbacks, weakref_count,
-};
-pub use proxy::Proxy;
-pub use proxy::any_ref::{AnyRef, weakrefs};
-pub use proxy::callable::CallableProxy;
 pub use raw::role::RefKind;
-pub use refs::callable::{Callable, Method};
-pub use refs::error::ReferenceError;
-pub use refs::keyed_ref::KeyedRef;
-pub use refs::ref_swap::RefSwap;
-pub use refs::reference::Ref;
-pub use refs::weak_method::{BoundMethod, WeakMethod};
 pub use schedule::{Unraisable, defer_deaths, set_unraisable_hook};
+pub use threaded::*;

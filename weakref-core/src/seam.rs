@@ -2,7 +2,7 @@
 //! so that crate pins this one's version.
 
 pub use crate::engine::slot::{RawSlot, Watchable};
-pub use crate::engine::watch::Pledge;
+pub use crate::engine::watch::{Pledge, RawWatched};
 pub use crate::flavour::{Flavour, Local, Moves, Shares, Threaded, WeakPointer};
 pub use crate::platform::clock::uptime;
 pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};

@@ -4,9 +4,9 @@
 //! [`Watched`] has an example.
 
 use std::marker::PhantomData;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use weakref_core::seam::{self, Cell, Contents, Owner, Shares};
+use weakref_core::hook::LockGroup;
+use weakref_core::seam::{self, Contents, RawWatched, Shares};
 
 use super::{Holds, OptedIn, Pointer};
 use crate::base::print_name;
@@ -74,34 +74,24 @@ impl<P: Pointer + 'static, W: Watcher<P>> Contents<P::Flavour> for Adapter<P, W>
 ///
 /// assert_eq!(outlive(Rc::new(Slotted::new(1))), [7]);
 /// ```
-pub struct Watched<P: Pointer, W>(Owner<P::Flavour, Adapter<P, W>>);
+pub struct Watched<P: Pointer, W>(RawWatched<P::Flavour, Adapter<P, W>>);
 
 impl<P: Holds<W>, W: Watcher<P>> Watched<P, W> {
     /// Wraps `watcher`.
     pub fn new(watcher: W) -> Self {
-        let owner = Owner::new();
-        owner.init(|| Adapter(watcher, PhantomData));
-        Self(owner)
-    }
-
-    fn cell(&self) -> &Cell<P::Flavour, Adapter<P, W>> {
-        self.0.get().expect("`new` made it")
+        Self(RawWatched::new(Adapter(watcher, PhantomData), LockGroup::new()))
     }
 
     /// Runs `read` with writers shut out.
     pub fn read<R>(&self, read: impl FnOnce(&W) -> R) -> R {
-        self.cell().read(0, |state| read(&state.0))
+        self.0.read(|state| read(&state.0))
     }
 
     /// Runs `write` with everyone else shut out.
     pub fn write<R>(&self, write: impl FnOnce(&mut W, &mut Registrar<'_, P>) -> R) -> R {
-        self.cell().write(0, |state, raw| write(&mut state.0, &mut Registrar(raw.reborrow())))
+        self.0.write(|state, raw| write(&mut state.0, &mut Registrar(raw)))
     }
 }
-
-// As for `Mutex`, less the poison: a watcher sees to its own consistency.
-impl<P: Pointer, W> UnwindSafe for Watched<P, W> {}
-impl<P: Pointer, W> RefUnwindSafe for Watched<P, W> {}
 
 print_name!(impl[P: Pointer, W] Watched<P, W>, "Watched");
 

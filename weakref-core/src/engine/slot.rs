@@ -148,6 +148,15 @@ impl<F: Flavour> RawSlot<F> {
     }
 }
 
+/// For the slots' `borsh(skip)`. They derive borsh's traits, because only a derived impl tells borsh
+/// that it reads no bytes, and borsh must know that to refuse a huge list of empty structs.
+#[cfg(feature = "borsh")]
+impl<F: Flavour> Default for RawSlot<F> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 /// Whether the contents can be overwritten.
 #[inline]
 fn is_vacant<F: Flavour>(contents: &Contents<F>) -> bool {

@@ -1,5 +1,7 @@
 //! Where cells meet slots: asking for a notice, and withdrawing the request.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
 use crate::raw::cell::{Cell, Contents, Owner};
@@ -84,19 +86,32 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 }
 
-/// A cell that is made at once and never splits: what both flavours' `Watched` wrap.
-pub(crate) struct RawWatched<F: Flavour, C>(Owner<F, C>);
+/// A cell that is made at once and never splits: what each hook's `Watched` wraps.
+pub struct RawWatched<F: Flavour, C>(Owner<F, C>);
 
 impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
-    pub(crate) fn new(contents: C, group: LockGroup) -> Self
+    /// Its notices wait for the death, since its contents may register a slot that is in no pointer yet.
+    pub fn new(contents: C, group: LockGroup) -> Self
     where
         F: Shares<C>,
     {
         Self(Owner::of(contents, group))
     }
 
+    /// Runs `read` with writers shut out.
     #[inline]
-    pub(crate) fn cell(&self) -> &Cell<F, C> {
-        self.0.get().expect("`new` made it")
+    pub fn read<R>(&self, read: impl FnOnce(&C) -> R) -> R {
+        self.0.get().expect("`new` made it").read(0, read)
+    }
+
+    /// Runs `write` with everyone else shut out.
+    #[inline]
+    pub fn write<R>(&self, write: impl FnOnce(&mut C, Registrar<'_, F>) -> R) -> R {
+        let cell = self.0.get().expect("`new` made it");
+        cell.write(0, |contents, registrar| write(contents, registrar.reborrow()))
     }
 }
+
+// As for `Mutex`, less the poison: a watcher sees to its own consistency.
+impl<F: Flavour, C> UnwindSafe for RawWatched<F, C> {}
+impl<F: Flavour, C> RefUnwindSafe for RawWatched<F, C> {}

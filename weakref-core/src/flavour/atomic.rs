@@ -20,11 +20,6 @@ impl<F: Flavour> Count<F> {
         self.0.load(order)
     }
 
-    #[inline]
-    pub(crate) fn store(&self, value: usize) {
-        self.0.store(value, Relaxed);
-    }
-
     /// Gives the old value.
     #[inline]
     fn modify(

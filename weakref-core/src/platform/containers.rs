@@ -1,6 +1,14 @@
 //! How every container of ours hashes its numbers and gives memory back.
 
-use std::hash::{BuildHasherDefault, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher, RandomState};
+
+use super::process::PerProcess;
+
+/// Hashes the user's data under one secret key, so that equal values agree throughout the process.
+pub(crate) fn keyed_hash(value: impl Hash) -> u64 {
+    static KEY: PerProcess<RandomState> = PerProcess::new();
+    KEY.get_or_init(RandomState::new).hash_one(value)
+}
 
 /// Spreads a number over all 64 bits, so that a hasher may be as weak as the identity.
 #[inline]

@@ -11,7 +11,7 @@ type Shared<'a, F> = <<F as Flavour>::RawLock as RawLock>::Shared<'a>;
 type Exclusive<'a, F> = <<F as Flavour>::RawLock as RawLock>::Exclusive<'a>;
 
 /// The data of a lock, for as long as `G` holds the lock.
-pub struct Guard<'a, T, G, const MAY_WRITE: bool> {
+pub struct Guard<'a, T: ?Sized, G, const MAY_WRITE: bool> {
     data: &'a UnsafeCell<T>,
     _held: G,
 }
@@ -19,7 +19,7 @@ pub struct Guard<'a, T, G, const MAY_WRITE: bool> {
 pub(super) type ReadGuard<'a, F, T> = Guard<'a, T, Shared<'a, F>, false>;
 pub(super) type WriteGuard<'a, F, T> = Guard<'a, T, Exclusive<'a, F>, true>;
 
-impl<T, G, const MAY_WRITE: bool> Deref for Guard<'_, T, G, MAY_WRITE> {
+impl<T: ?Sized, G, const MAY_WRITE: bool> Deref for Guard<'_, T, G, MAY_WRITE> {
     type Target = T;
 
     #[inline]
@@ -29,7 +29,7 @@ impl<T, G, const MAY_WRITE: bool> Deref for Guard<'_, T, G, MAY_WRITE> {
     }
 }
 
-impl<T, G> DerefMut for Guard<'_, T, G, true> {
+impl<T: ?Sized, G> DerefMut for Guard<'_, T, G, true> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: such a guard is made only from an exclusive hold.
@@ -75,14 +75,14 @@ impl<F: Flavour, T> Lock<F, T> {
 }
 
 /// A lock without readers, for data that no user code runs under. It is never poisoned.
-pub struct Mutex<F: Flavour, T> {
+pub struct Mutex<F: Flavour, T: ?Sized> {
     raw: F::RawLock,
-    data: UnsafeCell<T>,
     flavour: PhantomData<F>,
+    data: UnsafeCell<T>,
 }
 
 // SAFETY: the bounds of std's `Mutex`, since one thread at a time gets the `T`.
-unsafe impl<F: Flavour + Sync, T: Send> Sync for Mutex<F, T> {}
+unsafe impl<F: Flavour + Sync, T: Send + ?Sized> Sync for Mutex<F, T> {}
 
 impl<F: Flavour, T> Mutex<F, T> {
     /// Wraps `data`.
@@ -90,7 +90,9 @@ impl<F: Flavour, T> Mutex<F, T> {
     pub const fn new(data: T) -> Self {
         Self { raw: RawLock::NEW, data: UnsafeCell::new(data), flavour: PhantomData }
     }
+}
 
+impl<F: Flavour, T: ?Sized> Mutex<F, T> {
     /// Waits for the data.
     #[inline]
     pub fn lock(&self) -> WriteGuard<'_, F, T> {

@@ -5,7 +5,6 @@
 
 pub(crate) mod cell;
 mod directory;
-pub(crate) mod function;
 pub(crate) mod lock;
 pub(crate) mod node;
 pub(crate) mod registration;

@@ -62,9 +62,9 @@ struct Front<L: Home, H> {
 }
 
 #[repr(C)]
-struct Node<L: Home, H, F> {
+struct Node<L: Home, H, G> {
     front: Front<L, H>,
-    callback: UnsafeCell<Option<F>>,
+    callback: UnsafeCell<Option<G>>,
 }
 
 struct VTable<L: Home> {
@@ -74,7 +74,7 @@ struct VTable<L: Home> {
     free: unsafe fn(NonNull<Header<L>>),
 }
 
-impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
+impl<L: Home, H: 'static, G: FnOnce(Handle<L, H>) + 'static> Node<L, H, G> {
     const VTABLE: &'static VTable<L> = &VTable {
         head_type: TypeId::of::<H>,
         settle: Self::settle,
@@ -114,7 +114,7 @@ impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
             }
         }
         drop(head);
-        if let Some(callback) = callback.filter(|_| mem::needs_drop::<F>()) {
+        if let Some(callback) = callback.filter(|_| mem::needs_drop::<G>()) {
             postpone(move || drop(callback));
         }
     }
@@ -122,7 +122,7 @@ impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
     /// # Safety
     /// The node has this type, is vacated, and has no other owner.
     unsafe fn free(header: NonNull<Header<L>>) {
-        // SAFETY: it came from a `Box` of this type in `Handle::allocate`.
+        // SAFETY: it came from a `Box` of this type in `Handle::new`.
         let node = unsafe { Box::from_raw(header.cast::<Self>().as_ptr()) };
         let list = node.front.header.list.load(Relaxed);
         if !list.is_null() {
@@ -136,7 +136,7 @@ impl<L: Home, H: 'static, F: FnOnce(Handle<L, H>) + 'static> Node<L, H, F> {
 pub(crate) struct AnyHandle<L: Home>(NonNull<Header<L>>);
 
 // SAFETY: only the threaded flavour is `Send`. There `Handle::new` demands a `Send + Sync` head, and
-// `Send` data for the callback, which is never shared. The one `Home` is a mutex around links and
+// a `Send` callback, which is never shared. The one `Home` is a mutex around links and
 // registrations.
 unsafe impl<L: Home<Flavour: Send>> Send for AnyHandle<L> {}
 // SAFETY: as for `Send`.
@@ -183,7 +183,13 @@ impl<L: Home> AnyHandle<L> {
     }
 
     pub(crate) fn downcast<H: 'static>(self) -> Option<Handle<L, H>> {
-        ((self.header().vtable.head_type)() == TypeId::of::<H>()).then(|| Handle(self, PhantomData))
+        self.head::<H>().is_some().then(|| Handle(self, PhantomData))
+    }
+
+    pub(crate) fn head<H: 'static>(&self) -> Option<&H> {
+        let is_its_type = (self.header().vtable.head_type)() == TypeId::of::<H>();
+        // SAFETY: the head has this type, and a handle keeps it intact.
+        is_its_type.then(|| unsafe { &*self.0.cast::<Front<L, H>>().as_ref().head })
     }
 
     /// Withdraws the node from its slot although handles remain.
@@ -251,32 +257,15 @@ impl<L: Home> Drop for AnyHandle<L> {
 pub(crate) struct Handle<L: Home, H>(AnyHandle<L>, PhantomData<fn() -> H>);
 
 impl<L: Home, H: 'static> Handle<L, H> {
-    /// The callback is `call` on `data`. They are apart so that generic code can say what is sent.
     #[inline]
-    pub(crate) fn new<D: 'static, C>(
-        role: Role,
-        address: usize,
-        head: H,
-        data: D,
-        call: C,
-    ) -> (Self, Link<L>)
+    pub(crate) fn new<G>(role: Role, address: usize, head: H, callback: G) -> (Self, Link<L>)
     where
-        L::Flavour: Shares<H> + Moves<D>,
-        C: FnOnce(D, Self) + Copy + 'static,
-    {
-        const { assert!(size_of::<C>() == 0, "all that a callback captures goes in its data") };
-        let node = Self::allocate(role, address, head, move |handle| call(data, handle));
-        (Self(AnyHandle(node), PhantomData), Link(node))
-    }
-
-    #[inline]
-    fn allocate<F>(role: Role, address: usize, head: H, callback: F) -> NonNull<Header<L>>
-    where
-        F: FnOnce(Self) + 'static,
+        G: FnOnce(Self) + 'static,
+        L::Flavour: Shares<H> + Moves<G>,
     {
         let header = Header {
             state: Count::new(LINKED | HELD | ONE_HANDLE),
-            vtable: Node::<L, H, F>::VTABLE,
+            vtable: Node::<L, H, G>::VTABLE,
             list: Pointer::null(),
             position: 0.into(),
             address,
@@ -287,7 +276,8 @@ impl<L: Home, H: 'static> Handle<L, H> {
             front: Front { header, head },
             callback: UnsafeCell::new(Some(callback)),
         });
-        NonNull::from(Box::leak(node)).cast()
+        let node = NonNull::from(Box::leak(node)).cast();
+        (Self(AnyHandle(node), PhantomData), Link(node))
     }
 }
 
@@ -297,34 +287,9 @@ impl<L: Home, H> Handle<L, H> {
         &self.0
     }
 
-    /// Drops `other`, with a plain store if these two are all the node's owners.
     #[inline]
-    pub(crate) fn drop_beside(&mut self, other: AnyHandle<L>) {
-        let state = &self.0.header().state;
-        // Acquire pairs with the steps by which every other owner left.
-        if other.0 == self.0.0 && state.load(Acquire) == HELD | (2 * ONE_HANDLE) {
-            state.store(HELD | ONE_HANDLE);
-            mem::forget(other);
-        }
-    }
-
-    /// The head, if this is the node's only owner.
-    #[inline]
-    pub(crate) fn get_mut(&mut self) -> Option<&mut H> {
-        // SAFETY: as in `deref`. No other handle exists or can be made, and this one is borrowed.
-        self.0.is_alone().then(|| unsafe { &mut *(*self.0.0.cast::<Front<L, H>>().as_ptr()).head })
-    }
-
-    /// Clones it, with a plain store if these two are all the node's owners.
-    #[inline]
-    pub(crate) fn clone_beside(&mut self, link: &mut Link<L>) -> AnyHandle<L> {
-        let state = &self.0.header().state;
-        // Acquire pairs with the step by which any other handle left.
-        if !link.is_for(&self.0) || state.load(Acquire) != LINKED | HELD | ONE_HANDLE {
-            return self.0.clone();
-        }
-        state.store(LINKED | HELD | (2 * ONE_HANDLE));
-        AnyHandle(self.0.0)
+    pub(crate) fn into_erased(self) -> AnyHandle<L> {
+        self.0
     }
 }
 

@@ -35,6 +35,10 @@ pub(crate) struct Role {
 }
 
 impl Role {
+    pub(crate) const fn plain(kind: RefKind) -> Self {
+        Self { kind, has_callback: false, is_shared: false }
+    }
+
     pub(crate) const fn with_callback(kind: RefKind) -> Self {
         Self { kind, has_callback: true, is_shared: false }
     }

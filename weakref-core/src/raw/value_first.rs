@@ -6,7 +6,7 @@ use std::ptr;
 
 /// Drops the value and then the slot, also if the value's destructor panics.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-// `slotted_slice` relies on this layout.
+// `Slotted`'s strings and slices rely on this layout.
 #[repr(C)]
 pub(crate) struct ValueFirst<S, T: ?Sized> {
     pub(crate) slot: S,

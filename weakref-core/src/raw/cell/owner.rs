@@ -115,8 +115,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
         unsafe { self.0.load(Acquire).as_ref() }
     }
 
-    /// Makes one whose cell exists from the start, for contents that may register a slot before it is in
-    /// any pointer.
+    /// Makes one whose cell exists from the start, and hears only of deaths.
     pub(crate) fn of(contents: C, group: LockGroup) -> Self
     where
         F: Shares<C>,

@@ -1,0 +1,167 @@
+//! The traits by which a `Slotted` passes for its value. `Deref` does not pass
+//! them on, and a `Proxy<Slotted<T>>` needs them in order to offer them.
+
+use std::borrow::Borrow;
+use std::ffi::{CStr, CString, OsStr, OsString};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::{Deref, DerefMut};
+use std::path::{Path, PathBuf};
+use std::{fmt, ops};
+
+use super::Slotted;
+use crate::by_ref::ByRef;
+use crate::callable::{Callable, Method};
+
+macro_rules! formats {
+    ($($format:ident)*) => {$(
+        impl<T: fmt::$format + ?Sized> fmt::$format for Slotted<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.value().fmt(f)
+            }
+        }
+    )*};
+}
+
+macro_rules! borrows {
+    ($($owned:ty => $borrowed:ty),*) => {$(
+        impl Borrow<$borrowed> for Slotted<$owned> {
+            #[inline]
+            fn borrow(&self) -> &$borrowed {
+                self.0.value()
+            }
+        }
+    )*};
+}
+
+formats!(Debug Display Binary Octal LowerHex UpperHex LowerExp UpperExp);
+
+impl<T> From<T> for Slotted<T> {
+    fn from(value: T) -> Self {
+        Self::new(value)
+    }
+}
+
+impl<T: ?Sized> Deref for Slotted<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        self.0.value()
+    }
+}
+
+impl<T: ?Sized> DerefMut for Slotted<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.value_mut()
+    }
+}
+
+impl<T: ?Sized> AsRef<T> for Slotted<T> {
+    fn as_ref(&self) -> &T {
+        self.0.value()
+    }
+}
+
+impl<T: ?Sized> Borrow<T> for Slotted<T> {
+    #[inline]
+    fn borrow(&self) -> &T {
+        self.0.value()
+    }
+}
+
+borrows!(String => str, PathBuf => Path, OsString => OsStr, CString => CStr);
+
+impl<T> Borrow<[T]> for Slotted<Vec<T>> {
+    #[inline]
+    fn borrow(&self) -> &[T] {
+        self.0.value()
+    }
+}
+
+impl<T: ops::Index<I> + ?Sized, I> ops::Index<I> for Slotted<T> {
+    type Output = T::Output;
+
+    fn index(&self, index: I) -> &T::Output {
+        &self.0.value()[index]
+    }
+}
+
+impl<T: ops::IndexMut<I> + ?Sized, I> ops::IndexMut<I> for Slotted<T> {
+    fn index_mut(&mut self, index: I) -> &mut T::Output {
+        &mut self.0.value_mut()[index]
+    }
+}
+
+impl<'a, T: ?Sized> IntoIterator for &'a Slotted<T>
+where
+    ByRef<'a, T>: IntoIterator,
+{
+    type Item = <ByRef<'a, T> as IntoIterator>::Item;
+    type IntoIter = <ByRef<'a, T> as IntoIterator>::IntoIter;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.value().into_iter()
+    }
+}
+
+impl<'a, T: ?Sized> Read for &'a Slotted<T>
+where
+    ByRef<'a, T>: Read,
+{
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.value().read(buffer)
+    }
+}
+
+impl<'a, T: ?Sized> Write for &'a Slotted<T>
+where
+    ByRef<'a, T>: Write,
+{
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.value().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.value().flush()
+    }
+}
+
+impl<'a, T: ?Sized> Seek for &'a Slotted<T>
+where
+    ByRef<'a, T>: Seek,
+{
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.0.value().seek(position)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<T: serde::Serialize + ?Sized> serde::Serialize for Slotted<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.value().serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Slotted<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        T::deserialize(deserializer).map(Self::new)
+    }
+}
+
+impl<G: Callable<Args> + ?Sized, Args> Callable<Args> for Slotted<G> {
+    type Output = G::Output;
+
+    fn call_with(&self, args: Args) -> G::Output {
+        (**self).call_with(args)
+    }
+}
+
+impl<G: Method<T, Args> + ?Sized, T: ?Sized, Args> Method<T, Args> for Slotted<G> {
+    type Output = G::Output;
+
+    fn call_on(&self, receiver: &T, args: Args) -> G::Output {
+        (**self).call_on(receiver, args)
+    }
+}
