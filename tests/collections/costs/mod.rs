@@ -1,5 +1,7 @@
 //! Room, and how work and memory grow.
 
+mod walks;
+
 #[path = "."]
 mod arc {
     use crate::harness::arc as harness;
