@@ -111,6 +111,7 @@ fn no_local_type_is_send_or_sync() {
         IntoIter, Iter, Signal, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap,
         WeakKeyValueMap, WeakList, WeakSet, WeakValueMap,
     };
+    use weakref_collections::swept;
     use weakref_core::local::{self, hook};
 
     /// The inherent constant hides the trait's, but only for a type that meets its bound.
@@ -133,7 +134,8 @@ fn no_local_type_is_send_or_sync() {
             assert_eq!(found, [$expected; 2], stringify!($ty));
         )*};
     }
-    check!(true: Slotted<u8>, Ref<Slotted<u8>>);
+    check!(true: Slotted<u8>, Ref<Slotted<u8>>, swept::List<Arc<u8>>);
+    check!(false: swept::List<Arc<Cell<u8>>>, swept::List<std::rc::Rc<u8>>);
     // Each parameter is thread-safe, so that it is the type itself that is not.
     check!(false:
         local::Slot, local::Slotted<u8>, local::Slotted<str>, local::Ref<u8>,

@@ -1,7 +1,7 @@
 //! What a list takes, and what it gives back.
 
 use super::*;
-use crate::support::{HeapUse, bytes_kept_by, heap_use, scaled, within_time_limit};
+use crate::support::{HeapUse, assert_linear, bytes_kept_by, heap_use, scaled, within_time_limit};
 
 /// The time limit is the test of cost: a scan for each death would take hours.
 #[track_caller]
@@ -107,4 +107,63 @@ fn every_way_out_leaves_nothing_on_the_object() {
         let _list = way_out(list);
         assert!(Strong::get_mut(&mut member).is_some());
     }
+}
+
+#[test]
+fn filling_and_draining_a_warm_list_allocates_once() {
+    for count in [1, 4, 5, 100, 1_000] {
+        let (list, members) = (List::new(), many_objects(count));
+        let round = || {
+            members.iter().for_each(|member| list.push(member));
+            assert_eq!(list.drain().count(), count);
+            assert_eq!(list.drain().count(), 0);
+        };
+        round();
+        for _ in 0..3 {
+            let ((), used) = heap_use(round);
+            assert!(used.allocations <= 1, "{count} members: {used:?}");
+        }
+    }
+}
+
+#[test]
+fn member_that_follows_a_drained_crowd_does_not_get_its_room() {
+    let members = many_objects(20_000);
+    let list = List::from_iter(&members);
+    list.clear();
+    list.push(&members[0]);
+    let kept = bytes_kept_by(list);
+    assert!(kept < 20 * 1024, "{kept} bytes");
+}
+
+#[test]
+fn list_that_is_only_walked_lets_its_dead_go() {
+    let walks: [fn(&List); 5] = [
+        |list| assert_eq!(list.iter().count(), 1),
+        |list| assert_eq!(list.iter().rev().count(), 1),
+        |list| list.retain(|_| true),
+        |list| assert_eq!(list.len(), 1),
+        |list| assert!(!list.is_empty() && list.last().is_some()),
+    ];
+    for (way, walk) in walks.into_iter().enumerate() {
+        for survivor in [0, 1_000, 2_000] {
+            let mut members = many_objects(2_001);
+            let list = List::from_iter(&members);
+            let _survivor = members.swap_remove(survivor);
+            drop(members);
+            walk(&list);
+            let kept = bytes_kept_by(list);
+            assert!(kept < 1024, "way {way} kept {kept} bytes around member {survivor}");
+        }
+    }
+}
+
+#[test]
+fn walking_past_the_dead_again_and_again_is_linear() {
+    assert_linear(|count| {
+        let mut members = many_objects(count + 1);
+        let list = List::from_iter(&members);
+        members.drain(..count).for_each(drop);
+        (0..count).for_each(|_| assert!(list.iter().next().is_some()));
+    });
 }

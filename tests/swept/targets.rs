@@ -83,3 +83,21 @@ fn slot_of_a_type_that_has_one_is_left_alone() {
     let list = List::from_iter([&member]);
     assert_eq!((list.len(), weakref_core::weakref_count(&member)), (1, 0));
 }
+
+#[test]
+fn list_takes_members_that_borrow_and_cannot_be_shared() {
+    // It has no bound, as code on a `Vec` of `Weak`s has none.
+    fn rotate<T: ?Sized>(list: &List<Strong<T>>) {
+        let oldest = list.first().unwrap();
+        list.retain(|member| !Strong::ptr_eq(member, &oldest));
+        list.push(&oldest);
+    }
+
+    let cells = [1, 2].map(std::cell::Cell::new);
+    let members = cells.each_ref().map(Strong::new);
+    let list = List::from_iter(&members);
+    rotate(&list);
+    assert!(list.clone().drain().map(|cell| cell.get()).eq([2, 1]));
+    drop(members);
+    assert!(list.is_empty());
+}

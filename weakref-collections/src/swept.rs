@@ -155,6 +155,9 @@ pub type IdentitySet<P, S = RandomState> = BaseSet<P, S, Swept, ByAddress>;
 
 /// [`WeakList`](crate::WeakList) for an `Arc` or `Rc` of any type.
 ///
+/// Like a `Vec` of `Weak`s, it asks nothing of its members, and is `Send` and `Sync` when they are. A walk
+/// removes the dead places that it passes.
+///
 /// Its methods are listed below, and on [`BaseList`].
 ///
 /// ```

@@ -10,7 +10,7 @@ pub use crate::platform::hints::{prefetch, rarely};
 pub use crate::platform::sync;
 pub use crate::platform::threads::{Padded, thread_number};
 pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
-pub use crate::raw::lock::Mutex;
+pub use crate::raw::lock::{Lock, Mutex};
 pub use crate::raw::registration::Registrar;
 pub use crate::schedule::{
     after_unlock, before_blocking, contain, has_unreleased, is_in_callback, release, release_all,

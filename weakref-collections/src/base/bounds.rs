@@ -11,7 +11,7 @@ use crate::cache::{Holds, Ticket};
 pub use crate::entry::{ByAddress, ByEq};
 use crate::entry::{Half, Owned, Weakly};
 use crate::flavour::{Fits, Flavour, Imply, Local, Threaded};
-use crate::list::{Emitter, Handler, Shelf, Shelving, Subscription};
+use crate::list::{AsMember, Emitter, Handler, ListStorage, Subscription};
 use crate::pointer::{Pointer, Swept, Tracked, Watched};
 use crate::table::{Houses, Keeper};
 
@@ -72,9 +72,6 @@ pub trait AsKey<V, W: 'static, H: Values<V, W> = OwnedValues>:
 {
 }
 
-/// It can be a member of a list.
-pub trait AsMember<W: Shelving>: Tracked<W> + Imply<W::Shelf<Self>, Is: Shelf<Self>> {}
-
 /// The flavour's signals can have a `T` as a receiver.
 pub trait Subscribes<T: ?Sized>: Flavour {
     type Pointer;
@@ -96,7 +93,6 @@ macro_rules! bounds {
             for $strong<T>
         {
         }
-        impl<T: $($object)* + ?Sized> AsMember<$policy> for $strong<T> {}
     };
     ($flavour:ident, $strong:ident, $opted_in:path, [$($owned:tt)*]) => {
         bounds!($strong, Watched, [$opted_in], [$($owned)*]);
@@ -120,12 +116,12 @@ bounds!(Threaded, Arc, weakref_core::Weakrefable, [Send + Sync + 'static]);
 bounds!(Local, Rc, weakref_core::local::Weakrefable, ['static]);
 
 /// All that a pointer can do beside a `T`, under one policy.
-pub trait AsAnything<T, W: Shelving>:
+pub trait AsAnything<T, W: ListStorage<Self> + 'static>:
     AsValue<T, W> + AsCached<T, W> + AsKey<T, W> + AsMember<W>
 {
 }
 
-impl<P, T, W: Shelving> AsAnything<T, W> for P where
+impl<P, T, W: ListStorage<P> + 'static> AsAnything<T, W> for P where
     P: AsValue<T, W> + AsCached<T, W> + AsKey<T, W> + AsMember<W>
 {
 }

@@ -16,7 +16,8 @@
 //! | `H` | whether a key map's values are weak too: `OwnedValues` or `WeakValues` |
 //!
 //! The bounds `AsValue`, `AsKey` and `AsMember` on the methods all say the same: that the object's type
-//! has opted in, unless the collection is swept, and that with `Arc` everything is `Send + Sync`.
+//! has opted in, unless the collection is swept, and that with `Arc` everything is `Send + Sync`. A swept
+//! list asks for neither.
 
 // Those bounds are on the methods and not on their `impl` blocks, because only then does the compiler
 // show `Weakrefable`'s advice. That on the owned half is on the block, so that a user's own method of the

@@ -71,8 +71,8 @@ fn discard(subscriber: impl Sized + 'static) {
 }
 
 #[cold]
-fn discard_all<T: 'static>(seats: Places<T>) {
-    seats.into_items().for_each(discard);
+fn discard_all<T: 'static>(mut seats: Places<T>) {
+    seats.take_all().for_each(discard);
 }
 
 impl<F: Flavour, E: ?Sized> Contents<F> for Roster<F, E> {
@@ -83,8 +83,8 @@ impl<F: Flavour, E: ?Sized> Contents<F> for Roster<F, E> {
     }
 
     fn close(&mut self, registrar: &mut Registrar<'_, F>) {
-        for (id, subscriber) in F::make_mut(&mut self.0).take_all().into_items() {
-            subscriber.unregister(id, registrar);
+        for (id, subscriber) in F::make_mut(&mut self.0).take_all() {
+            subscriber.iter().for_each(|subscriber| subscriber.unregister(id, registrar));
             discard(subscriber);
         }
     }

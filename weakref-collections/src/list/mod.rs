@@ -2,9 +2,9 @@
 
 mod emitter;
 mod places;
-mod shelf;
+mod storage;
 
 pub use self::emitter::Subscription;
 pub(crate) use self::emitter::{Emitter, Handler};
-pub(crate) use self::places::{End, Places, Span};
-pub(crate) use self::shelf::{Empty, Shelf, Shelving};
+pub(crate) use self::places::{End, Places, Span, Taken};
+pub(crate) use self::storage::{AsMember, ListStorage};

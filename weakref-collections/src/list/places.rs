@@ -1,9 +1,13 @@
 //! Items in the order in which they came, each with a rising id. Nothing here locks.
 
+use std::{mem, vec};
+
 use weakref_core::seam::is_sparse;
 
 /// Room for this many is kept, so that one item coming and going does not allocate.
 const FIRST_CAPACITY: usize = 4;
+/// A crowd that was drained may never come again, so one item does not get room for more than this many.
+const MOST_EXPECTED: usize = 1_024;
 
 /// An item that leaves makes a gap, until gaps are the majority. There is none at the end.
 #[derive(Clone)]
@@ -14,7 +18,12 @@ pub struct Places<T> {
     len: usize,
     /// Higher than every id so far.
     next_id: u64,
+    /// The room that `reserve` makes at least, after `take_all` has given the last away.
+    expected: usize,
 }
+
+/// The places that a list had, with no gaps.
+pub(crate) type Taken<T> = vec::IntoIter<(u64, Option<T>)>;
 
 /// The ids that a walk has yet to visit, and guesses at the indices of those two bounds.
 #[derive(Clone)]
@@ -38,7 +47,7 @@ impl Span {
 
 impl<T> Places<T> {
     pub(crate) const fn new() -> Self {
-        Self { places: Vec::new(), start: 0, len: 0, next_id: 0 }
+        Self { places: Vec::new(), start: 0, len: 0, next_id: 0, expected: 0 }
     }
 
     #[inline]
@@ -112,18 +121,25 @@ impl<T> Places<T> {
         }
     }
 
+    /// Makes room for this many more, and for as many as were expected.
     pub(crate) fn reserve(&mut self, additional: usize) {
-        self.places.reserve(additional);
+        self.places.reserve(additional.max(mem::take(&mut self.expected)));
     }
 
-    /// Later items still get higher ids.
-    pub(crate) fn take_all(&mut self) -> Self {
-        std::mem::replace(self, Self { next_id: self.next_id, ..Self::new() })
-    }
-
+    /// Later items still get higher ids. A list that is filled and emptied again and again starts each time
+    /// with the room that it needed last, and has none while it is empty.
     #[inline]
-    pub(crate) fn into_items(self) -> impl DoubleEndedIterator<Item = (u64, T)> {
-        self.places.into_iter().filter_map(|(id, item)| Some((id, item?)))
+    pub(crate) fn take_all(&mut self) -> Taken<T> {
+        if self.len < self.places.len() {
+            self.retain(|_| true);
+        }
+        let (places, len) = (mem::take(&mut self.places), mem::take(&mut self.len));
+        if len > 0 {
+            let room = if is_sparse(len, places.capacity()) { len } else { places.capacity() };
+            self.expected = room.min(MOST_EXPECTED);
+        }
+        self.start = 0;
+        places.into_iter()
     }
 
     /// All that is here now.

@@ -37,8 +37,9 @@ impl<T: ?Sized, G> DerefMut for Guard<'_, T, G, true> {
     }
 }
 
+/// A readers-writer lock that is never poisoned.
 #[repr(C)]
-pub(super) struct Lock<F: Flavour, T> {
+pub struct Lock<F: Flavour, T> {
     data: UnsafeCell<T>,
     raw: F::RawLock,
     /// For the cell's notices, which raise it under the lock. It is here because this byte is spare.
@@ -50,13 +51,15 @@ pub(super) struct Lock<F: Flavour, T> {
 unsafe impl<F: Flavour + Sync, T: Send + Sync> Sync for Lock<F, T> {}
 
 impl<F: Flavour, T> Lock<F, T> {
+    /// Wraps `data`.
     #[inline]
-    pub(super) fn new(data: T) -> Self {
+    pub const fn new(data: T) -> Self {
         Self { raw: RawLock::NEW, is_leaving: AtomicBool::new(false), data: UnsafeCell::new(data) }
     }
 
+    /// Waits for the data, which other readers may share.
     #[inline]
-    pub(super) fn read(&self) -> ReadGuard<'_, F, T> {
+    pub fn read(&self) -> ReadGuard<'_, F, T> {
         Guard { data: &self.data, _held: self.raw.shared() }
     }
 
@@ -68,8 +71,9 @@ impl<F: Flavour, T> Lock<F, T> {
         Some(Guard { data: &self.data, _held: self.raw.try_exclusive()? })
     }
 
+    /// Waits for the data, and shuts out everyone else.
     #[inline(always)]
-    pub(super) fn write(&self) -> WriteGuard<'_, F, T> {
+    pub fn write(&self) -> WriteGuard<'_, F, T> {
         Guard { data: &self.data, _held: self.raw.exclusive() }
     }
 }

@@ -1,10 +1,8 @@
 use std::iter::FusedIterator;
-use std::vec;
 
 use super::BaseList;
-use crate::base::bounds::AsMember;
 use crate::base::print_name;
-use crate::list::{Shelf, Shelving, Span};
+use crate::list::{AsMember, End, ListStorage, Span, Taken};
 use crate::pointer::{Pointer, Watched};
 
 /// An iterator over a list, from either end.
@@ -23,45 +21,68 @@ use crate::pointer::{Pointer, Watched};
 /// assert!(list.iter().map(|number| **number).eq([1, 2, 2, 1]));
 /// ```
 #[must_use = "iterators do nothing unless consumed"]
-pub struct ListIter<'a, P: Pointer, W: Shelving = Watched> {
+pub struct ListIter<'a, P: Pointer, W: ListStorage<P> = Watched> {
     pub(super) list: &'a BaseList<P, W>,
     pub(super) span: Span,
 }
 
-impl<P: AsMember<W>, W: Shelving> ListIter<'_, P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> ListIter<'_, P, W> {
+    /// The next live member from that end, with the id of its place. A swept list discards the dead that
+    /// come before it, and a watched one leaves them to their notices.
     #[inline(always)]
-    pub(super) fn next_place(&mut self) -> Option<(u64, P)> {
-        if self.span.is_empty() {
-            return None;
+    pub(super) fn next_place(&mut self, end: End) -> Option<(u64, P)> {
+        if !W::IS_SWEPT {
+            return self.step(end, P::upgrade);
         }
-        self.list.0.read(|places| places.next(&mut self.span, P::upgrade))
+        loop {
+            match self.step(end, |weak| Some(P::upgrade(weak)))? {
+                (id, Some(member)) => return Some((id, member)),
+                (id, None) => Self::discard(self.list, id),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn step<R>(&mut self, end: End, look: impl Fn(&P::Weak) -> Option<R>) -> Option<(u64, R)> {
+        let (storage, span) = (&self.list.0, &mut self.span);
+        match end {
+            _ if span.is_empty() => None,
+            End::Oldest => P::read_places(storage, |places| places.next(span, look)),
+            End::Newest => P::read_places(storage, |places| places.next_back(span, look)),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn discard(list: &BaseList<P, W>, id: u64) {
+        P::write_places(&list.0, false, |places, _| places.take(id));
     }
 }
 
-impl<P: AsMember<W>, W: Shelving> Iterator for ListIter<'_, P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> Iterator for ListIter<'_, P, W> {
     type Item = P;
 
     #[inline(always)]
     fn next(&mut self) -> Option<P> {
-        Some(self.next_place()?.1)
+        Some(self.next_place(End::Oldest)?.1)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.list.0.read(|places| Some(places.len()));
+        let len = P::read_places(&self.list.0, |places| Some(places.len()));
         (0, Some(self.span.most_items().min(len.unwrap_or(0))))
     }
 }
 
-impl<P: AsMember<W>, W: Shelving> DoubleEndedIterator for ListIter<'_, P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> DoubleEndedIterator for ListIter<'_, P, W> {
     #[inline]
     fn next_back(&mut self) -> Option<P> {
-        Some(self.list.0.read(|places| places.next_back(&mut self.span, P::upgrade))?.1)
+        Some(self.next_place(End::Newest)?.1)
     }
 }
 
-impl<P: AsMember<W>, W: Shelving> FusedIterator for ListIter<'_, P, W> {}
+impl<P: AsMember<W>, W: ListStorage<P>> FusedIterator for ListIter<'_, P, W> {}
 
-print_name!(impl[P: Pointer, W: Shelving] ListIter<'_, P, W>, "ListIter");
+print_name!(impl[P: Pointer, W: ListStorage<P>] ListIter<'_, P, W>, "ListIter");
 
 /// An iterator over what has been taken out of a list, from either end.
 ///
@@ -77,13 +98,13 @@ print_name!(impl[P: Pointer, W: Shelving] ListIter<'_, P, W>, "ListIter");
 /// drop(brief);
 /// assert!(members.map(|number| **number).eq([1, 3]));
 /// ```
-pub struct ListIntoIter<P: Pointer>(pub(super) vec::IntoIter<P::Weak>);
+pub struct ListIntoIter<P: Pointer>(pub(super) Taken<P::Weak>);
 
 impl<P: Pointer> Iterator for ListIntoIter<P> {
     type Item = P;
 
     fn next(&mut self) -> Option<P> {
-        self.0.find_map(|weak| P::upgrade(&weak))
+        self.0.find_map(|(_, weak)| P::upgrade(&weak?))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -93,7 +114,7 @@ impl<P: Pointer> Iterator for ListIntoIter<P> {
 
 impl<P: Pointer> DoubleEndedIterator for ListIntoIter<P> {
     fn next_back(&mut self) -> Option<P> {
-        self.0.by_ref().rev().find_map(|weak| P::upgrade(&weak))
+        self.0.by_ref().rev().find_map(|(_, weak)| P::upgrade(&weak?))
     }
 }
 
@@ -101,7 +122,7 @@ impl<P: Pointer> FusedIterator for ListIntoIter<P> {}
 
 print_name!(impl[P: Pointer] ListIntoIter<P>, "ListIntoIter");
 
-impl<'a, P: AsMember<W>, W: Shelving> IntoIterator for &'a BaseList<P, W> {
+impl<'a, P: AsMember<W>, W: ListStorage<P>> IntoIterator for &'a BaseList<P, W> {
     type Item = P;
     type IntoIter = ListIter<'a, P, W>;
 
@@ -112,7 +133,7 @@ impl<'a, P: AsMember<W>, W: Shelving> IntoIterator for &'a BaseList<P, W> {
 }
 
 /// Does what `drain` does.
-impl<P: AsMember<W>, W: Shelving> IntoIterator for BaseList<P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> IntoIterator for BaseList<P, W> {
     type Item = P;
     type IntoIter = ListIntoIter<P>;
 

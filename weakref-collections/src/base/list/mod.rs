@@ -6,10 +6,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use weakref_core::seam::WeakPointer;
 
 pub use self::iter::{ListIntoIter, ListIter};
-use super::bounds::AsMember;
 use super::traits::{collect_from, from_array, print_as, serialize_as};
-use crate::list::{Empty, End, Places, Shelf, Shelving, Span};
-use crate::pointer::{Pointer, Swept, Watched, address, release};
+use crate::list::{AsMember, End, ListStorage, Places, Span};
+use crate::pointer::{Pointer, Swept, Watched, address};
 
 /// The struct behind [`WeakList`](crate::WeakList), which describes it.
 ///
@@ -21,25 +20,27 @@ use crate::pointer::{Pointer, Swept, Watched, address, release};
 /// let list: BaseList<Arc<Slotted<str>>> = WeakList::<Slotted<str>>::new();
 /// assert!(list.is_empty());
 /// ```
-pub struct BaseList<P: Pointer, W: Shelving = Watched>(
-    W::Shelf<P>,
-    // The compiler sizes a struct by its last field. Were that the shelf, a type that ends in a list of
+pub struct BaseList<P: Pointer, W: ListStorage<P> = Watched>(
+    W::Storage,
+    // The compiler sizes a struct by its last field. Were that the storage, a type that ends in a list of
     // its own kind would send it round in a circle.
     (),
 );
 
 /// Leaves room for half as many again, which pays for the next sweep.
 #[inline(never)]
-fn make_room<T: WeakPointer>(places: &mut Places<T>) {
-    places.retain(T::is_alive);
+fn make_room<T: WeakPointer>(places: &mut Places<T>, is_swept: bool) {
+    if is_swept && places.len() > 0 {
+        places.retain(T::is_alive);
+    }
     places.reserve(places.len() / 2 + 1);
 }
 
-impl<P: Pointer, W: Shelving> BaseList<P, W> {
+impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
     /// Makes an empty list, without allocating.
     #[must_use]
     pub const fn new() -> Self {
-        Self(Empty::EMPTY, ())
+        Self(W::EMPTY, ())
     }
 
     /// Adds `member` at the end, even if it is in the list already.
@@ -48,10 +49,10 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        let (slot, weak) = (P::slot(member), P::downgrade(member));
-        self.0.write(true, |places, registrar| {
-            if !P::IS_WATCHED && places.is_full() && places.len() > 0 {
-                make_room(places);
+        let (slot, weak) = (P::member_slot(member), P::downgrade(member));
+        P::write_places(&self.0, true, |places, registrar| {
+            if places.is_full() {
+                make_room(places, W::IS_SWEPT);
             }
             let id = places.next_id();
             places.push(id, weak);
@@ -70,17 +71,22 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     /// The number of places with a live member.
     ///
     /// It is exact unless a death is in progress, or an object has left its pointer and is yet to be
-    /// dropped. A [swept](crate::swept) list counts its live members one by one.
+    /// dropped. A [swept](crate::swept) list sweeps itself to count them.
     #[must_use]
     pub fn len(&self) -> usize
     where
         P: AsMember<W>,
     {
-        let count = |places: &Places<P::Weak>| match P::IS_WATCHED {
-            true => places.len(),
-            false => places.iter().filter(|(_, weak)| weak.is_alive()).count(),
-        };
-        self.0.read(|places| Some(count(places))).unwrap_or(0)
+        if !W::IS_SWEPT {
+            return P::read_places(&self.0, |places| Some(places.len())).unwrap_or(0);
+        }
+        let count = P::write_places(&self.0, false, |places, _| {
+            if !places.iter().all(|(_, weak)| weak.is_alive()) {
+                places.retain(WeakPointer::is_alive);
+            }
+            Some(places.len())
+        });
+        count.unwrap_or(0)
     }
 
     /// Whether [`len`](Self::len) is zero. A swept list looks until it finds a live member.
@@ -89,21 +95,23 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        self.0
-            .read(|places| places.iter().find(|it| P::IS_WATCHED || it.1.is_alive()).map(drop))
-            .is_none()
+        if !W::IS_SWEPT {
+            return self.len() == 0;
+        }
+        self.live_end(End::Oldest, |weak| weak.is_alive().then_some(())).is_none()
     }
 
-    /// It discards the dead places at that end, so that no later call passes them again.
-    fn live_end(&self, end: End) -> Option<(u64, P)>
+    /// What `look` finds in the first live place at that end. It discards the dead ones before it, so
+    /// that no later call passes them again.
+    fn live_end<R>(&self, end: End, look: impl Fn(&P::Weak) -> Option<R>) -> Option<(u64, R)>
     where
         P: AsMember<W>,
     {
-        self.0.write(false, |places, _| {
+        P::write_places(&self.0, false, |places, _| {
             loop {
                 let (id, weak) = places.end(end)?;
-                if let Some(member) = weak.upgrade() {
-                    return Some((id, member));
+                if let Some(found) = look(weak) {
+                    return Some((id, found));
                 }
                 places.take(id);
             }
@@ -115,7 +123,7 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        Some(self.live_end(End::Oldest)?.1)
+        Some(self.live_end(End::Oldest, P::upgrade)?.1)
     }
 
     /// The newest live member.
@@ -123,7 +131,7 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        Some(self.live_end(End::Newest)?.1)
+        Some(self.live_end(End::Newest, P::upgrade)?.1)
     }
 
     /// Takes out the place of `member` that `find` gives, and tells whether it was still there.
@@ -131,8 +139,8 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        let slot = P::slot(member);
-        let taken = self.0.write(false, |places, registrar| {
+        let slot = P::member_slot(member);
+        let taken = P::write_places(&self.0, false, |places, registrar| {
             let id = find(places)?;
             registrar.zip(slot).map(|(registrar, slot)| registrar.unregister(slot, id));
             places.take(id)
@@ -146,11 +154,11 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
         P: AsMember<W>,
     {
         loop {
-            let (id, member) = self.live_end(End::Newest)?;
+            let (id, member) = self.live_end(End::Newest, P::upgrade)?;
             if self.take(&member, |_| Some(id)) {
                 return Some(member);
             }
-            release(member);
+            P::release_member(member);
         }
     }
 
@@ -164,7 +172,7 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        self.0.read(|places| Self::oldest_place(places, member)).is_some()
+        P::read_places(&self.0, |places| Self::oldest_place(places, member)).is_some()
     }
 
     /// Removes the oldest place of this very object, and tells whether it had one.
@@ -183,7 +191,7 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     {
         ListIter {
             list: self,
-            span: self.0.read(|places| Some(places.span())).unwrap_or(Span::EMPTY),
+            span: P::read_places(&self.0, |places| Some(places.span())).unwrap_or(Span::EMPTY),
         }
     }
 
@@ -193,11 +201,11 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
         P: AsMember<W>,
     {
         let mut walk = self.iter();
-        while let Some((id, member)) = walk.next_place() {
+        while let Some((id, member)) = walk.next_place(End::Oldest) {
             if !keep(&member) {
                 self.take(&member, |_| Some(id));
             }
-            release(member);
+            P::release_member(member);
         }
     }
 
@@ -208,15 +216,17 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        let places = self.0.write(false, |places, _| Some(places.take_all()));
-        let withdrawn = places.into_iter().flat_map(Places::into_items).map(|(id, weak)| {
-            if let Some(member) = P::IS_WATCHED.then(|| weak.upgrade()).flatten() {
-                self.take(&member, |_| Some(id));
-                release(member);
+        let taken = P::write_places(&self.0, false, |places, _| Some(places.take_all()));
+        let taken = taken.unwrap_or_default();
+        if !W::IS_SWEPT {
+            for (id, weak) in taken.as_slice() {
+                if let Some(member) = weak.as_ref().and_then(P::upgrade) {
+                    self.take(&member, |_| Some(*id));
+                    P::release_member(member);
+                }
             }
-            weak
-        });
-        ListIntoIter(withdrawn.collect::<Vec<_>>().into_iter())
+        }
+        ListIntoIter(taken)
     }
 
     /// Removes every member.
@@ -229,27 +239,27 @@ impl<P: Pointer, W: Shelving> BaseList<P, W> {
 }
 
 impl<P: Pointer> BaseList<P, Swept> {
-    /// Removes the dead places now, which `push` otherwise does from time to time.
+    /// Removes the dead places now, which walks and `push` otherwise do as they go.
     pub fn sweep(&self) {
-        self.0.lock().retain(WeakPointer::is_alive);
+        self.0.write().retain(WeakPointer::is_alive);
     }
 }
 
-impl<P: Pointer, W: Shelving> Default for BaseList<P, W> {
+impl<P: Pointer, W: ListStorage<P>> Default for BaseList<P, W> {
     fn default() -> Self {
         Self::new()
     }
 }
 
 /// The clone holds the same objects weakly.
-impl<P: AsMember<W>, W: Shelving> Clone for BaseList<P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> Clone for BaseList<P, W> {
     fn clone(&self) -> Self {
         self.iter().collect()
     }
 }
 
 /// Whether the same objects are alive in both, in the same order.
-impl<P: AsMember<W>, W: Shelving> PartialEq for BaseList<P, W> {
+impl<P: AsMember<W>, W: ListStorage<P>> PartialEq for BaseList<P, W> {
     fn eq(&self, other: &Self) -> bool {
         let mut others = other.iter();
         self.iter().all(|own| others.next().is_some_and(|other| address(&*own) == address(&*other)))
@@ -257,14 +267,14 @@ impl<P: AsMember<W>, W: Shelving> PartialEq for BaseList<P, W> {
     }
 }
 
-impl<P: AsMember<W>, W: Shelving> Eq for BaseList<P, W> {}
+impl<P: AsMember<W>, W: ListStorage<P>> Eq for BaseList<P, W> {}
 
-from_array!(impl[P: Pointer, W: Shelving] BaseList<P, W>);
-collect_from!(impl[P: AsMember<W>, W: Shelving] BaseList<P, W>, |list, member: P| list.push(&member));
-collect_from!(impl['a, P: AsMember<W>, W: Shelving] BaseList<P, W>, |list, member: &'a P| list.push(member));
-print_as!(impl[P: AsMember<W> + Debug, W: Shelving] BaseList<P, W>, "WeakList", debug_list, |list| list.iter());
-serialize_as!(impl[P: AsMember<W>, W: Shelving] BaseList<P, W>, [P::Target], collect_seq, |member| &**member);
+from_array!(impl[P: Pointer, W: ListStorage<P>] BaseList<P, W>);
+collect_from!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: P| list.push(&member));
+collect_from!(impl['a, P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: &'a P| list.push(member));
+print_as!(impl[P: AsMember<W> + Debug, W: ListStorage<P>] BaseList<P, W>, "WeakList", debug_list, |list| list.iter());
+serialize_as!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, [P::Target], collect_seq, |member| &**member);
 
 // No user code runs while the list is being changed.
-impl<P: Pointer, W: Shelving> UnwindSafe for BaseList<P, W> {}
-impl<P: Pointer, W: Shelving> RefUnwindSafe for BaseList<P, W> {}
+impl<P: Pointer, W: ListStorage<P>> UnwindSafe for BaseList<P, W> {}
+impl<P: Pointer, W: ListStorage<P>> RefUnwindSafe for BaseList<P, W> {}
