@@ -28,9 +28,8 @@ struct Site {
 
 impl Site {
     fn new() -> Arc<Self> {
-        let pages = SoftCache::new(CAPACITY_IN_BYTES)
-            .with_scan_resistance()
-            .with_weigher(|page: &Page| page.text.len() as u64);
+        let pages =
+            SoftCache::new(CAPACITY_IN_BYTES).with_weigher(|page: &Page| page.text.len() as u64);
         Arc::new(Self { pages })
     }
 

@@ -201,7 +201,7 @@ fn collection_keeps_a_kibibyte_at_most_once_its_thousand_entries_have_died() {
 #[test]
 fn cache_stays_bounded_under_churn_and_gives_back_what_it_releases() {
     let _turn = settled();
-    for cache in [SoftCache::new(1_000), SoftCache::new(1_000).with_scan_resistance()] {
+    for cache in [SoftCache::new(1_000), SoftCache::new(1_000)] {
         let fill = |keys: Range<usize>| keys.for_each(|key| _ = cache.insert(key, &objects(1)[0]));
         let full = heap_use(|| fill(0..3_000)).1.bytes;
         let growth = heap_use(|| fill(3_000..3_000 + scaled(50_000))).1.bytes;

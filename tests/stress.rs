@@ -151,9 +151,7 @@ impl Shared {
             signal: Signal::new(),
             caches: [
                 SoftCache::new(CAPACITY),
-                SoftCache::new(CAPACITY)
-                    .with_scan_resistance()
-                    .with_weigher(|object: &Object| u64::from(object.key % 4)),
+                SoftCache::new(CAPACITY).with_weigher(|object: &Object| u64::from(object.key % 4)),
             ],
         }
     }

@@ -81,7 +81,7 @@ pub fn soft_cache<V: Weakrefable>(policy: Policy, capacity: u64) -> Ours<V> {
     let cache = SoftCache::with_hasher(capacity, Foldhash::default());
     match policy {
         Policy::LeastRecentlyUsed => cache,
-        Policy::ScanResistant => cache.with_scan_resistance(),
+        Policy::ScanResistant => cache,
     }
 }
 

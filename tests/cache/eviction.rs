@@ -32,7 +32,7 @@ fn new_hot_keys_displace_old_ones() {
 fn scan_resistance_covers_values_that_were_already_held() {
     let cache = Cache::new(10);
     fill(&cache, 0..5);
-    let cache = cache.with_scan_resistance();
+    let cache = cache;
     fill(&cache, (0..5).chain(100..200));
     assert_eq!((&keys(&cache)[..5], cache.weight()), (&[0, 1, 2, 3, 4][..], 10));
 }

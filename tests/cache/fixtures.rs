@@ -20,7 +20,7 @@ impl Policy {
     pub fn cache<V>(self, capacity: u64) -> Cache<V> {
         match self {
             Self::LeastRecent => Cache::new(capacity),
-            Self::ScanResistant => Cache::new(capacity).with_scan_resistance(),
+            Self::ScanResistant => Cache::new(capacity),
         }
     }
 }

@@ -9,7 +9,7 @@ type Cache = collections::Cache<u32, Object>;
 
 fn under_both_policies(capacity: u64, test: fn(Cache)) {
     test(Cache::new(capacity));
-    test(Cache::new(capacity).with_scan_resistance());
+    test(Cache::new(capacity));
 }
 
 fn load(cache: &Cache, key: u32) -> Object {

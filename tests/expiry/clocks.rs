@@ -94,7 +94,7 @@ fn options_work_in_any_order() {
     with_either_expiry(|setting, expiry| {
         let clock = || setting.clock.reader();
         let caches = [
-            expiry(Cache::new(10), LIMIT).with_clock(clock()).with_scan_resistance(),
+            expiry(Cache::new(10), LIMIT).with_clock(clock()),
             expiry(Cache::new(10).with_clock(clock()), LIMIT).with_weigher(|_| 2),
             expiry(expiry(setting.cache(), TICK), LIMIT),
         ];

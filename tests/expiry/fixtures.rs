@@ -27,7 +27,7 @@ impl Setting {
     /// A cache with no deadlines yet, and room for all that a test stores.
     pub fn cache(&self) -> Cache {
         let cache = Cache::new(1 << 20).with_clock(self.clock.reader());
-        if self.resists_scans { cache.with_scan_resistance() } else { cache }
+        if self.resists_scans { cache } else { cache }
     }
 
     pub fn living(&self) -> Cache {

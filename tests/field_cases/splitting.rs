@@ -72,7 +72,7 @@ fn every_collection_keeps_its_entries_and_hears_of_their_deaths() {
 
 #[test]
 fn cache_goes_on_holding_and_releasing_what_it_had() {
-    let (cache, filler) = (SoftCache::new(1_000).with_scan_resistance(), slotted(0));
+    let (cache, filler) = (SoftCache::new(1_000), slotted(0));
     (0..SOME).for_each(|key| drop(cache.insert(key, &slotted(key))));
     (SOME..LARGE).for_each(|key| drop(cache.insert(key, &filler)));
     assert_eq!((cache.len(), cache.weight()), (LARGE, SOME as u64 + 1));

@@ -119,7 +119,7 @@ fn an_exclusive_load_replaces_a_value_whose_notice_this_thread_holds_back() {
 fn a_new_exclusive_load_waits_for_a_value_that_a_panic_in_eq_keeps_from_being_stored() {
     static IS_BROKEN: AtomicBool = AtomicBool::new(false);
 
-    #[derive(Eq)]
+    #[derive(Clone, Eq)]
     struct Key(u8);
 
     impl Hash for Key {

@@ -118,7 +118,7 @@ macro_rules! on_value_map_and_cache {
             println!("value map");
             let $map = WeakValueMap::new();
             $test
-            for $map in [SoftCache::new(10), SoftCache::new(10).with_scan_resistance()] {
+            for $map in [SoftCache::new(10), SoftCache::new(10)] {
                 println!("cache");
                 $test
             }

@@ -187,7 +187,7 @@ fn concrete_objects_coerce_to_the_collections_trait_object() {
 
 #[test]
 fn new_cache_takes_its_types_from_a_later_call() {
-    let (cache, name) = (SoftCache::new(9).with_scan_resistance(), Slotted::new_str("name"));
+    let (cache, name) = (SoftCache::new(9), Slotted::new_str("name"));
     assert!(cache.is_empty());
     let borrowed = &&name;
     cache.insert(1, borrowed);

@@ -61,15 +61,15 @@ mod opted_in;
 
 mod entry;
 
-#[cfg_attr(not(feature = "soft-cache"), expect(dead_code, reason = "only a cache has stamps"))]
 mod shard;
 
 mod load;
 
-mod table;
-
 #[cfg(feature = "soft-cache")]
 mod cache;
+
+mod table;
+
 mod list;
 
 pub mod base;

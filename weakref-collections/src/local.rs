@@ -46,7 +46,7 @@ pub type WeakValueMap<K, V, S = RandomState> = BaseValueMap<K, Rc<V>, S>;
 /// Python's name for [`WeakValueMap`].
 pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 
-/// A [`WeakValueMap`] that also keeps its recently used values alive. It comes with the default `soft-cache` feature.
+/// A [`WeakValueMap`] that also keeps its most used values alive. It comes with the default `soft-cache` feature.
 ///
 /// It is [`SoftCache`](crate::SoftCache) for `Rc`. Its methods are listed below, and on [`BaseValueMap`].
 ///

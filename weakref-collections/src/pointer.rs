@@ -88,6 +88,10 @@ pub trait Tracked<W>:
 
     /// It is the user's code, so it may panic.
     fn slot(object: &Self::Target) -> Option<&RawSlot<Self::Flavour>>;
+
+    fn drops_slot_last(_object: &Self::Target) -> bool {
+        true
+    }
 }
 
 macro_rules! pointer {
@@ -107,6 +111,10 @@ macro_rules! pointer {
             #[inline]
             fn slot(object: &T) -> Option<&RawSlot<$flavour>> {
                 Some($module::Weak::slot_of(object))
+            }
+
+            fn drops_slot_last(object: &T) -> bool {
+                $module::Weak::drops_slot_last(object)
             }
         }
 

@@ -23,9 +23,19 @@ pub enum RemovalCause {
     Died,
     /// Another value was stored under its key.
     Replaced,
-    /// It was taken out alive: by a method such as `remove`, `invalidate` or `clear`, or by dropping
-    /// the map.
+    /// It was taken out alive: by a method such as `remove` or `clear`, by an exclusive reload, by dropping
+    /// the map, or by a cache that had too many evicted keys for its value.
     Removed,
     /// It had been in a cache for its whole time to live.
+    Expired,
+}
+
+/// What the time has made of a cache's entry.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Age {
+    Fresh,
+    /// The cache is to let go of its value.
+    Idle,
+    /// It is to be removed.
     Expired,
 }

@@ -60,29 +60,27 @@ pub type WeakValueMap<K, V, S = RandomState> = BaseValueMap<K, Arc<V>, S>;
 /// Python's name for [`WeakValueMap`].
 pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 
-/// A [`WeakValueMap`] that also keeps its recently used values alive, up to a
-/// count or weight.
+/// A [`WeakValueMap`] that also keeps its most used values alive, up to a count or weight.
 ///
 /// Eviction only lets go of a value. One that is in use elsewhere is still found, so eviction never
 /// leads to two live copies. Values can also expire. It comes with the default `soft-cache` feature.
 ///
-/// The capacity bounds the values that the cache holds, not the keys: any number of keys can name
-/// one value, which counts once and is held while any of them is recent. A panic in the destructor
-/// of a value that the cache lets go of goes to the
+/// Each entry counts for itself, also if several keys name one value. A value in use keeps at least 8 of
+/// its evicted keys, and under exclusive loading all. A panic in the destructor of a value that the cache
+/// lets go of goes to the
 /// [unraisable hook](weakref_core::set_unraisable_hook).
 ///
 /// It finds, loads and invalidates as a [`WeakValueMap`] does, and adds these:
 ///
 /// | To | Use |
 /// |---|---|
-/// | choose what is evicted | [`with_scan_resistance`], [`with_weigher`] |
+/// | limit bytes instead of entries | [`with_weigher`] |
 /// | have values expire | [`with_time_to_idle`], [`with_time_to_live`], [`expire`] |
 /// | give memory back | [`release`], [`release_all`], [`set_capacity`] |
 /// | look without counting a use | [`peek`], [`weight`], [`stats`] |
 ///
 /// All its methods are listed below, and on [`BaseValueMap`].
 ///
-/// [`with_scan_resistance`]: BaseValueMap::with_scan_resistance
 /// [`with_weigher`]: BaseValueMap::with_weigher
 /// [`with_time_to_idle`]: BaseValueMap::with_time_to_idle
 /// [`with_time_to_live`]: BaseValueMap::with_time_to_live

@@ -17,23 +17,19 @@ pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
     }
 }
 
-/// Runs `work` on `state`, and also `undo` if that panics.
-#[inline(always)]
-pub(crate) fn or_on_panic<S, R>(
-    state: &mut S,
-    work: impl FnOnce(&mut S) -> R,
-    undo: impl FnMut(&mut S),
-) -> R {
-    struct Undo<'a, S, U: FnMut(&mut S)>(&'a mut S, U);
+/// Runs `work`, and also `undo` if that panics.
+#[cfg(feature = "soft-cache")]
+pub(crate) fn or_on_panic<R>(work: impl FnOnce() -> R, undo: impl FnMut()) -> R {
+    struct Undo<U: FnMut()>(U);
 
-    impl<S, U: FnMut(&mut S)> Drop for Undo<'_, S, U> {
+    impl<U: FnMut()> Drop for Undo<U> {
         fn drop(&mut self) {
-            self.1(self.0);
+            self.0();
         }
     }
 
-    let undo = Undo(state, undo);
-    let result = work(undo.0);
+    let undo = Undo(undo);
+    let result = work();
     std::mem::forget(undo);
     result
 }

@@ -12,7 +12,7 @@ use crate::support::{Counter, OnDrop, race, scaled, within_time_limit};
 #[test]
 fn values_never_overlap_while_threads_load_evict_and_invalidate() {
     within_time_limit(|| {
-        for cache in [SoftCache::new(1), SoftCache::new(1).with_scan_resistance()] {
+        for cache in [SoftCache::new(1), SoftCache::new(1)] {
             let cache = cache.with_exclusive_loading();
             let counts = [(); 2].map(|()| (Counter::new(), Counter::new()));
             let open = |key: usize| {

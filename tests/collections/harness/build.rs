@@ -64,7 +64,6 @@ pub fn build(setup: &Setup, capacity: usize) -> Shared {
                 Family::Cache => with_extras!(
                     $policy::Cache::<Part, Object, _>::with_hasher(capacity as u64, hashing),
                     Listener: with_listener(listen),
-                    ScanResistance: with_scan_resistance(),
                     Weigher: with_weigher(weigh),
                     TimeToIdle: with_time_to_idle(LIFETIME).with_clock(|| NOW.get()),
                     TimeToLive: with_time_to_live(LIFETIME).with_clock(|| NOW.get())

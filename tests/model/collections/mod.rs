@@ -32,7 +32,7 @@ pub fn number_at(map: &Map, key: u8) -> Option<u8> {
 fn check_both(model: impl Fn(Cache) + Copy + Send + Sync + 'static) {
     let new = || Cache::with_hasher(1, Hashing::Constant);
     check(2, move || model(new()));
-    check(2, move || model(new().with_scan_resistance()));
+    check(2, move || model(new()));
 }
 
 /// Whether a cache has the value that the caller has once.

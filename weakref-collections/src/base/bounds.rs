@@ -7,27 +7,27 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 #[cfg(feature = "soft-cache")]
-use crate::cache::{Holds, Ticket};
+use crate::cache::{CacheState, Retained};
 pub use crate::entry::{ByAddress, ByEq};
 use crate::entry::{Half, Owned, Weakly};
 use crate::flavour::{Fits, Flavour, Imply, Local, Threaded};
 use crate::list::{AsMember, Emitter, Handler, ListStorage, Subscription};
 use crate::pointer::{Pointer, Swept, Tracked, Watched};
-use crate::table::{Houses, Keeper};
+use crate::table::{Houses, Retention};
 
 type FlavourOf<P> = <P as Pointer>::Flavour;
 
 /// Whether a value map is a cache.
 pub trait Keeping: 'static {
-    type Note: Clone + Default + 'static;
-    type Keeper<P: Pointer>;
+    type Half<P: Pointer, W>;
+    type State<P: Pointer>;
 }
 
 pub enum Uncached {}
 
 impl Keeping for Uncached {
-    type Note = ();
-    type Keeper<P: Pointer> = ();
+    type Half<P: Pointer, W> = Weakly<P, W>;
+    type State<P: Pointer> = ();
 }
 
 #[cfg(feature = "soft-cache")]
@@ -35,8 +35,8 @@ pub enum Cached {}
 
 #[cfg(feature = "soft-cache")]
 impl Keeping for Cached {
-    type Note = Ticket;
-    type Keeper<P: Pointer> = Holds<P>;
+    type Half<P: Pointer, W> = Retained<P, W>;
+    type State<P: Pointer> = CacheState<P>;
 }
 
 /// How a key map holds a `V`.
@@ -58,9 +58,10 @@ impl<Q: Pointer, W> Values<Q, W> for WeakValues {
 
 /// It can be the value of a map whose keys are `K`s.
 pub trait AsValue<K, W: 'static, C: Keeping = Uncached>:
-    Tracked<W, Flavour: Houses<Owned<K>, Weakly<Self, W, C::Note>, C::Keeper<Self>>>
+    Tracked<W, Flavour: Houses<Owned<K>, C::Half<Self, W>, C::State<Self>>>
     + Imply<K, Is: Fits<FlavourOf<Self>>>
-    + Imply<C::Keeper<Self>, Is: Keeper<FlavourOf<Self>, Owned<K>, Weakly<Self, W, C::Note>>>
+    + Imply<C::Half<Self, W>, Is: Half<FlavourOf<Self>, Strong = Self>>
+    + Imply<C::State<Self>, Is: Retention<FlavourOf<Self>, Owned<K>, C::Half<Self, W>>>
 {
 }
 

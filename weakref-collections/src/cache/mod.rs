@@ -1,222 +1,336 @@
-//! What makes a value map a cache: a policy that holds values, kept in step with the table.
+//! What a cache knows beside its entries: the policy, the deadlines and the counts.
 //!
-//! A value is admitted only under the table's lock, through an entry that names it, and that entry
-//! gets a ticket. Whoever removes an entry hands its ticket back. So no race can leave a value held
-//! that no key names. The policy's lock is taken inside the table's, and runs no user code.
+//! Nothing here reaches the table or drops a value. It names the entries that are to go, and the table visits
+//! them. Its lock is taken inside the table's or alone, and runs none of the user's code.
 
 mod clock;
+mod deadlines;
 mod expiry;
+mod ghosts;
 mod marks;
 mod policy;
 mod queues;
+mod retained;
 mod stats;
 
-use std::ptr;
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use weakref_core::seam::{self, Mutex};
+use weakref_core::seam::{self, BuildNumberHasher, Flavour as _, Mutex, WeakPointer};
 
+use self::clock::{NEVER, nanoseconds};
+use self::deadlines::Deadlines;
 use self::expiry::Expiry;
-pub(crate) use self::marks::Ticket;
-use self::marks::Usage;
+use self::marks::Marks;
+pub(crate) use self::policy::Held;
 use self::policy::Policy;
+use self::queues::Stay;
+pub(crate) use self::retained::Retained;
+use self::retained::{Grip, Times};
 pub use self::stats::CacheStats;
 use self::stats::Counters;
-use crate::entry::{Half, Owned, Token, Weakly};
 use crate::flavour::Flavour;
-use crate::load::Running;
-use crate::pointer::{Pointer, Tracked, address, release};
-use crate::table::{Event, Houses, Keeper, Reach, Table};
+use crate::load::Event;
+use crate::pointer::{Pointer, address};
+use crate::removal::Age;
 
-type Cached<P, W> = Weakly<P, W, Ticket>;
-type Entries<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Cached<P, W>, Holds<P>>;
+/// A value in use keeps at least this many of its evicted keys, and at most about twice as many.
+const KEPT_KEYS: usize = 8;
 
-#[repr(C)]
-pub struct Holds<P: Pointer> {
-    usage: Usage,
-    expiry: Option<Box<Expiry<P::Flavour>>>,
-    pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
-    counters: Counters,
-    /// How to drop held values. It is noted with the first, since a cache's type promises no `'static`.
-    release_all: OnceLock<fn(Vec<P>)>,
-    /// Hits read the fields above, and must not share a cache line with what misses write.
-    _gap: [u64; 4],
-    policy: Mutex<P::Flavour, Policy<P>>,
+struct Books<F: Flavour> {
+    policy: Policy,
+    deadlines: Deadlines,
+    expirations: u64,
+    /// For each value that has many weak pointers, by address, what counts its loose entries.
+    aliases: HashMap<usize, <F as seam::Flavour>::Weak<()>, BuildNumberHasher>,
 }
 
-impl<P: Pointer> Holds<P> {
+/// The marks keep what hits read off the cache lines that misses write.
+#[repr(C)]
+pub struct CacheState<P: Pointer> {
+    counters: Counters,
+    expiry: Option<Box<Expiry<P::Flavour>>>,
+    pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
+    capacity: AtomicU64,
+    /// Whether the policy has far more places than entries.
+    is_sparse: AtomicBool,
+    marks: Marks,
+    books: Mutex<P::Flavour, Books<P::Flavour>>,
+}
+
+/// Settings and counts.
+impl<P: Pointer> CacheState<P> {
     pub(crate) fn new(capacity: u64) -> Self {
+        let (policy, deadlines) = (Policy::new(capacity), Deadlines::default());
         Self {
-            usage: Usage::default(),
+            counters: Counters::default(),
             expiry: None,
             weigher: None,
-            counters: Counters::default(),
-            release_all: OnceLock::new(),
-            _gap: [0; 4],
-            policy: Mutex::new(Policy::new(capacity)),
+            capacity: AtomicU64::new(capacity),
+            is_sparse: AtomicBool::new(false),
+            marks: Marks::default(),
+            books: Mutex::new(Books {
+                policy,
+                deadlines,
+                expirations: 0,
+                aliases: HashMap::default(),
+            }),
         }
     }
 
-    pub(crate) fn resist_scans(&mut self) {
-        let marks = self.usage.marks.get_or_insert_default();
-        self.policy.lock().stays().for_each(|stay| marks.begin(stay, 0));
+    fn expiry(&mut self) -> &mut Expiry<P::Flavour> {
+        self.expiry.get_or_insert_with(|| Box::new(Expiry::new()))
+    }
+
+    pub(crate) fn set_clock(&mut self, read: <P::Flavour as Flavour>::Function<(), Duration>) {
+        self.expiry().clock.replace(read);
+    }
+
+    /// Sets the limit after which entries have this age. Each entry must then be [timed](Self::time).
+    pub(crate) fn set_limit(&mut self, age: Age, limit: Duration) {
+        let expiry = self.expiry();
+        *if age == Age::Idle { &mut expiry.time_to_idle } else { &mut expiry.time_to_live } =
+            nanoseconds(limit);
+        self.books.get_mut().deadlines = Deadlines::default();
     }
 
     pub(crate) fn capacity(&self) -> u64 {
-        self.policy.lock().capacity
+        self.capacity.load(Relaxed)
     }
 
     pub(crate) fn weight(&self) -> u64 {
-        self.policy.lock().weight()
+        self.books.lock().policy.weight()
     }
 
-    pub(crate) fn stats(&self) -> CacheStats {
-        let expirations = self.expiry.as_ref().map_or(0, |expiry| expiry.expirations());
-        self.counters.stats(self.policy.lock().evictions, expirations)
-    }
-
-    fn release_each(&self, values: Vec<P>) {
-        self.release_all.get().inspect(|release_all| release_all(values));
-    }
-
-    pub(crate) fn set_capacity(&self, capacity: u64) {
-        let mut evicted = Vec::new();
-        let mut policy = self.policy.lock();
-        policy.capacity = capacity;
-        policy.evict_down_to(capacity, &self.usage, |value| evicted.push(value));
-        policy.shrink_if_sparse(&self.usage);
-        drop(policy);
-        self.release_each(evicted);
-    }
-
-    pub(crate) fn release_all(&self) {
-        let released = self.policy.lock().take_all(&self.usage);
-        self.release_each(released);
-    }
-
-    /// Ends the hold on the value at this address, and gives it.
-    pub(crate) fn end_stay(&self, value: usize) -> Option<P> {
-        let mut policy = self.policy.lock();
-        let place = policy.place_of(value)?;
-        policy.end(place, &self.usage)
-    }
-
-    fn known_weight(&self) -> Option<u64> {
-        self.weigher.is_none().then_some(1)
-    }
-
-    /// False if the value is not held and has yet to be weighed. The table must be locked, so that
-    /// what this evicts is dropped later. The last value, nearly always the only one, is the caller's
-    /// to release, which saves an allocation.
     #[inline]
-    fn hold(
-        &self,
-        (value, weight): (&P, Option<u64>),
-        key: (&Ticket, u32),
-        now: u64,
-        evicted: &mut Option<P>,
-    ) -> bool
-    where
-        P: 'static,
-    {
-        self.release_all.get_or_init(|| seam::release_all);
-        let mut policy = self.policy.lock();
-        let Some(stay) = policy.join(value, key.0) else {
-            let evict = |value| _ = evicted.replace(value).map(release);
-            let admit = |weight| policy.admit((value, weight), key, (&self.usage, now), evict);
-            return weight.map(admit).is_some();
-        };
-        self.usage.note_time(stay.place, now);
-        match &self.usage.marks {
-            Some(marks) => marks.count_use(stay),
-            None => policy.promote(stay),
-        }
-    }
-}
-
-impl<P: Pointer> Drop for Holds<P> {
-    fn drop(&mut self) {
-        self.release_all();
-    }
-}
-
-impl<K: 'static, P, W: 'static> Keeper<P::Flavour, Owned<K>, Cached<P, W>> for Holds<P>
-where
-    P: Tracked<W>,
-    P::Flavour: Houses<Owned<K>, Cached<P, W>, Self>,
-{
-    fn now(&self) -> u64 {
-        self.expiry.as_ref().map_or(0, |expiry| expiry.now())
-    }
-
-    fn freshen(table: &Entries<K, P, W>, reach: Reach) -> u64 {
-        table.keeper.expiry.as_ref().map_or(0, |expiry| expiry.freshen(table, reach))
-    }
-
-    fn has_expired(&self, stamp: u64, now: u64) -> bool {
-        self.expiry.as_ref().is_some_and(|expiry| expiry.has_expired(stamp, now))
-    }
-
-    fn count_expiry(&self) {
-        self.expiry.as_ref().inspect(|expiry| expiry.count(1));
-    }
-
-    fn count(&self, event: Event) {
+    pub(crate) fn count(&self, event: Event) {
         self.counters.count(event);
     }
 
-    #[inline(always)]
-    fn touch(&self, stored: &Cached<P, W>, now: u64) -> bool {
-        let stay = stored.note.get();
-        let lasts = match &self.usage.marks {
-            Some(marks) => marks.count_use(stay),
-            None => self.policy.lock().promote(stay),
-        };
-        if lasts {
-            self.usage.note_time(stay.place, now);
-        }
-        lasts
+    pub(crate) fn stats(&self) -> CacheStats {
+        let books = self.books.lock();
+        self.counters.stats(books.policy.evictions, books.expirations)
     }
 
-    /// With no weigher all values weigh the same, so this evicts only the one that the caller releases.
-    fn admit(
-        &self,
-        (token, stored): (Token, &Cached<P, W>),
-        value: &P,
-        now: u64,
-        evicted: &mut Option<P>,
-    ) -> bool {
-        self.hold((value, self.known_weight()), (&stored.note, token.hash_bits()), now, evicted)
+    /// Runs `change` under the lock, and then publishes what calls read without it.
+    #[inline(always)]
+    fn edit<R>(&self, change: impl FnOnce(&mut Books<P::Flavour>) -> R) -> R {
+        let books = &mut *self.books.lock();
+        let result = change(books);
+        if books.policy.queues.is_sparse() && !self.is_sparse() {
+            self.is_sparse.store(true, Relaxed);
+        }
+        if let Some(Expiry { next_due, .. }) = self.expiry.as_deref() {
+            let soonest = books.deadlines.soonest();
+            if next_due.load(Relaxed) != soonest {
+                next_due.store(soonest, Relaxed);
+            }
+        }
+        result
+    }
+}
+
+/// Holding and letting go. An entry's stay changes only under its shard's lock, but the policy may end it at
+/// any time, so an entry can name a stay that is over.
+impl<P: Pointer> CacheState<P> {
+    /// Notes a use. False if the entry is not held or not fresh, and so needs more than that.
+    #[inline(always)]
+    pub(crate) fn touch<W>(&self, value: &Retained<P, W>, now: u64) -> bool {
+        let stay = match value {
+            Retained::Bare(Grip::Held(_, stay)) => Some(*stay),
+            _ => self.stay_if_fresh(value, now),
+        };
+        stay.inspect(|stay| self.marks.count_use(stay.place)).is_some()
     }
 
     #[inline(never)]
-    fn keep(table: &Entries<K, P, W>, token: Token, value: &P, now: u64) {
-        let holds = &table.keeper;
-        let try_to_keep = |weight| {
-            let mut evicted = None;
-            let is_held = table.visit(token.into(), |entry| {
-                let key = (&entry.value.note, token.hash_bits());
-                let is_it = entry.value.is_source_of(value);
-                is_it.then(|| holds.hold((value, weight), key, now, &mut evicted))
+    fn stay_if_fresh<W>(&self, value: &Retained<P, W>, now: u64) -> Option<Stay> {
+        let stay = value.stay().filter(|_| self.age(value, now) == Age::Fresh)?;
+        self.timing(value).inspect(|(expiry, times)| expiry.note_use(times, now));
+        Some(stay)
+    }
+
+    /// Holds an entry, whose value is `strong`. False if it can never fit.
+    ///
+    /// If it `may_wait`, it is also false while something that is due could make the room.
+    #[inline(always)]
+    pub(crate) fn admit<W>(
+        &self,
+        (hash, value, strong): (u32, &mut Retained<P, W>, &P),
+        (weight, now, may_wait): (u64, u64, bool),
+        evicted: impl FnMut(Held),
+    ) -> bool {
+        let stay = self.edit(
+            #[inline(always)]
+            |Books { policy, deadlines, .. }| {
+                if may_wait && self.is_due(now) && !policy.has_room_for(weight) {
+                    return None;
+                }
+                let stay = policy.admit(hash, weight, &self.marks, evicted)?;
+                if let Some((expiry, times)) = self.timing(value) {
+                    expiry.note_use(times, now);
+                    deadlines.add(expiry.deadline(times), stay, &policy.queues);
+                }
+                Some(stay)
+            },
+        );
+        stay.map(|stay| value.hold_for(strong, stay)).is_some()
+    }
+
+    /// Ends the stay of an entry that is leaving or being let go, and counts it if that is for its age.
+    pub(crate) fn leave<W>(&self, hash: u32, value: &Retained<P, W>, age: Age) {
+        if value.is_admitted() || age != Age::Fresh {
+            self.edit(|books| {
+                value.stay().inspect(|&stay| books.policy.remove(Held { hash, stay }));
+                books.expirations += u64::from(age != Age::Fresh);
             });
-            evicted.into_iter().for_each(release);
-            is_held != Some(false)
-        };
-        // A weigher may look its own value up.
-        let weighing = (ptr::from_ref(holds).addr(), address(&**value) as u64);
-        if !try_to_keep(holds.known_weight()) && !Running::includes(weighing) {
-            let running = Running::enter(weighing);
-            let weight = holds.weigher.as_ref().map(|weigher| weigher(value).max(1));
-            drop(running);
-            try_to_keep(weight);
         }
     }
 
-    fn leave(&self, stored: &Cached<P, W>) -> Option<P> {
-        self.policy.lock().leave(stored.address()?, stored.note.get(), &self.usage)
+    /// Whether an entry that the cache is letting go of may stay, since its value has few loose ones yet.
+    pub(crate) fn has_room_for_key<W>(&self, value: &mut Retained<P, W>, strong: &P) -> bool {
+        if P::Weak::weak_count(strong) < KEPT_KEYS {
+            return true;
+        }
+        let aliases = &mut self.books.lock().aliases;
+        if aliases.len() == aliases.capacity() {
+            aliases.retain(|_, count| count.is_alive());
+            aliases.shrink_to(2 * aliases.len());
+            aliases.reserve(aliases.len());
+        }
+        let count = aliases.get(&address(&**strong)).and_then(WeakPointer::upgrade);
+        let count = count.unwrap_or_else(|| P::Flavour::share(()));
+        aliases.insert(address(&**strong), WeakPointer::downgrade(&count));
+        let has_room = <P::Flavour as seam::Flavour>::Weak::<()>::owners(&count) <= KEPT_KEYS;
+        value.notes(strong).alias = Some(count);
+        has_room
     }
 
-    fn evict(&self, stored: &Cached<P, W>) -> Option<P> {
-        self.end_stay(stored.address()?)
+    /// Gives the entries that no longer fit.
+    pub(crate) fn set_capacity(&self, capacity: u64) -> Vec<Held> {
+        let mut evicted = Vec::new();
+        self.edit(|books| {
+            self.capacity.store(capacity, Relaxed);
+            books.policy.set_capacity(capacity, &self.marks, |held| evicted.push(held));
+        });
+        evicted
+    }
+
+    pub(crate) fn held_count(&self) -> usize {
+        self.books.lock().policy.queues.len()
+    }
+
+    /// The entries that are held at this place or a later one.
+    pub(crate) fn held_from(&self, place: usize) -> Vec<Held> {
+        let books = self.books.lock();
+        books.policy.queues.stays_from(place).map(|(hash, stay)| Held { hash, stay }).collect()
+    }
+
+    #[inline]
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.is_sparse.load(Relaxed)
+    }
+
+    /// Gives an entry a place below `limit`, if there is one.
+    pub(crate) fn move_below<W>(&self, limit: usize, held: Held, value: &mut Retained<P, W>) {
+        self.edit(|Books { policy: Policy { queues, .. }, deadlines, .. }| {
+            let lasts = queues.hash_of(held.stay) == Some(held.hash);
+            let Some(new) = lasts.then(|| queues.move_below(held.stay, limit)).flatten() else {
+                return;
+            };
+            self.marks.set(new.place, self.marks.uses(held.stay.place));
+            self.timing(value)
+                .inspect(|(expiry, times)| deadlines.add(expiry.deadline(times), new, queues));
+            if let Grip::Held(_, stay) = value.grip_mut() {
+                *stay = new;
+            }
+        });
+    }
+
+    /// Gives back the places that [`move_below`](Self::move_below) has emptied.
+    pub(crate) fn shrink(&self) {
+        self.edit(|Books { policy, deadlines, aliases, .. }| {
+            policy.shrink();
+            deadlines.clear_out(&policy.queues);
+            aliases.retain(|_, count| count.is_alive());
+            aliases.shrink_to(2 * aliases.len());
+            self.is_sparse.store(false, Relaxed);
+        });
+    }
+}
+
+/// Expiry. A time is zero in a cache that has no limit.
+impl<P: Pointer> CacheState<P> {
+    #[inline(always)]
+    fn limits(&self) -> Option<&Expiry<P::Flavour>> {
+        self.expiry.as_deref().filter(|expiry| expiry.has_limit())
+    }
+
+    #[inline(always)]
+    fn timing<'a, W>(
+        &'a self,
+        value: &'a Retained<P, W>,
+    ) -> Option<(&'a Expiry<P::Flavour>, &'a Times)> {
+        Some((self.limits()?, value.times()?))
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_limit(&self) -> bool {
+        self.limits().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn now(&self) -> u64 {
+        self.limits().map_or(0, |expiry| expiry.clock.now())
+    }
+
+    #[inline]
+    pub(crate) fn age<W>(&self, value: &Retained<P, W>, now: u64) -> Age {
+        match self.timing(value).map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now)) {
+            Age::Idle if !value.is_admitted() => Age::Fresh,
+            age => age,
+        }
+    }
+
+    /// Notes when a value was stored. One that is already noted keeps its times.
+    #[inline]
+    pub(crate) fn time<W>(&self, value: &mut Retained<P, W>, strong: &P, now: u64) {
+        if self.has_limit() && value.times().is_none() {
+            value.notes(strong).times = Times { stored: now, used: AtomicU64::new(now) };
+        }
+    }
+
+    /// Has an entry looked at when it may next have aged.
+    pub(crate) fn schedule<W>(&self, value: &Retained<P, W>) {
+        let Some((expiry, times)) = self.timing(value) else { return };
+        match value.stay() {
+            Some(stay) => {
+                self.edit(|it| it.deadlines.add(expiry.deadline(times), stay, &it.policy.queues))
+            }
+            None => _ = expiry.next_unheld_due.fetch_min(expiry.end_of_life(times), Relaxed),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_due(&self, now: u64) -> bool {
+        self.expiry.as_ref().is_some_and(|expiry| expiry.next_due.load(Relaxed) <= now)
+    }
+
+    /// A held entry that may have aged, unless there is room for the `wanted` weight already. If it is fresh,
+    /// it must be [scheduled](Self::schedule) again.
+    pub(crate) fn take_due(&self, now: u64, wanted: Option<u64>) -> Option<Held> {
+        let take = |Books { policy, deadlines, .. }: &mut Books<_>| {
+            let has_room = wanted.is_some_and(|weight| policy.has_room_for(weight));
+            (!has_room).then(|| deadlines.take_due(now, &policy.queues))?
+        };
+        self.is_due(now).then(|| self.edit(take))?
+    }
+
+    /// Whether an entry that is not held may have expired. If so, each such entry must be scheduled again.
+    pub(crate) fn take_unheld_due(&self, now: u64) -> bool {
+        let take = |due| (due <= now).then_some(NEVER);
+        self.limits()
+            .is_some_and(|it| it.next_unheld_due.fetch_update(Relaxed, Relaxed, take).is_ok())
     }
 }

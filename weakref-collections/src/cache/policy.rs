@@ -1,253 +1,307 @@
-//! Which values a cache holds. Nothing here drops one: they go back to the caller.
+//! Which entries a cache holds. It knows them only by their hashes and weights.
 //!
-//! The order is least recently used, or a variant of S3-FIFO (Yang and others, 2023). That is written
-//! here because the crates that have it keep their own table of keys, and count a value once for each.
+//! It descends from S3-FIFO (Yang and others, 2023). A new entry goes on trial, and joins the main queue if it
+//! is used there. The main queue spares an entry once for each recent use. An evicted key that comes back
+//! skips the trial, but only if the main queue has something that has been idle for longer, so that a loop
+//! or a scan cannot push out what is in use. The trial's share of the capacity moves towards the queue whose
+//! evictions turn out to be near misses.
 
-use hashbrown::HashTable;
-use weakref_core::seam::{WeakPointer, mix};
+use super::ghosts::{Ghost, Ghosts};
+use super::marks::{MOST_USES, Marks};
+use super::queues::Queue::{Main, Trial};
+use super::queues::{Node, Queues, Stay};
 
-use super::marks::{Stay, Ticket, Usage, serial_after};
-use super::queues::{Queue, Queues};
-use crate::pointer::{Pointer, address};
+/// Up to this many entries are simply kept in order of use.
+const FEW: usize = 16;
+/// The trial's share of the capacity: at first, at least and at most.
+const FIRST_SHARE: f64 = 1.0 / 16.0;
+const LEAST_SHARE: f64 = 1.0 / 128.0;
+const MOST_SHARE: f64 = 15.0 / 16.0;
+/// A heavy entry raises the share to its own weight, but no further than this.
+const HEAVY_SHARE: f64 = 1.0 / 4.0;
+/// A miss was near if its queue has evicted less than this many ticks since: a sixteenth of the capacity.
+const NEAR: u16 = 16;
+/// What any other returning key counts for, against the trial.
+const LATE: f64 = 1.0 / 32.0;
+/// How many entries a returning key may challenge.
+const CHALLENGES: u32 = 4;
+/// How many one eviction may spare, since readers mark entries meanwhile and could keep it going round.
+const REPRIEVES: u32 = 64;
+/// Once this many entries in a row have been spared only for old uses, those no longer count.
+const STALE_RUN: u32 = 16;
 
-/// The trial queue gives up its values first while it has more than this part of the capacity.
-const TRIAL_SHARE: u64 = 20;
-/// A policy with no more places than this does not shrink.
-const KEPT_PLACES: usize = 64;
-
-struct Held<P> {
-    value: P,
-    serial: u32,
-    first_key: u32,
-    /// How many entries have a ticket for this stay.
-    keys: usize,
+/// An entry whose stay has ended or is in question, and which the table has yet to visit.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub(crate) hash: u32,
+    pub(crate) stay: Stay,
 }
 
-/// Remembers, roughly, the hashes of the keys that lately failed their trial.
-struct Rejected {
-    /// A hash, and the count of rejections at the time. A later one may overwrite it.
-    slots: Vec<(u32, u32)>,
-    count: u32,
-}
+/// Adds up weights, at 256 ticks to the capacity. It wraps round, so only differences mean anything.
+#[derive(Clone, Copy, Default)]
+struct Meter(u64);
 
-impl Rejected {
+impl Meter {
+    const CAPACITY: u64 = 1 << 56;
+
     #[inline]
-    fn add(&mut self, key: u32, span: usize) {
-        if self.slots.len() < 2 * span {
-            self.slots = vec![(0, 0); (2 * span).next_power_of_two()];
-        }
-        self.count = self.count.wrapping_add(1);
-        let index = key as usize & (self.slots.len() - 1);
-        self.slots[index] = (key, self.count);
+    fn add(&mut self, weight: u64, unit: u64) {
+        self.0 = self.0.wrapping_add(weight.wrapping_mul(unit));
     }
 
     #[inline]
-    fn is_among_last(&self, key: u32, span: usize) -> bool {
-        let slot = self.slots.get(key as usize & self.slots.len().wrapping_sub(1));
-        slot.is_some_and(|&(hash, when)| {
-            hash == key && (self.count.wrapping_sub(when) as usize) < span
-        })
+    fn ticks(self) -> u16 {
+        (self.0 >> 48) as u16
+    }
+
+    #[inline]
+    fn since(self, ticks: u16) -> u16 {
+        self.ticks().wrapping_sub(ticks)
     }
 }
 
-pub(super) struct Policy<P> {
-    queues: Queues<Held<P>>,
-    /// The place of each held value, by its address, so that none of the user's code runs here.
-    places: HashTable<(usize, u32)>,
-    rejected: Rejected,
-    latest_serial: u32,
-    /// Where the scan for idle values goes on from.
-    pub(super) cursor: u32,
-    /// The time of the last scan. No later stay counts as older, so what a scan has found stays true.
-    floor: u64,
-    pub(super) capacity: u64,
+pub(super) struct Policy {
+    pub(super) queues: Queues,
+    ghosts: Ghosts,
+    /// The policy's time is the weight that it has admitted.
+    time: Meter,
+    /// By queue.
+    evicted: [Meter; 2],
+    /// What a weight of 1 adds to a meter.
+    unit: u64,
+    capacity: u64,
+    share: f64,
+    /// What the trial's share leaves of the capacity.
+    main_capacity: u64,
+    stale_run: u32,
     pub(super) evictions: u64,
 }
 
-fn spread(address: usize) -> u64 {
-    mix(address as u64)
-}
-
-impl<P: Pointer> Policy<P> {
+impl Policy {
     pub(super) fn new(capacity: u64) -> Self {
-        Self {
+        let mut policy = Self {
             queues: Queues::new(),
-            places: HashTable::new(),
-            rejected: Rejected { slots: Vec::new(), count: 0 },
-            latest_serial: 0,
-            cursor: 0,
-            floor: 0,
+            ghosts: Ghosts::default(),
+            time: Meter::default(),
+            evicted: [Meter::default(); 2],
+            unit: 0,
             capacity,
+            share: FIRST_SHARE,
+            main_capacity: 0,
+            stale_run: 0,
             evictions: 0,
-        }
+        };
+        policy.set_capacity(capacity, &Marks::default(), drop);
+        policy
     }
 
+    #[inline]
     pub(super) fn weight(&self) -> u64 {
-        self.queues.weight(Queue::Trial) + self.queues.weight(Queue::Main)
+        self.queues.weight(Trial) + self.queues.weight(Main)
     }
 
-    pub(super) fn stays(&self) -> impl Iterator<Item = Stay> {
-        let stay = |place| Some(Stay { place, serial: self.queues.get(place)?.serial });
-        self.places.iter().filter_map(move |&(_, place)| stay(place))
-    }
-
-    pub(super) fn place_of(&self, value: usize) -> Option<u32> {
-        self.places.find(spread(value), |&(held, _)| held == value).map(|&(_, place)| place)
-    }
-
-    /// Makes a value the most recent, and tells whether the stay still lasts.
     #[inline]
-    pub(super) fn promote(&mut self, stay: Stay) -> bool {
-        let lasts = self.queues.get(stay.place).is_some_and(|held| held.serial == stay.serial);
-        if lasts {
-            self.queues.move_to_newest(stay.place, Queue::Main);
-        }
-        lasts
+    pub(super) fn has_room_for(&self, weight: u64) -> bool {
+        weight <= self.capacity - self.weight()
     }
 
-    /// If the value is held, this counts the ticket's key towards that.
-    #[inline]
-    pub(super) fn join(&mut self, value: &P, ticket: &Ticket) -> Option<Stay> {
-        // The caller's is the only count on a new value, so it cannot be held.
-        if P::Weak::owners(value) == 1 {
-            return None;
+    pub(super) fn set_capacity(&mut self, capacity: u64, marks: &Marks, evicted: impl FnMut(Held)) {
+        (self.capacity, self.unit) = (capacity, Meter::CAPACITY / capacity.max(1));
+        self.set_share(self.share);
+        if self.has_few() {
+            self.sort_by_use(marks);
         }
-        let place = self.place_of(address(&**value))?;
-        let held = self.queues.get_mut(place)?;
-        held.keys += usize::from(ticket.get().serial != held.serial);
-        let stay = Stay { place, serial: held.serial };
-        ticket.set(stay);
+        self.evict_down_to(capacity, 0, marks, evicted);
+        if capacity <= FEW as u64 {
+            self.ghosts = Ghosts::default();
+        }
+    }
+
+    fn set_share(&mut self, share: f64) {
+        let trial = ((share * self.capacity as f64) as u64).max(2);
+        (self.share, self.main_capacity) = (share, self.capacity.saturating_sub(trial));
+    }
+
+    /// One that has had to evict among more entries goes on as it was, when a heavy entry leaves it with few.
+    #[inline]
+    fn has_few(&self) -> bool {
+        self.ghosts.is_unused() && self.queues.len() <= FEW
+    }
+
+    #[inline]
+    fn main_has_room_for(&self, weight: u64) -> bool {
+        self.queues.weight(Main).saturating_add(weight) <= self.main_capacity
+    }
+
+    /// Starts to hold an entry. One that could never fit is not held, and pushes out none.
+    #[inline(always)]
+    pub(super) fn admit(
+        &mut self,
+        hash: u32,
+        weight: u64,
+        marks: &Marks,
+        evicted: impl FnMut(Held),
+    ) -> Option<Stay> {
+        let room = self.capacity.checked_sub(weight)?;
+        self.time.add(weight, self.unit);
+        // So that the next heavy entry does not flush the main queue.
+        if weight > 1 && weight > self.capacity - self.main_capacity {
+            self.set_share(self.share.max(HEAVY_SHARE.min(weight as f64 / self.capacity as f64)));
+        }
+        let has_few = self.has_few();
+        if has_few {
+            self.sort_by_use(marks);
+        }
+        let is_proven =
+            self.ghosts.take(hash).is_some_and(|ghost| self.may_return(ghost, weight, marks));
+        self.evict_down_to(room, if is_proven { weight } else { 0 }, marks, evicted);
+        // The main queue fills first, which is what holds part of a loop from its first round.
+        let skips_trial =
+            has_few || is_proven || (self.ghosts.is_unused() && self.main_has_room_for(weight));
+        if self.queues.is_full() {
+            marks.make_room_for(self.queues.grow(self.capacity));
+        }
+        let stay = self.queues.push(
+            if skips_trial { Main } else { Trial },
+            hash,
+            weight,
+            self.time.ticks(),
+        );
+        marks.set(stay.place, is_proven.into());
         Some(stay)
     }
 
+    /// Ends a stay that no eviction has, if it still lasts. An entry of the main queue leaves a ghost, so that
+    /// its key's next value can skip the trial.
+    pub(super) fn remove(&mut self, Held { hash, stay }: Held) {
+        if self.queues.hash_of(stay) != Some(hash) {
+            return;
+        }
+        if self.queues.node(stay.place).queue == Main {
+            // A longer queue would not have kept it, so it must not count as a near miss.
+            self.ghosts.add(
+                hash,
+                Main,
+                self.time.ticks(),
+                self.evicted[Main as usize].ticks().wrapping_sub(NEAR),
+            );
+        }
+        self.queues.remove(stay.place);
+    }
+
+    /// Gives back the memory of a policy that holds far fewer entries than it did.
+    pub(super) fn shrink(&mut self) {
+        self.queues.shrink();
+        match self.queues.len() {
+            0 => self.ghosts = Ghosts::default(),
+            len if !self.ghosts.is_unused() => self.ghosts.fit(len),
+            _ => {}
+        }
+    }
+
+    /// Learns from an evicted key that has come back, and tells whether it skips the trial.
+    #[inline(never)]
+    fn may_return(&mut self, ghost: Ghost, weight: u64, marks: &Marks) -> bool {
+        let step = 1.0 / self.queues.len().max(FEW) as f64;
+        let is_near = self.evicted[ghost.queue() as usize].since(ghost.evicted) < NEAR;
+        let factor = 1.0 + FEW as f64 * step * if is_near { 1.0 } else { LATE };
+        let share = if is_near && ghost.queue() == Trial {
+            self.share * factor
+        } else {
+            self.share / factor
+        };
+        self.set_share(share.min(MOST_SHARE).max(LEAST_SHARE.max(2.0 * step)));
+        self.main_has_room_for(weight) || self.finds_idler(self.time.since(ghost.placed), marks)
+    }
+
+    /// Whether one of the main queue's oldest entries has gone unused for longer than `age`.
+    fn finds_idler(&mut self, age: u16, marks: &Marks) -> bool {
+        for _ in 0..CHALLENGES {
+            let Some(place) = self.queues.oldest(Main) else { return true };
+            if self.time.since(self.queues.node(place).placed) <= age {
+                return false;
+            }
+            if !self.spares(place, marks) {
+                return true;
+            }
+        }
+        false
+    }
+
     #[inline(always)]
-    fn push(&mut self, held: Held<P>, queue: Queue, weight: u64) -> Stay {
-        let (value, serial) = (address(&*held.value), held.serial);
-        let place = self.queues.push(queue, weight, held);
-        self.places.insert_unique(spread(value), (value, place), |&(held, _)| spread(held));
-        Stay { place, serial }
+    fn spares(&mut self, place: u32, marks: &Marks) -> bool {
+        let uses = marks.uses(place);
+        uses > 0 && self.spares_used(place, uses, marks)
     }
 
-    /// Starts to hold a value. One that could never fit is not held, and pushes out none.
-    #[inline]
-    pub(super) fn admit(
+    /// Sends an entry to the new end of the main queue. That costs one use there, and all of them on trial.
+    #[inline(never)]
+    fn spares_used(&mut self, place: u32, uses: u8, marks: &Marks) -> bool {
+        let node = self.queues.node(place);
+        if node.queue == Main {
+            self.stale_run =
+                if uses == node.uses_left { self.stale_run.saturating_add(1) } else { 0 };
+            if self.stale_run > STALE_RUN {
+                return false;
+            }
+            node.uses_left = uses - 1;
+        }
+        node.placed = self.time.ticks();
+        marks.set(place, node.uses_left);
+        self.queues.move_to_newest(place, Main);
+        true
+    }
+
+    /// `for_main` is the weight that is about to join the main queue.
+    #[inline(always)]
+    fn evict_down_to(
         &mut self,
-        (value, weight): (&P, u64),
-        (ticket, first_key): (&Ticket, u32),
-        (usage, now): (&Usage, u64),
-        evicted: impl FnMut(P),
+        weight: u64,
+        for_main: u64,
+        marks: &Marks,
+        mut evicted: impl FnMut(Held),
     ) {
-        let Some(room) = self.capacity.checked_sub(weight) else { return };
-        let is_proven =
-            usage.marks.is_none() || self.rejected.is_among_last(first_key, self.places.len());
-        self.evict_down_to(room, usage, evicted);
-        self.latest_serial = serial_after(self.latest_serial);
-        let held = Held { value: value.clone(), serial: self.latest_serial, keys: 1, first_key };
-        let stay = self.push(held, if is_proven { Queue::Main } else { Queue::Trial }, weight);
-        usage.begin(stay, 0, now.max(self.floor));
-        ticket.set(stay);
-    }
-
-    /// Without marks every value is in the main queue, and its oldest goes.
-    #[inline]
-    pub(super) fn evict_down_to(&mut self, weight: u64, usage: &Usage, mut evicted: impl FnMut(P)) {
-        // Readers mark values while this runs, and could otherwise keep it going round.
-        let mut reprieves = self.places.len().saturating_mul(4);
+        let mut reprieves = REPRIEVES;
         while self.weight() > weight {
-            let is_trial_full = self.queues.weight(Queue::Trial) > self.capacity / TRIAL_SHARE;
-            let is_on_trial = is_trial_full || self.queues.oldest(Queue::Main).is_none();
-            let Some(place) =
-                self.queues.oldest(if is_on_trial { Queue::Trial } else { Queue::Main })
+            let (first, second) =
+                if self.main_has_room_for(for_main) { (Trial, Main) } else { (Main, Trial) };
+            let Some(place) = self.queues.oldest(first).or_else(|| self.queues.oldest(second))
             else {
                 return;
             };
-            if reprieves > 0 && usage.marks.as_ref().is_some_and(|it| it.spend(place, is_on_trial))
-            {
+            if reprieves > 0 && self.spares(place, marks) {
                 reprieves -= 1;
-                self.queues.move_to_newest(place, Queue::Main);
                 continue;
             }
-            let span = self.places.len();
-            let Some(held) = self.remove(place, usage) else { return };
-            if is_on_trial {
-                self.rejected.add(held.first_key, span);
+            let Node { hash, queue, placed, .. } = *self.queues.node(place);
+            if !self.has_few() {
+                let meter = &mut self.evicted[queue as usize];
+                meter.add(self.queues.weight_at(place), self.unit);
+                self.ghosts.fit(self.queues.len());
+                self.ghosts.add(hash, queue, placed, meter.ticks());
             }
-            self.evictions += 1;
-            evicted(held.value);
+            (self.evictions, reprieves) = (self.evictions + 1, REPRIEVES);
+            evicted(Held { hash, stay: self.queues.remove(place) });
         }
     }
 
-    #[inline(always)]
-    fn remove(&mut self, place: u32, usage: &Usage) -> Option<Held<P>> {
-        let held = self.queues.remove(place)?;
-        let hash = spread(address(&*held.value));
-        if let Ok(found) = self.places.find_entry(hash, |&(_, other)| other == place) {
-            found.remove();
+    /// Puts a few entries in one queue, with those used since the last miss at its new end, the most used last.
+    #[inline(never)]
+    fn sort_by_use(&mut self, marks: &Marks) {
+        while let Some(place) = self.queues.oldest(Trial) {
+            self.queues.move_to_newest(place, Main);
         }
-        usage.marks.as_ref().inspect(|marks| _ = marks.end(place));
-        Some(held)
-    }
-
-    /// Ends a stay, whichever keys have tickets for it.
-    pub(super) fn end(&mut self, place: u32, usage: &Usage) -> Option<P> {
-        let held = self.remove(place, usage)?;
-        self.shrink_if_sparse(usage);
-        Some(held.value)
-    }
-
-    /// An entry with this value and ticket has gone. If no other has one for its stay, that ends.
-    pub(super) fn leave(&mut self, value: usize, ticket: Stay, usage: &Usage) -> Option<P> {
-        let place = self.place_of(value)?;
-        let held = self.queues.get_mut(place).filter(|held| held.serial == ticket.serial)?;
-        held.keys -= 1;
-        (held.keys == 0).then(|| self.end(place, usage))?
-    }
-
-    /// Moves the stays to the first places. Their tickets are put right as they are next used.
-    pub(super) fn shrink_if_sparse(&mut self, usage: &Usage) {
-        if self.queues.extent() <= KEPT_PLACES || self.places.len() >= self.queues.extent() / 8 {
-            return;
-        }
-        for (held, queue, weight, uses, last_used) in self.empty(usage) {
-            usage.begin(self.push(held, queue, weight), uses, last_used);
-        }
-    }
-
-    /// Takes out all that is known of each stay, oldest first, and gives the policy's memory back.
-    fn empty(&mut self, usage: &Usage) -> Vec<(Held<P>, Queue, u64, u32, u64)> {
-        let mut stays = Vec::with_capacity(self.places.len());
-        while let Some((place, held, queue, weight)) = self.queues.pop() {
-            let uses = usage.marks.as_ref().map_or(0, |marks| marks.end(place));
-            stays.push((held, queue, weight, uses, usage.last_used(place)));
-        }
-        (self.places, self.rejected.slots, self.cursor) = (HashTable::new(), Vec::new(), 0);
-        self.queues = Queues::new();
-        stays
-    }
-
-    pub(super) fn take_all(&mut self, usage: &Usage) -> Vec<P> {
-        self.empty(usage).into_iter().map(|(held, ..)| held.value).collect()
-    }
-
-    /// Looks at the next few places, or from the start at all of them, and ends the stays that `is_idle`
-    /// finds so by their time of last use. It tells whether it has come to the end.
-    pub(super) fn scan(
-        &mut self,
-        places: Option<usize>,
-        (usage, now): (&Usage, u64),
-        mut is_idle: impl FnMut(u64) -> bool,
-        idle: &mut Vec<P>,
-    ) -> bool {
-        let (start, extent) = (places.map_or(0, |_| self.cursor as usize), self.queues.extent());
-        let end = places.map_or(extent, |places| extent.min(start + places));
-        for place in start as u32..end as u32 {
-            if self.queues.get(place).is_some() && is_idle(usage.last_used(place)) {
-                idle.extend(self.remove(place, usage).map(|held| held.value));
+        // Each round moves the used ones behind the rest, so the next round need look only at those.
+        let (mut first, mut count) = (self.queues.oldest(Main), self.queues.len());
+        for _ in 0..MOST_USES {
+            let Some(mut place) = first.take() else { return };
+            for _ in 0..std::mem::take(&mut count) {
+                let newer = self.queues.newer_than(place);
+                if self.spares(place, marks) {
+                    (first, count) = (first.or(Some(place)), count + 1);
+                }
+                place = newer;
             }
         }
-        (self.cursor, self.floor) =
-            (if end == extent { 0 } else { end as u32 }, self.floor.max(now));
-        self.shrink_if_sparse(usage);
-        end == extent
     }
 }

@@ -1,12 +1,42 @@
-//! Two queues of numbered places, from which any place can be taken out in constant time.
+//! The policy's two queues of numbered places, from which any place can be taken out in constant time.
 
 const NOWHERE: u32 = u32::MAX;
+/// Queues with no more places than this do not shrink.
+const KEPT_PLACES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Queue {
-    /// New values, until they are used again.
+    /// New entries, until they are used again.
     Trial,
     Main,
+}
+
+/// Names one spell of holding one entry. It is packed so that it fits beside an enum's tag.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(Rust, packed(2))]
+pub struct Stay {
+    pub(super) place: u32,
+    /// Never zero, which marks a vacant place.
+    serial: u16,
+}
+
+impl Stay {
+    /// That of an entry which is stored, and is about to be admitted or let go.
+    pub(super) const PENDING: Self = Self { place: NOWHERE >> 1, serial: 0 };
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    older: u32,
+    /// In a vacant place, the next vacant one.
+    newer: u32,
+    serial: u16,
+    pub(super) hash: u32,
+    pub(super) queue: Queue,
+    /// The policy's time when it was admitted, or last sent to the new end of the main queue.
+    pub(super) placed: u16,
+    /// The uses that it had left then. If it has no more now, it has not been used since.
+    pub(super) uses_left: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -16,117 +46,207 @@ struct Ends {
     weight: u64,
 }
 
-struct Node<T> {
-    older: u32,
-    /// In a vacant place, the next vacant one.
-    newer: u32,
-    queue: Queue,
-    weight: u64,
-    item: Option<T>,
-}
-
-pub(super) struct Queues<T> {
-    nodes: Vec<Node<T>>,
+pub(super) struct Queues {
+    nodes: Vec<Node>,
+    /// By place. It is only as long as it must be, and a missing weight is 1.
+    weights: Vec<u64>,
     ends: [Ends; 2],
+    len: usize,
     first_vacant: u32,
+    latest_serial: u16,
 }
 
-impl<T> Queues<T> {
+impl Queues {
     pub(super) const fn new() -> Self {
-        let ends = Ends { oldest: NOWHERE, newest: NOWHERE, weight: 0 };
-        Self { nodes: Vec::new(), ends: [ends; 2], first_vacant: NOWHERE }
+        let ends = [Ends { oldest: NOWHERE, newest: NOWHERE, weight: 0 }; 2];
+        Self {
+            nodes: Vec::new(),
+            weights: Vec::new(),
+            ends,
+            len: 0,
+            first_vacant: NOWHERE,
+            latest_serial: 0,
+        }
     }
 
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
     pub(super) fn weight(&self, queue: Queue) -> u64 {
         self.ends[queue as usize].weight
     }
 
+    #[inline]
+    pub(super) fn weight_at(&self, place: u32) -> u64 {
+        self.weights.get(place as usize).copied().unwrap_or(1)
+    }
+
+    #[inline]
     pub(super) fn oldest(&self, queue: Queue) -> Option<u32> {
         Some(self.ends[queue as usize].oldest).filter(|&place| place != NOWHERE)
     }
 
-    pub(super) fn get(&self, place: u32) -> Option<&T> {
-        self.nodes.get(place as usize)?.item.as_ref()
+    #[inline]
+    pub(super) fn newer_than(&self, place: u32) -> u32 {
+        self.nodes[place as usize].newer
     }
 
-    pub(super) fn get_mut(&mut self, place: u32) -> Option<&mut T> {
-        self.nodes.get_mut(place as usize)?.item.as_mut()
+    #[inline]
+    pub(super) fn node(&mut self, place: u32) -> &mut Node {
+        &mut self.nodes[place as usize]
     }
 
-    #[inline(always)]
-    pub(super) fn push(&mut self, queue: Queue, weight: u64, item: T) -> u32 {
-        let mut place = self.first_vacant;
-        match self.nodes.get_mut(place as usize) {
-            Some(node) => {
-                self.first_vacant = node.newer;
-                (node.weight, node.item) = (weight, Some(item));
-            }
-            None => {
-                assert!(self.nodes.len() < 1 << 31, "weakref: a cache holds 2^31 values");
-                place = self.nodes.len() as u32;
-                self.nodes.push(Node {
-                    older: NOWHERE,
-                    newer: NOWHERE,
-                    queue,
-                    weight,
-                    item: Some(item),
-                });
-            }
+    /// The hash of a stay that still lasts.
+    #[inline]
+    pub(super) fn hash_of(&self, stay: Stay) -> Option<u32> {
+        self.nodes
+            .get(stay.place as usize)
+            .filter(|node| node.serial == stay.serial)
+            .map(|node| node.hash)
+    }
+
+    /// The hashes and stays from this place on.
+    pub(super) fn stays_from(&self, first: usize) -> impl Iterator<Item = (u32, Stay)> {
+        let held = self.nodes.iter().zip(0..).skip(first).filter(|(node, _)| node.serial != 0);
+        held.map(|(node, place)| (node.hash, Stay { place, serial: node.serial }))
+    }
+
+    /// Whether the next entry takes a place that there has not been before.
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.first_vacant == NOWHERE
+    }
+
+    /// Adds a vacant place and gives its number. No more than `most` will be wanted.
+    #[cold]
+    pub(super) fn grow(&mut self, most: u64) -> u32 {
+        let len = self.nodes.len();
+        assert!(
+            len < Stay::PENDING.place as usize,
+            "weakref: a cache holds fewer than 2^31 entries"
+        );
+        if len == self.nodes.capacity() {
+            let to_come = most.saturating_sub(len as u64).max(1 + len as u64 / 64);
+            self.nodes.reserve_exact(to_come.min(len.max(4) as u64) as usize);
         }
-        self.link(place, queue);
-        place
+        let (queue, newer) = (Queue::Trial, self.first_vacant);
+        self.nodes.push(Node {
+            older: NOWHERE,
+            newer,
+            serial: 0,
+            hash: 0,
+            queue,
+            placed: 0,
+            uses_left: 0,
+        });
+        self.first_vacant = len as u32;
+        self.first_vacant
     }
 
+    /// There must be a vacant place.
+    #[inline(always)]
+    pub(super) fn push(&mut self, queue: Queue, hash: u32, weight: u64, placed: u16) -> Stay {
+        self.latest_serial = self.latest_serial.wrapping_add(1).max(1);
+        let (place, serial) = (self.first_vacant, self.latest_serial);
+        let node = &mut self.nodes[place as usize];
+        self.first_vacant = node.newer;
+        (node.serial, node.hash, node.placed, node.uses_left) = (serial, hash, placed, 0);
+        self.set_weight(place, weight);
+        self.link(place, queue);
+        self.len += 1;
+        Stay { place, serial }
+    }
+
+    #[inline]
+    fn set_weight(&mut self, place: u32, weight: u64) {
+        if weight != 1 && self.weights.len() <= place as usize {
+            self.weights.resize(place as usize + 1, 1);
+        }
+        self.weights.get_mut(place as usize).into_iter().for_each(|own| *own = weight);
+    }
+
+    #[inline]
     pub(super) fn move_to_newest(&mut self, place: u32, queue: Queue) {
         self.unlink(place);
         self.link(place, queue);
     }
 
+    /// Gives the stay that it ends.
     #[inline(always)]
-    pub(super) fn remove(&mut self, place: u32) -> Option<T> {
-        let item = self.nodes.get_mut(place as usize)?.item.take()?;
+    pub(super) fn remove(&mut self, place: u32) -> Stay {
         self.unlink(place);
-        self.nodes[place as usize].newer = self.first_vacant;
-        self.first_vacant = place;
-        Some(item)
-    }
-
-    /// The number of places, vacant ones included.
-    pub(super) fn extent(&self) -> usize {
-        self.nodes.len()
-    }
-
-    /// Takes out the oldest of either queue, and gives its place, queue and weight too.
-    pub(super) fn pop(&mut self) -> Option<(u32, T, Queue, u64)> {
-        let place = self.oldest(Queue::Trial).or(self.oldest(Queue::Main))?;
-        let Node { queue, weight, .. } = self.nodes[place as usize];
-        Some((place, self.remove(place)?, queue, weight))
+        let node = &mut self.nodes[place as usize];
+        let stay = Stay { place, serial: node.serial };
+        (node.serial, node.newer) = (0, self.first_vacant);
+        (self.first_vacant, self.len) = (place, self.len - 1);
+        stay
     }
 
     #[inline]
-    fn link(&mut self, place: u32, queue: Queue) {
-        let (node, ends) = (&mut self.nodes[place as usize], &mut self.ends[queue as usize]);
-        (node.older, node.newer, node.queue) = (ends.newest, NOWHERE, queue);
-        ends.weight += node.weight;
-        match ends.newest {
-            NOWHERE => ends.oldest = place,
-            older => self.nodes[older as usize].newer = place,
+    pub(super) fn is_sparse(&self) -> bool {
+        self.nodes.len() > KEPT_PLACES && self.len < self.nodes.len() / 8
+    }
+
+    /// Moves a stay to a vacant place below `limit`, if there is one. Higher places are not used again before
+    /// [`shrink`](Self::shrink).
+    pub(super) fn move_below(&mut self, stay: Stay, limit: usize) -> Option<Stay> {
+        let place = loop {
+            let place = self.first_vacant;
+            self.first_vacant = self.nodes.get(place as usize)?.newer;
+            if (place as usize) < limit {
+                break place;
+            }
+        };
+        let node @ Node { older, newer, queue, .. } = self.nodes[stay.place as usize];
+        self.nodes[stay.place as usize].serial = 0;
+        self.nodes[place as usize] = node;
+        self.set_weight(place, self.weight_at(stay.place));
+        self.join(queue, older, place);
+        self.join(queue, place, newer);
+        Some(Stay { place, ..stay })
+    }
+
+    /// Gives back the vacant places at the end.
+    pub(super) fn shrink(&mut self) {
+        let extent =
+            self.nodes.iter().rposition(|node| node.serial != 0).map_or(0, |last| last + 1);
+        self.nodes.truncate(extent);
+        self.nodes.shrink_to_fit();
+        self.weights.truncate(extent);
+        self.weights.shrink_to_fit();
+        self.first_vacant = NOWHERE;
+        for (place, node) in
+            self.nodes.iter_mut().enumerate().rev().filter(|(_, node)| node.serial == 0)
+        {
+            (node.newer, self.first_vacant) = (self.first_vacant, place as u32);
         }
-        ends.newest = place;
     }
 
-    #[inline]
-    fn unlink(&mut self, place: u32) {
-        let Node { older, newer, queue, weight, .. } = self.nodes[place as usize];
+    /// Makes two places neighbours. Either may be `NOWHERE`.
+    #[inline(always)]
+    fn join(&mut self, queue: Queue, older: u32, newer: u32) {
         let ends = &mut self.ends[queue as usize];
-        ends.weight -= weight;
-        match older {
-            NOWHERE => ends.oldest = newer,
-            _ => self.nodes[older as usize].newer = newer,
-        }
-        match newer {
-            NOWHERE => ends.newest = older,
-            _ => self.nodes[newer as usize].older = older,
-        }
+        *self.nodes.get_mut(older as usize).map_or(&mut ends.oldest, |node| &mut node.newer) =
+            newer;
+        *self.nodes.get_mut(newer as usize).map_or(&mut ends.newest, |node| &mut node.older) =
+            older;
+    }
+
+    #[inline(always)]
+    fn link(&mut self, place: u32, queue: Queue) {
+        self.ends[queue as usize].weight += self.weight_at(place);
+        self.nodes[place as usize].queue = queue;
+        self.join(queue, self.ends[queue as usize].newest, place);
+        self.join(queue, place, NOWHERE);
+    }
+
+    #[inline(always)]
+    fn unlink(&mut self, place: u32) {
+        let Node { older, newer, queue, .. } = self.nodes[place as usize];
+        self.ends[queue as usize].weight -= self.weight_at(place);
+        self.join(queue, older, newer);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use weakref_core::seam::{Padded, thread_number};
 
-use crate::table::Event;
+use crate::load::Event;
 
 const STRIPES: usize = 16;
 
@@ -28,13 +28,13 @@ const STRIPES: usize = 16;
 pub struct CacheStats {
     /// Look-ups that found a live value, at once or by waiting for another caller's loader.
     pub hits: u64,
-    /// Look-ups that found none.
+    /// Every other look-up, also one that was cancelled or that panicked while it waited.
     pub misses: u64,
     /// Loaders that gave a value, after a miss or in a reload.
     pub loads: u64,
-    /// Values that the cache let go of to stay within its capacity.
+    /// Entries that the cache let go of to stay within its capacity.
     pub evictions: u64,
-    /// Entries that reached their time to live, and values that the cache let go of for being idle.
+    /// Entries that reached their time to live, and those that the cache let go of for being idle.
     pub expirations: u64,
 }
 

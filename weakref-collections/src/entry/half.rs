@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 use std::mem;
 
 use weakref_core::hook::postpone;
-use weakref_core::seam::{self, Flavour as _, RawSlot, WeakPointer};
+use weakref_core::seam::{self, RawSlot, WeakPointer};
 
-use crate::flavour::{Erased, Flavour};
+use crate::flavour::{Fits, Flavour};
 use crate::pointer::{self, Pointer, Tracked, address};
 
 /// What it provides is right for an owned half.
@@ -14,13 +14,15 @@ pub trait Half<F: Flavour>: Sized + 'static {
     const IS_WEAK: bool = false;
     /// Whether it is weak and has a slot, which tells of its death.
     const IS_WATCHED: bool = false;
-    /// Whether dropping it runs none of the user's code.
+    /// Whether it is weak, but owns its object for as long as a cache holds it.
+    const MAY_OWN: bool = false;
+    /// Whether dropping it runs none of the user's code, once it has been loosened.
     const IS_INERT: bool = Self::IS_WEAK || !mem::needs_drop::<Self>();
 
     /// Keeps the half alive. It may be a last owner, so it goes by `release`.
     type Hold: 'static;
     /// What the user gets.
-    type Strong: 'static;
+    type Strong: Fits<F>;
 
     fn hold(&self) -> Option<Self::Hold>;
     fn view<'a>(&'a self, hold: &'a Self::Hold) -> &'a Self::Strong;
@@ -56,13 +58,18 @@ pub trait Half<F: Flavour>: Sized + 'static {
         None
     }
 
-    /// Only a weak half has one.
-    fn duplicate(&self) -> Option<Self> {
-        None
+    /// Whether its object's slot is to tell of its death.
+    fn is_registered(&self) -> bool {
+        Self::IS_WATCHED
     }
 
-    /// A hold for waiters, if the half needs one to stay alive.
-    fn share(_strong: &Self::Strong) -> Option<Erased<F>> {
+    /// Makes it no longer own its object, on which the caller has a hold. It tells whether it did own it.
+    fn loosen(&mut self) -> bool {
+        false
+    }
+
+    /// What a lease on a watched object needs. It panics if the object would outlast its lease.
+    fn lease(_strong: &Self::Strong) -> Option<(Self, &RawSlot<F>)> {
         None
     }
 
@@ -94,13 +101,11 @@ pub trait Half<F: Flavour>: Sized + 'static {
 /// A value on its way into a table, and all that storing it needs of the user's code. It outlives the
 /// lock, in case it is not stored.
 pub struct Incoming<'a, F: Flavour, V: Half<F>> {
-    half: Option<V>,
-    /// What a cache is to hold.
+    pub(crate) half: Option<V>,
+    /// What a cache is to hold, or a lease to watch.
     pub(crate) strong: Option<&'a V::Strong>,
     pub(crate) slot: Option<&'a RawSlot<F>>,
     pub(crate) key_slot: Option<&'a RawSlot<F>>,
-    /// The time, in a cache whose entries expire.
-    pub(crate) stamp: u64,
 }
 
 impl<F: Flavour, V: Half<F>> Incoming<'_, F, V> {
@@ -113,11 +118,11 @@ impl<F: Flavour, V: Half<F>> Incoming<'_, F, V> {
 pub struct Owned<T>(pub(crate) T);
 
 #[inline]
-pub(crate) fn owned<'a, F: Flavour, T: 'static>(value: T) -> Incoming<'a, F, Owned<T>> {
-    Incoming { half: Some(Owned(value)), strong: None, slot: None, key_slot: None, stamp: 0 }
+pub(crate) fn owned<'a, F: Flavour, T: Fits<F>>(value: T) -> Incoming<'a, F, Owned<T>> {
+    Incoming { half: Some(Owned(value)), strong: None, slot: None, key_slot: None }
 }
 
-impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
+impl<F: Flavour, T: Fits<F>> Half<F> for Owned<T> {
     type Hold = ();
     type Strong = T;
 
@@ -148,23 +153,20 @@ impl<F: Flavour, T: 'static> Half<F> for Owned<T> {
     }
 }
 
-/// A weak pointer that is watched or swept, and a note that the collection keeps beside it.
-pub struct Weakly<P: Pointer, W, Note = ()> {
+/// A weak pointer that is watched or swept.
+pub struct Weakly<P: Pointer, W> {
     pub(crate) weak: P::Weak,
-    pub(crate) note: Note,
     policy: PhantomData<fn() -> W>,
 }
 
-impl<P: Pointer, W, Note: Default> Weakly<P, W, Note> {
+impl<P: Pointer, W> Weakly<P, W> {
     #[inline]
     pub(crate) fn new(strong: &P) -> Self {
-        Self { weak: P::downgrade(strong), note: Note::default(), policy: PhantomData }
+        Self { weak: P::downgrade(strong), policy: PhantomData }
     }
 }
 
-impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour>
-    for Weakly<P, W, Note>
-{
+impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
     const IS_WEAK: bool = true;
     const IS_WATCHED: bool = P::IS_WATCHED;
 
@@ -204,27 +206,29 @@ impl<P: Tracked<W>, W: 'static, Note: Clone + Default + 'static> Half<P::Flavour
         hold
     }
 
-    fn duplicate(&self) -> Option<Self> {
-        Some(self.clone_half())
-    }
-
     #[inline]
     fn is_source_of(&self, copy: &P) -> bool {
         self.address() == Some(address(&**copy))
     }
 
-    fn share(strong: &P) -> Option<Erased<P::Flavour>> {
-        Some(P::Flavour::erase::<P>(P::Flavour::share(strong.clone())))
+    fn lease(strong: &P) -> Option<(Self, &RawSlot<P::Flavour>)> {
+        assert!(
+            P::drops_slot_last(strong),
+            "weakref: exclusive loading cannot tell when a `{}` has been destroyed, because part of it is \
+             dropped after its slot; remove the option `first`, or declare the slot as the last field",
+            std::any::type_name::<P::Target>()
+        );
+        P::slot(strong).map(|slot| (Self::new(strong), slot))
     }
 
     #[inline]
     fn incoming(strong: &P) -> Incoming<'_, P::Flavour, Self> {
         let (slot, half) = (P::slot(strong), Some(Self::new(strong)));
-        Incoming { half, strong: Some(strong), slot, key_slot: None, stamp: 0 }
+        Incoming { half, strong: Some(strong), slot, key_slot: None }
     }
 
     fn clone_half(&self) -> Self {
-        Self { weak: self.weak.clone(), note: self.note.clone(), policy: PhantomData }
+        Self { weak: self.weak.clone(), policy: PhantomData }
     }
 
     #[inline]

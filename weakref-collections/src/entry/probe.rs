@@ -25,18 +25,26 @@ pub(crate) trait NewKey<'a, F: Flavour, K>: Probe<K> {
     fn supply(&mut self) -> K;
     fn restore(&mut self, key: K);
 
+    /// Like `supply`, but the probe goes on matching.
+    fn duplicate(&mut self, _copy: fn(&K) -> K) -> K {
+        self.supply()
+    }
+
+    /// Compares two stored keys as a probe of this type would.
+    fn same_key(left: &K, right: &K) -> bool;
+
     fn slot(&self) -> Option<&'a RawSlot<F>> {
         None
     }
 }
 
 /// Seeks an owned key with an equal one, which it gives up.
-pub(crate) struct OwnedKey<K>(Token, Option<K>);
+pub(crate) struct OwnedKey<K>(Token, Option<Owned<K>>);
 
 impl<K: Hash> OwnedKey<K> {
     #[inline]
     pub(crate) fn new(key: K, hasher: &impl BuildHasher) -> Self {
-        Self(Token::of_hash(hasher.hash_one(&key)), Some(key))
+        Self(Token::of_hash(hasher.hash_one(&key)), Some(Owned(key)))
     }
 }
 
@@ -48,18 +56,26 @@ impl<K: Eq> Probe<Owned<K>> for OwnedKey<K> {
 
     #[inline]
     fn matches(&mut self, stored: &Owned<K>) -> bool {
-        self.1.as_ref().is_some_and(|key| stored.0 == *key)
+        self.1.as_ref().is_some_and(|key| stored.0 == key.0)
     }
 }
 
 impl<F: Flavour, K: Eq> NewKey<'_, F, Owned<K>> for OwnedKey<K> {
     #[inline]
     fn supply(&mut self) -> Owned<K> {
-        Owned(self.1.take().expect("a key is supplied once"))
+        self.1.take().expect("a key is supplied once")
     }
 
     fn restore(&mut self, key: Owned<K>) {
-        self.1 = Some(key.0);
+        self.1 = Some(key);
+    }
+
+    fn duplicate(&mut self, copy: fn(&Owned<K>) -> Owned<K>) -> Owned<K> {
+        copy(self.1.as_ref().expect("a key is copied before it is supplied"))
+    }
+
+    fn same_key(left: &Owned<K>, right: &Owned<K>) -> bool {
+        left.0 == right.0
     }
 }
 
@@ -73,7 +89,12 @@ pub(crate) struct BorrowedKey<'a, Q: ?Sized, K> {
 impl<'a, Q: Hash + ?Sized, K> BorrowedKey<'a, Q, K> {
     #[inline]
     pub(crate) fn new(sought: &'a Q, hasher: &impl BuildHasher) -> Self {
-        Self { hash: Token::of_hash(hasher.hash_one(sought)), sought, restored: None }
+        Self::hashed(sought, Token::of_hash(hasher.hash_one(sought)))
+    }
+
+    #[inline]
+    pub(crate) fn hashed(sought: &'a Q, hash: Token) -> Self {
+        Self { hash, sought, restored: None }
     }
 }
 
@@ -98,6 +119,10 @@ impl<F: Flavour, K: Borrow<Q>, Q: ToOwned<Owned = K> + Eq + ?Sized> NewKey<'_, F
 
     fn restore(&mut self, key: Owned<K>) {
         self.restored = Some(key.0);
+    }
+
+    fn same_key(left: &Owned<K>, right: &Owned<K>) -> bool {
+        left.0.borrow() == right.0.borrow()
     }
 }
 
@@ -227,6 +252,14 @@ impl<'a, P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>>
     }
 
     fn restore(&mut self, _: Weakly<P, W>) {}
+
+    fn same_key(left: &Weakly<P, W>, right: &Weakly<P, W>) -> bool {
+        let keys = [left, right].map(|key| key.weak.upgrade());
+        let is_same = matches!(&keys, [Some(left), Some(right)]
+            if B::is_at(&raw const **left, right).unwrap_or_else(|| B::equals(left, right)));
+        keys.into_iter().flatten().for_each(release);
+        is_same
+    }
 
     #[inline]
     fn slot(&self) -> Option<&'a RawSlot<P::Flavour>> {

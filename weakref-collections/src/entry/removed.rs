@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::mem;
 
 use weakref_core::hook::postpone;
-use weakref_core::seam::contain;
+use weakref_core::seam::{contain, release_all};
 
 use super::half::Half;
 use crate::flavour::Flavour;
@@ -13,7 +13,7 @@ use crate::unwind::after_dropping;
 
 pub(crate) type CopyValue<V> = Option<fn(&V) -> V>;
 
-pub(crate) struct Listener<F: Flavour, K, V> {
+pub struct Listener<F: Flavour, K, V> {
     pub(crate) call: F::Function<(K, V, RemovalCause), ()>,
     /// For when the caller gets the value too. Without it, the listener is not told of those.
     pub(crate) copy_value: CopyValue<V>,
@@ -30,6 +30,8 @@ pub struct Removed<F: Flavour, K: Half<F>, V: Half<F>> {
     pub(crate) value: Option<V>,
     pub(crate) key_hold: Option<K::Hold>,
     pub(crate) value_hold: Option<V::Hold>,
+    /// Whether the hold on the value stands for a cache's.
+    pub(crate) was_held: bool,
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
@@ -37,7 +39,22 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
     #[inline]
     pub(crate) fn new(key: Option<K>, value: Option<V>) -> Self {
         let cause = RemovalCause::Died;
-        Self { listener: None, cause, key, value, key_hold: None, value_hold: None }
+        Self {
+            listener: None,
+            cause,
+            key,
+            value,
+            key_hold: None,
+            value_hold: None,
+            was_held: false,
+        }
+    }
+
+    /// Gives it the halves, which it has its holds on already.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, key: K, mut value: V) {
+        self.was_held = value.loosen();
+        (self.key, self.value) = (Some(key), Some(value));
     }
 
     #[inline]
@@ -45,10 +62,14 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         self.cause != RemovalCause::Died
     }
 
+    /// Keeps alive only what a cache was holding.
     #[inline]
     pub(crate) fn release_holds(&mut self) {
         self.key_hold.take().into_iter().for_each(K::release);
-        self.value_hold.take().into_iter().for_each(V::release);
+        self.value_hold
+            .take_if(|_| !(V::MAY_OWN && self.was_held))
+            .into_iter()
+            .for_each(V::release);
     }
 
     /// Takes the value, and leaves a copy if the listener wants one. If the copy panics, the listener
@@ -98,6 +119,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         }
         self.key.take().into_iter().for_each(K::discard);
         self.value.take().into_iter().for_each(V::discard);
+        self.was_held = false;
         self.release_holds();
     }
 
@@ -168,6 +190,11 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Iterator for Drained<F, K, V> {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Drained<F, K, V> {
     fn drop(&mut self) {
-        while self.pop().is_some() {}
+        // Together, so that a destructor which waits for another of these values has that one dropped.
+        let mut held = Vec::new();
+        while let Some(mut next) = self.pop() {
+            held.extend(next.value_hold.take());
+        }
+        release_all(held);
     }
 }

@@ -20,8 +20,8 @@ pub(crate) trait Errors<F: Flavour, T, Loaded> {
         None
     }
 
-    fn receive(_error: Erased<F>) -> Option<Self::Output> {
-        None
+    fn receive(_error: Erased<F>) -> Self::Output {
+        unreachable!("only a caller that shares its errors is given one")
     }
 }
 
@@ -76,7 +76,7 @@ impl<F: Flavour, T, E: Fits<F>> Errors<F, T, Result<T, E>> for SharedError {
         failure.as_ref().err().cloned().map(F::erase::<E>)
     }
 
-    fn receive(error: Erased<F>) -> Option<Self::Output> {
-        F::recover::<E>(error).map(Err)
+    fn receive(error: Erased<F>) -> Self::Output {
+        Err(F::recover::<E>(error).expect("a waiter is told only of its own type"))
     }
 }

@@ -1,38 +1,41 @@
-//! The loads in progress beside one shard, the old values that exclusive loads must outlast, and the
-//! callers that wait for either. Only this module knows their states. Nothing here locks a table.
+//! The loads in progress beside one shard, the leases that exclusive loads must outlast, and the callers
+//! that wait for either. Only this module knows their states. Nothing here locks a table.
 
+mod chains;
 mod errors;
-mod line;
+mod queue;
 mod records;
 mod running;
 
 use std::mem;
 
-use weakref_core::seam::{PARTS, Registrar, part_of, rarely};
+use weakref_core::seam::{PARTS, Pledge, Registrar, part_of, rarely};
 
+use self::chains::{Record, State};
 pub(crate) use self::errors::*;
-pub(crate) use self::line::{Caller, Duty, News, Wait};
-use self::records::{Records, first_load_id};
+pub(crate) use self::queue::{Caller, News, Wait};
+pub(crate) use self::records::AWAITED;
+use self::records::{Records, load_id};
 pub(crate) use self::running::*;
-use crate::entry::{Entry, Token};
+use crate::entry::{NewKey, Token};
 use crate::flavour::{Erased, Flavour};
-use crate::removal::RemovalCause;
+
+/// What a cache counts of its calls.
+#[derive(Clone, Copy)]
+pub enum Event {
+    Hit,
+    Miss,
+    Load,
+}
 
 /// What is to become of a loader's value.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Verdict {
     Store,
-    /// The key was invalidated or reloaded. The loader's caller still gets the value.
+    /// The key was removed or reloaded. The loader's caller still gets the value.
     Disowned,
     /// The key was given another value, which the caller gets if it is alive.
     Overtaken,
-}
-
-/// What a notice has ended.
-pub(crate) enum Ended<K, V> {
-    Load(K),
-    /// The listener is told only if there is a cause.
-    OldValue(Entry<K, V>, Option<RemovalCause>),
 }
 
 /// Nearly always there is no load, or one that nobody waits for. Neither needs an allocation.
@@ -47,65 +50,107 @@ enum Repr<F: Flavour, K, V> {
 
 #[inline]
 fn lone_id(hash_bits: u32) -> u64 {
-    first_load_id(Token::of_notice(hash_bits.into()))
+    load_id(Token::of_notice(hash_bits.into()))
 }
 
 impl<F: Flavour, K, V> Loads<F, K, V> {
     pub(crate) const IDLE: Self = Self(Repr::Idle);
 
-    /// Whether a new load or a new entry can concern nobody.
     pub(crate) fn is_idle(&self) -> bool {
         matches!(self.0, Repr::Idle)
     }
 
-    /// Whether an entry's leaving can concern nobody.
-    pub(crate) fn is_quiet(&self) -> bool {
-        !matches!(self.0, Repr::Many(_))
+    #[inline]
+    pub(crate) fn is_exclusive(&self) -> bool {
+        matches!(&self.0, Repr::Many(records) if records.copy_key.is_some())
     }
 
-    /// Whether this is the only load, and it is to be stored, and nobody waits.
-    #[inline]
-    pub(crate) fn is_lone(&self, id: u64) -> bool {
-        match self.0 {
-            Repr::Lone(bits, _) if lone_id(bits) == id => true,
-            _ => rarely(false),
+    /// Whether a new load or a new entry with this hash can concern nobody.
+    #[inline(always)]
+    pub(crate) fn is_clear(&self, hash: Token) -> bool {
+        self.is_idle() || rarely(self.is_clear_among_others(hash))
+    }
+
+    #[inline(never)]
+    fn is_clear_among_others(&self, hash: Token) -> bool {
+        match &self.0 {
+            Repr::Idle => true,
+            Repr::Lone(bits, _) => *bits != hash.hash_bits(),
+            Repr::Many(records) => records.is_clear(hash),
         }
     }
 
-    /// For an idle one.
+    /// Starts a load, for a hash that `is_clear`.
     #[inline(always)]
-    pub(crate) fn begin_lone(
+    pub(crate) fn begin(
         &mut self,
         hash: Token,
         key: K,
         registrar: &mut Registrar<'_, F>,
-    ) -> Duty<F> {
+    ) -> Pledge<F> {
+        if !self.is_idle() {
+            return rarely(self.begin_among_others(hash, key, &mut registrar.reborrow()));
+        }
         mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
-        registrar.pledge(first_load_id(hash))
+        registrar.pledge(load_id(hash))
+    }
+
+    #[inline(never)]
+    fn begin_among_others(
+        &mut self,
+        hash: Token,
+        key: K,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Pledge<F> {
+        self.records().begin(hash, key, registrar)
+    }
+
+    #[inline]
+    fn is_lone(&self, id: u64) -> bool {
+        matches!(self.0, Repr::Lone(bits, _) if lone_id(bits) == id)
     }
 
     #[inline(always)]
-    pub(crate) fn take_lone_key(&mut self) -> K {
-        match mem::replace(&mut self.0, Repr::Idle) {
-            Repr::Lone(_, key) => key,
-            _ => unreachable!("the caller has asked `is_lone`"),
+    fn take_lone_key(&mut self) -> Option<K> {
+        if let Repr::Lone(_, key) = mem::replace(&mut self.0, Repr::Idle) {
+            Some(key)
+        } else {
+            None
         }
     }
 
-    pub(crate) fn is_exclusive(&self) -> bool {
-        matches!(&self.0, Repr::Many(records) if records.is_exclusive)
+    /// Ends a load that is to be stored and whose value can concern nobody, and gives its key.
+    #[inline(always)]
+    pub(crate) fn finish_if_alone(&mut self, id: u64) -> Option<K> {
+        if self.is_lone(id) { self.take_lone_key() } else { rarely(self.finish_among_others(id)) }
     }
 
-    /// Runs `change` on the general form, and gives back the memory that it leaves unused.
-    pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
-        if self.is_quiet() {
+    #[inline(never)]
+    fn finish_among_others(&mut self, id: u64) -> Option<K> {
+        self.edit(|records| match records.is_alone(id).then(|| records.chains.take(id))??.state {
+            State::Load { key, .. } => Some(key),
+            _ => None,
+        })
+    }
+
+    #[inline]
+    fn records(&mut self) -> &mut Records<F, K, V> {
+        if !matches!(self.0, Repr::Many(_)) {
             let mut records = Box::new(Records::new());
             if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
-                records.add_load(lone_id(bits), key);
+                let state = State::Load { key, verdict: Verdict::Store, is_reload: false };
+                records.chains.put(Record::new(lone_id(bits), state));
             }
             self.0 = Repr::Many(records);
         }
         let Repr::Many(records) = &mut self.0 else { unreachable!("it was made above") };
+        records
+    }
+
+    /// Runs `change` on the general form, and gives back the memory that it leaves unused.
+    #[inline]
+    pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
+        let records = self.records();
         let result = change(records);
         if records.shrink() {
             self.0 = Repr::Idle;
@@ -114,70 +159,57 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     /// Like `edit`, but it does nothing where no load can have this hash, or with `None` any.
-    pub(crate) fn edit_for<R>(
+    #[inline]
+    pub(crate) fn edit_for(
         &mut self,
         hash: Option<Token>,
-        change: impl FnOnce(&mut Records<F, K, V>) -> R,
-    ) -> Option<R> {
-        match (&self.0, hash) {
-            (Repr::Idle, _) => None,
-            (Repr::Lone(bits, _), Some(hash)) if *bits != hash.hash_bits() => None,
-            _ => Some(self.edit(change)),
+        change: impl FnOnce(&mut Records<F, K, V>),
+    ) {
+        if !hash.map_or(self.is_idle(), |hash| self.is_clear(hash)) {
+            self.edit(change);
         }
     }
 
-    /// Gives a load its key back. Its line stays until a value is announced or its notice is given.
-    pub(crate) fn finish(
+    /// Gives a load's key back to its probe.
+    pub(crate) fn finish<'a>(
         &mut self,
-        duty: &mut Duty<F>,
+        id: u64,
+        probe: &mut impl NewKey<'a, F, K>,
         registrar: &mut Registrar<'_, F>,
-    ) -> (K, Verdict) {
-        if !self.is_lone(duty.id()) {
-            return self.edit(|records| records.finish(duty));
-        }
-        duty.fulfil(registrar);
-        (self.take_lone_key(), Verdict::Store)
+    ) -> Verdict {
+        self.edit(|records| records.finish(id, probe, registrar))
     }
 
-    /// Takes back the key of a load that could not be stored, so that nobody loads beside its value.
-    pub(crate) fn resume_if_exclusive(&mut self, duty: &Duty<F>, key: impl FnOnce() -> K) {
-        if self.is_exclusive() {
-            self.edit(|records| records.add_load(duty.id(), key()));
-        }
-    }
-
-    /// A key has a value. This wakes the line of `duty`, and those who wait behind a caller that was to
-    /// take over and may be slow to.
+    /// A key has a value, which those who wait for `pledge` get from `share`.
     pub(crate) fn announce_value(
         &mut self,
         hash: Token,
-        duty: &mut Duty<F>,
-        hold: impl Fn() -> Option<Erased<F>>,
+        pledge: &mut Pledge<F>,
+        share: impl Fn() -> Option<Erased<F>>,
         registrar: &mut Registrar<'_, F>,
     ) {
-        self.edit_for(Some(hash), |records| records.announce_value(hash, duty.id(), hold));
-        duty.fulfil(registrar);
+        if let Repr::Many(_) = self.0 {
+            self.edit(|records| records.announce_value(hash, pledge.id(), share));
+        }
+        pledge.fulfil(registrar);
     }
 
-    /// Ends whatever has this id, and has one of its waiters take over.
-    pub(crate) fn on_notice(
-        &mut self,
-        id: u64,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Option<Ended<K, V>> {
-        if self.is_quiet() {
-            return self.is_lone(id).then(|| Ended::Load(self.take_lone_key()));
+    /// Ends whatever has this id, has one of its waiters take over, and gives its key.
+    pub(crate) fn on_notice(&mut self, id: u64, registrar: &mut Registrar<'_, F>) -> Option<K> {
+        match self.0 {
+            Repr::Many(_) => self.edit(|records| records.on_notice(id, registrar)),
+            _ => self.is_lone(id).then(|| self.take_lone_key())?,
         }
-        self.edit(|records| records.on_notice(id, registrar))
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
+        let Records { chains, copy_key, same_key, .. } = self.records();
         let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::IDLE).collect();
-        if self.is_exclusive() {
-            parts.iter_mut().for_each(|part| part.edit(|records| records.is_exclusive = true));
+        for record in chains.take_all() {
+            parts[part_of(record.id)].records().chains.put(record);
         }
-        for record @ (id, ..) in self.edit(Records::take_all) {
-            parts[part_of(id)].edit(|records| *records.record(id) = record);
+        for part in &mut parts {
+            part.edit(|records| (records.copy_key, records.same_key) = (*copy_key, *same_key));
         }
         parts
     }

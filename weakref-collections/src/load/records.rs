@@ -1,194 +1,246 @@
-//! The general form of a shard's loads: records, each with a line of waiters.
+//! The general form of a shard's loads: who waits for what, and whose value is stored.
 //!
-//! A record's id is the notice that ends it. It has the key's hash bits, as an entry's token does.
+//! Callers wait in the queue of their key's head. In an ordinary map a chain is one load or some overlapping
+//! reloads, all of which may still store, and a load that is disowned leaves it. Under exclusive loading
+//! nothing leaves before its end: a chain is leases and then loads, and a loader runs only when it is first.
 
 use std::any::TypeId;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::{iter, mem};
 
-use hashbrown::HashTable;
-use weakref_core::seam::{Registrar, is_sparse};
+use weakref_core::seam::{Pledge, RawSlot, Registrar, mix};
 
-use super::line::{Caller, Duty, Line, News, Wait, tell};
-use super::{Ended, Verdict};
-use crate::entry::{Entry, FIRST_FREE_BIT, Probe, Token};
+use super::Verdict;
+use super::chains::{Chains, NO_ID, Record, State};
+use super::queue::{Caller, News, Wait, WaitQueue, tell};
+use crate::entry::{FIRST_FREE_BIT, Half, NewKey, Probe, Token};
 use crate::flavour::{Erased, Flavour};
-use crate::removal::RemovalCause;
 
 const LOAD: u64 = 1 << FIRST_FREE_BIT;
-/// Marks the line of those behind a waiter that has been woken to take over.
+/// Marks the queue of those behind a waiter that has been woken to take over.
 const BEHIND: u64 = LOAD << 1;
+/// Registered on a leased value that a load has come to wait for. It names no record.
+pub(crate) const AWAITED: u64 = LOAD | BEHIND;
 
 #[inline]
-pub(super) fn first_load_id(hash: Token) -> u64 {
-    hash.key_notice() | LOAD
-}
-
-fn table_hash(id: u64) -> u64 {
-    Token::of_notice(id).table_hash()
-}
-
-pub(super) enum State<K, V> {
-    Load(K, Verdict),
-    /// An entry that has left its shard, and whose value has yet to be destroyed.
-    OldValue(Entry<K, V>, Option<RemovalCause>),
-    /// Only a line: for a dead entry that is still in the shard, or for someone's duty.
-    Waiters,
-}
-
-impl<K, V> State<K, V> {
-    fn into_ended(self) -> Option<Ended<K, V>> {
-        match self {
-            Self::Load(key, _) => Some(Ended::Load(key)),
-            Self::OldValue(entry, cause) => Some(Ended::OldValue(entry, cause)),
-            Self::Waiters => None,
-        }
-    }
-}
-
-pub(super) type Record<F, K, V> = (u64, State<K, V>, Line<F>);
-
-fn to_be_stored<F: Flavour, K, V>((id, state, _): &Record<F, K, V>) -> Option<(u64, &K)> {
-    if let State::Load(key, Verdict::Store) = state { Some((*id, key)) } else { None }
+pub(super) fn load_id(twin: Token) -> u64 {
+    twin.key_notice() | LOAD
 }
 
 pub(crate) struct Records<F: Flavour, K, V> {
-    records: HashTable<Record<F, K, V>>,
+    pub(super) chains: Chains<F, K, V>,
     latest_twin: u32,
-    pub(crate) is_exclusive: bool,
+    /// Under exclusive loading, how a lease gets its key.
+    pub(crate) copy_key: Option<fn(&K) -> K>,
+    /// Left by a reload, for the removals that have an entry and no probe.
+    pub(super) same_key: Option<fn(&K, &K) -> bool>,
 }
 
 impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn new() -> Self {
-        Self { records: HashTable::new(), latest_twin: 0, is_exclusive: false }
+        Self { chains: Chains::new(), latest_twin: 0, copy_key: None, same_key: None }
     }
 
     /// Tells whether nothing is left to remember.
+    #[inline]
     pub(super) fn shrink(&mut self) -> bool {
-        if is_sparse(self.records.len(), self.records.capacity()) {
-            self.records.shrink_to(self.records.len() * 2, |record| table_hash(record.0));
-        }
-        self.records.is_empty() && !self.is_exclusive
+        self.chains.shrink();
+        self.chains.is_empty() && self.copy_key.is_none()
     }
 
-    fn twins(&self, hash: Token) -> impl Iterator<Item = &Record<F, K, V>> {
-        let records = self.records.iter_hash(hash.table_hash());
-        records.filter(move |record| Token::of_notice(record.0).is_twin_of(hash))
+    /// Whether a new load or a new entry with this hash can concern nobody.
+    #[inline]
+    pub(super) fn is_clear(&self, hash: Token) -> bool {
+        self.copy_key.is_none() && self.chains.heads_for(hash).next().is_none()
     }
 
-    /// Makes one with only a line if there is none.
-    pub(super) fn record(&mut self, id: u64) -> &mut Record<F, K, V> {
-        let place = self.records.entry(table_hash(id), |it| it.0 == id, |it| table_hash(it.0));
-        place.or_insert_with(|| (id, State::Waiters, Line::default())).into_mut()
+    fn record(&mut self, id: u64) -> &mut Record<F, K, V> {
+        self.chains.get_mut(id).expect("a record stays until its notice")
     }
 
-    fn remove(&mut self, id: u64) -> Option<Record<F, K, V>> {
-        Some(self.records.find_entry(table_hash(id), |record| record.0 == id).ok()?.remove().0)
-    }
-
-    pub(super) fn take_all(&mut self) -> Vec<Record<F, K, V>> {
-        self.records.drain().collect()
-    }
-
-    pub(crate) fn close(&mut self) -> Vec<Ended<K, V>> {
-        self.records.drain().filter_map(|(_, state, _)| state.into_ended()).collect()
-    }
-
-    /// What a load of this key must wait for, and that one's old value if it has one. `dead` is the key's
-    /// entry. It skips what `is_deferred`, since only this thread could give that notice.
-    pub(crate) fn blocker(
-        &self,
-        probe: &mut impl Probe<K>,
-        dead: Option<Token>,
-        is_deferred: impl Fn(u64) -> bool,
-    ) -> Option<(u64, Option<&V>)> {
-        let recorded = self.twins(probe.hash()).find_map(|(id, state, _)| {
-            let (key, value) = match state {
-                State::Load(key, to) if self.is_exclusive || *to == Verdict::Store => (key, None),
-                State::OldValue(entry, _) => (&entry.key, Some(&entry.value)),
-                _ => return None,
-            };
-            // In this order, because `Eq` may drop the load.
-            (probe.matches(key) && !is_deferred(*id)).then_some((*id, value))
-        });
-        let dead =
-            dead.map(Token::value_notice).filter(|&id| self.is_exclusive && !is_deferred(id));
-        recorded.or(dead.map(|id| (id, None)))
-    }
-
-    /// Fulfils a duty to those behind, who go to the front of the line with this id.
-    fn pass_on(&mut self, duty: &mut Duty<F>, id: u64, registrar: &mut Registrar<'_, F>) {
-        if let Some((_, _, behind)) = self.remove(duty.id()) {
-            self.record(id).2.put_in_front(behind);
-        }
-        duty.fulfil(registrar);
-    }
-
-    /// The caller goes after those for whom it has a duty.
-    pub(crate) fn wait_for(
-        &mut self,
-        blocker: u64,
-        caller: Caller,
-        for_others: &mut Duty<F>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Wait<F> {
-        self.pass_on(for_others, blocker, registrar);
-        self.record(blocker).2.join(caller)
-    }
-
-    pub(super) fn add_load(&mut self, id: u64, key: K) {
-        self.record(id).1 = State::Load(key, Verdict::Store);
-    }
-
-    /// Starts a load. Those for whom the caller has a duty now wait for that.
-    pub(crate) fn begin(
-        &mut self,
-        hash: Token,
-        key: K,
-        for_others: &mut Duty<F>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Duty<F> {
+    #[inline]
+    fn unused_load_id(&mut self, hash: Token) -> u64 {
         loop {
             self.latest_twin = self.latest_twin.wrapping_add(1);
-            let id = first_load_id(hash.twin(self.latest_twin));
-            if self.twins(hash).all(|record| record.0 != id) {
-                self.add_load(id, key);
-                self.pass_on(for_others, id, registrar);
-                return registrar.pledge(id);
+            let id = load_id(hash.twin(self.latest_twin));
+            if self.chains.get(id).is_none() {
+                return id;
             }
         }
     }
 
-    pub(super) fn finish(&mut self, duty: &Duty<F>) -> (K, Verdict) {
-        match mem::replace(&mut self.record(duty.id()).1, State::Waiters) {
-            State::Load(key, verdict) => (key, verdict),
-            _ => unreachable!("only its loader ends a load"),
+    /// Starts a load of a key that has no chain. Dropping the pledge, as a panic, an error or a cancellation
+    /// does, ends it.
+    #[inline]
+    pub(crate) fn begin(
+        &mut self,
+        hash: Token,
+        key: K,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Pledge<F> {
+        let id = self.unused_load_id(hash);
+        self.chains
+            .put(Record::new(id, State::Load { key, verdict: Verdict::Store, is_reload: false }));
+        registrar.pledge(id)
+    }
+
+    /// The key for a load's record. An exclusive load keeps another, for its lease.
+    pub(crate) fn key_for_load<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> K {
+        match self.copy_key {
+            Some(copy) => key.duplicate(copy),
+            None => key.supply(),
         }
     }
 
+    /// Starts a reload as the head of its key's chain, and so ahead of every waiter.
+    pub(crate) fn begin_reload<'a, N: NewKey<'a, F, K>>(
+        &mut self,
+        key: &mut N,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Pledge<F> {
+        let mut head = self.chains.head(key).unwrap_or(NO_ID);
+        let state =
+            State::Load { key: self.key_for_load(key), verdict: Verdict::Store, is_reload: true };
+        let mut record = Record::new(self.unused_load_id(key.hash()), state);
+        if let Some(earlier) = self.chains.get_mut(head) {
+            record.queue = mem::take(&mut earlier.queue);
+            let overlaps = matches!(earlier.state, State::Load { is_reload: true, .. });
+            if self.copy_key.is_some() || !overlaps {
+                self.disown_chain(head, Verdict::Disowned, registrar);
+                head = if self.copy_key.is_some() { head } else { NO_ID };
+            }
+        }
+        let pledge = registrar.pledge(record.id);
+        self.same_key = Some(N::same_key);
+        self.chains.insert(head, record, NO_ID);
+        pledge
+    }
+
+    /// What a caller must wait for, given the id of its `own` load if it has begun one.
+    ///
+    /// What has a notice that `is_deferred` has ended already, and only this thread could say so.
+    pub(crate) fn blocker(
+        &mut self,
+        probe: &mut impl Probe<K>,
+        own: u64,
+        is_deferred: impl Fn(u64) -> bool,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Option<u64> {
+        loop {
+            // Before `is_deferred`, because `Eq` may drop the load.
+            let blocker = match own {
+                NO_ID => self.chains.head(probe)?,
+                own => self.chains.get(self.chains.get(own)?.earlier)?.id,
+            };
+            if !is_deferred(blocker) {
+                return Some(blocker);
+            }
+            self.set_aside(blocker, Verdict::Disowned, registrar);
+        }
+    }
+
+    /// This record, and those that must end before it can.
+    pub(crate) fn awaited_through(&self, id: u64) -> impl Iterator<Item = u64> {
+        let earlier = |id: &u64| self.copy_key.and(self.chains.get(*id)).map(|it| it.earlier);
+        iter::successors(Some(id), earlier).take_while(|&id| id != NO_ID)
+    }
+
+    pub(crate) fn leased_value(&self, id: u64) -> Option<&V> {
+        if let State::Lease(_, value) = &self.chains.get(id)?.state { Some(value) } else { None }
+    }
+
+    /// Fulfils a pledge to those behind, who go to the front of the queue with this id.
+    pub(crate) fn pass_on(
+        &mut self,
+        behind: &mut Pledge<F>,
+        id: u64,
+        registrar: &mut Registrar<'_, F>,
+    ) {
+        if let Some(record) = self.chains.take(behind.id()) {
+            self.record(id).queue.put_in_front(record.queue);
+        }
+        behind.fulfil(registrar);
+    }
+
+    pub(crate) fn wait_for(&mut self, blocker: u64, caller: Caller) -> Wait<F> {
+        self.record(blocker).queue.join(caller)
+    }
+
+    /// Whether this load is to be stored, and its value can concern nobody.
+    #[inline]
+    pub(super) fn is_alone(&self, id: u64) -> bool {
+        let mut heads = self.chains.heads_for(Token::of_notice(id));
+        let is_it = |it: &Record<F, K, V>| {
+            it.id == id && it.earlier == NO_ID && it.is_to_be_stored() && it.queue.is_empty()
+        };
+        self.copy_key.is_none() && heads.next().is_some_and(is_it) && heads.next().is_none()
+    }
+
+    /// Gives a load its key back. If it is to be stored, the reloads that began before it no longer are.
+    ///
+    /// Its queue stays until a value is announced or its notice is given.
+    pub(super) fn finish<'a>(
+        &mut self,
+        id: u64,
+        probe: &mut impl NewKey<'a, F, K>,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Verdict {
+        if self.copy_key.is_none() {
+            let earlier = self.record(id).earlier;
+            self.disown_chain(earlier, Verdict::Disowned, registrar);
+        }
+        let (mut record, has_later) = self.chains.unlink(id).expect("only its loader ends a load");
+        let State::Load { key, verdict, .. } = mem::replace(&mut record.state, State::Waiters)
+        else {
+            unreachable!("a load ends once")
+        };
+        probe.restore(key);
+        self.chains.put_aside(record);
+        // Those who wait for a later reload will take this one's value.
+        if let Some(head) =
+            (has_later && verdict == Verdict::Store).then(|| self.chains.head(probe)).flatten()
+        {
+            let queue = mem::take(&mut self.record(head).queue);
+            self.record(id).queue.put_in_front(queue);
+        }
+        verdict
+    }
+
+    /// Gives a value to the queue with the id `own`. Those behind a caller that was to take over, and may be
+    /// slow to, are woken too, although they may want another key with this hash.
     pub(super) fn announce_value(
         &mut self,
         hash: Token,
         own: u64,
-        hold: impl Fn() -> Option<Erased<F>>,
+        share: impl Fn() -> Option<Erased<F>>,
     ) {
-        let unled =
-            |all: &Self| all.twins(hash).map(|it| it.0).find(|&id| id == own || id & BEHIND != 0);
-        while let Some((_, _, mut line)) = unled(self).and_then(|id| self.remove(id)) {
-            iter::from_fn(|| line.pop()).for_each(|waiter| tell(waiter, News::<F>::Stored(hold())));
+        let is_behind = |id: &u64| id & BEHIND != 0 && *id != own;
+        let others: Vec<u64> =
+            self.chains.heads_for(hash).map(|it| it.id).filter(is_behind).collect();
+        let has_waiters =
+            !others.is_empty() || self.chains.get(own).is_some_and(|it| !it.queue.is_empty());
+        // First, because it runs the user's `Clone`.
+        let value = has_waiters.then(share).flatten();
+        for id in iter::once(own).chain(others) {
+            let Some(record) = self.chains.take(id) else { continue };
+            record.queue.wake_all(|| match value.clone() {
+                Some(value) if id == own => News::Value(value),
+                value => News::LookAgain(value),
+            });
         }
+        value.into_iter().for_each(weakref_core::seam::release);
     }
 
     /// Those who came after the load was disowned want nothing of it.
-    pub(crate) fn announce_error(&mut self, duty: &Duty<F>, error_type: TypeId, error: &Erased<F>) {
-        if let (_, State::Load(_, Verdict::Store), line) = self.record(duty.id()) {
-            line.announce_error(error_type, error);
+    pub(crate) fn announce_error(&mut self, id: u64, error_type: TypeId, error: &Erased<F>) {
+        if let Some(record) = Some(self.record(id)).filter(|record| record.is_to_be_stored()) {
+            record.queue.announce_error(error_type, error);
         }
     }
 
-    /// The ids and keys of the loads that are to be stored.
-    pub(crate) fn storing(&self) -> impl Iterator<Item = (u64, &K)> {
-        self.records.iter().filter_map(to_be_stored)
+    /// The keys of the loads that are to be stored.
+    pub(crate) fn storing(&self) -> impl Iterator<Item = &K> {
+        self.chains.heads().filter(|head| head.is_to_be_stored()).filter_map(Record::key)
     }
 
     /// Keeps the loads of this key from storing their values, and has their waiters look again.
@@ -198,55 +250,143 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         verdict: Verdict,
         registrar: &mut Registrar<'_, F>,
     ) {
-        let loads = self.twins(probe.hash()).filter_map(to_be_stored);
-        let ids = loads.filter(|(_, key)| probe.matches(key)).map(|(id, _)| id).collect();
-        self.disown_each(ids, verdict, registrar);
+        self.chains
+            .head(probe)
+            .into_iter()
+            .for_each(|head| self.disown_chain(head, verdict, registrar));
+    }
+
+    /// Like `disown`, for the key of a live entry. Only a reload can be beside one.
+    pub(crate) fn disown_reload(&mut self, hash: Token, key: &K, registrar: &mut Registrar<'_, F>) {
+        let Some(same_key) = self.same_key else { return };
+        let is_it = |head: &&Record<F, K, V>| head.key().is_some_and(|other| same_key(other, key));
+        let head = self.chains.heads_for(hash).find(is_it).map_or(NO_ID, |head| head.id);
+        self.disown_chain(head, Verdict::Disowned, registrar);
     }
 
     pub(crate) fn disown_all(&mut self, registrar: &mut Registrar<'_, F>) {
-        self.disown_each(self.storing().map(|(id, _)| id).collect(), Verdict::Disowned, registrar);
-    }
-
-    fn disown_each(&mut self, ids: Vec<u64>, verdict: Verdict, registrar: &mut Registrar<'_, F>) {
-        for id in ids {
-            if let (_, State::Load(_, own), line) = self.record(id) {
-                *own = verdict;
-                let line = mem::take(line);
-                self.hand_over(id, line, registrar);
-            }
+        let heads = self.chains.heads().filter(|head| head.is_to_be_stored()).map(|head| head.id);
+        for head in heads.collect::<Vec<_>>() {
+            self.disown_chain(head, Verdict::Disowned, registrar);
         }
     }
 
-    /// Has exclusive loads of the entry's key wait for its value's notice.
-    pub(crate) fn outlast(&mut self, entry: Entry<K, V>, cause: Option<RemovalCause>) {
-        let id = entry.token.value_notice();
-        self.record(id).1 = State::OldValue(entry, cause);
+    /// Disowns this load, and the earlier ones of its key.
+    fn disown_chain(&mut self, mut id: u64, new: Verdict, registrar: &mut Registrar<'_, F>) {
+        while let Some(record) = self.chains.get_mut(id) {
+            let State::Load { verdict: verdict @ Verdict::Store, .. } = &mut record.state else {
+                return;
+            };
+            let earlier = record.earlier;
+            if self.copy_key.is_none() {
+                self.set_aside(id, new, registrar);
+            } else {
+                *verdict = new;
+                let queue = mem::take(&mut record.queue);
+                self.hand_over(id, queue, registrar);
+            }
+            id = earlier;
+        }
     }
 
+    /// Leaves nobody waiting for this record, and nothing for a load to store.
+    fn set_aside(&mut self, id: u64, new: Verdict, registrar: &mut Registrar<'_, F>) {
+        let Some((mut record, _)) = self.chains.unlink(id) else { return };
+        if let State::Load { verdict, .. } = &mut record.state {
+            *verdict = new;
+        }
+        self.hand_over(id, mem::take(&mut record.queue), registrar);
+        self.chains.put_aside(record);
+    }
+
+    /// Ends whatever has this id, has one of its waiters take over, and gives its key.
     #[cold]
-    pub(super) fn on_notice(
-        &mut self,
-        id: u64,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Option<Ended<K, V>> {
-        let (_, state, line) = self.remove(id)?;
-        self.hand_over(id, line, registrar);
-        state.into_ended()
+    pub(super) fn on_notice(&mut self, id: u64, registrar: &mut Registrar<'_, F>) -> Option<K> {
+        let (Record { state, queue, .. }, _) = self.chains.unlink(id)?;
+        self.hand_over(id, queue, registrar);
+        match state {
+            State::Load { key, .. } | State::Lease(key, _) => Some(key),
+            State::Waiters => None,
+        }
     }
 
-    /// Wakes the first in a line, who is to look again for the rest. Waking them all would take
+    /// Wakes the first in a queue, who is to look again for the rest. Waking them all would take
     /// quadratic time when every loader fails.
-    fn hand_over(&mut self, id: u64, mut line: Line<F>, registrar: &mut Registrar<'_, F>) {
-        // Shared by all tables, because a duty can outlast its record and even these records.
+    fn hand_over(&mut self, id: u64, mut queue: WaitQueue<F>, registrar: &mut Registrar<'_, F>) {
+        // Shared by all tables, because a pledge can outlast its record and even these records.
         static HANDOVERS: AtomicU32 = AtomicU32::new(0);
 
-        let Some(heir) = line.pop() else { return };
-        let mut duty = Duty::NONE;
-        if !line.is_empty() {
+        queue.wake_followers();
+        let Some(heir) = queue.pop_heir() else { return };
+        let mut pledge = Pledge::NONE;
+        if !queue.is_empty() {
             let twin = Token::of_notice(id).twin(HANDOVERS.fetch_add(1, Relaxed));
-            duty = registrar.pledge(twin.key_notice() | BEHIND);
-            self.record(duty.id()).2.put_in_front(line);
+            pledge = registrar.pledge(twin.key_notice() | BEHIND);
+            if self.chains.get(pledge.id()).is_none() {
+                self.chains.put(Record::new(pledge.id(), State::Waiters));
+            }
+            self.record(pledge.id()).queue.put_in_front(queue);
         }
-        tell(heir, News::TakeOver(duty));
+        tell(heir, News::TakeOver(pledge));
+    }
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Records<F, K, V> {
+    /// Has loads of the key wait until `slot` drops. `load` is the id of the load that made the value, if one did.
+    pub(crate) fn lease<'a>(
+        &mut self,
+        key: &mut impl NewKey<'a, F, K>,
+        load: Option<u64>,
+        (value, slot): (V, &RawSlot<F>),
+        registrar: &mut Registrar<'_, F>,
+    ) {
+        let Some(copy) = self.copy_key else { return };
+        // From the address, so that a value which is stored again finds its own lease.
+        let mut twin = mix(value.address().unwrap_or(0) as u64) as u32;
+        let id = loop {
+            let id = key.hash().twin(twin).value_notice() | LOAD;
+            match self.chains.get(id).map(|record| &record.state) {
+                None => break id,
+                Some(State::Lease(its_key, its_value))
+                    if load.is_none()
+                        && its_value.address() == value.address()
+                        && key.matches(its_key) =>
+                {
+                    return;
+                }
+                Some(_) => twin = twin.wrapping_add(1),
+            }
+        };
+        // It goes before the loads, so that those which have yet to start wait for it.
+        let (mut earlier, mut later) =
+            (load.or_else(|| self.chains.head(key)).unwrap_or(NO_ID), NO_ID);
+        while let Some(record @ Record { state: State::Load { .. }, .. }) = self.chains.get(earlier)
+        {
+            (earlier, later) = (record.earlier, earlier);
+        }
+        let key = if load.is_some() { key.supply() } else { key.duplicate(copy) };
+        self.chains.insert(earlier, Record::new(id, State::Lease(key, value)), later);
+        registrar.register(slot, id);
+        // Those who wait for an old value can have an inserted one.
+        if let Some(queue) = self.chains.get_mut(earlier).map(|old| mem::take(&mut old.queue)) {
+            self.hand_over(id, queue, registrar);
+        }
+    }
+
+    /// Withdraws the leases as their table is dropped.
+    pub(crate) fn close(&mut self, registrar: &mut Registrar<'_, F>) {
+        for Record { id, state, .. } in self.chains.take_all() {
+            let (key, hold) = match state {
+                State::Load { key, .. } => (key, None),
+                State::Lease(key, value) => (key, value.hold()),
+                State::Waiters => continue,
+            };
+            key.discard();
+            if let Some(slot) = hold.as_ref().and_then(V::slot) {
+                registrar.unregister(slot, id);
+                registrar.unregister(slot, AWAITED);
+            }
+            hold.into_iter().for_each(V::release);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use hashbrown::hash_table::{Entry as Place, OccupiedEntry};
+use hashbrown::hash_table::Entry as Place;
 use weakref_core::seam::{Registrar, rarely};
 
 use super::{Bucket, Shard};
@@ -22,19 +22,19 @@ pub(crate) enum Keep {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Stores an entry whose token can be the hash itself, so that no key needs comparing. That is so for
-    /// nearly every new key.
+    /// nearly every new key. It does nothing unless `key` gives one.
     #[inline(always)]
     pub(crate) fn try_add(
         &mut self,
         hash: Token,
-        key: impl FnOnce() -> K,
+        key: impl FnOnce() -> Option<K>,
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> Option<&Entry<K, V>> {
+    ) -> Option<Bucket> {
         if !self.extras.is_empty() || self.is_full() {
             return rarely(None);
         }
-        Some(self.place(hash, |other| other.is_twin_of(hash), key, value, registrar)?.into_mut())
+        self.place(hash, |other| other.is_twin_of(hash), key, value, registrar)
     }
 
     /// Does nothing if some entry's token `is_in_the_way`.
@@ -43,14 +43,14 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         &mut self,
         token: Token,
         is_in_the_way: impl Fn(Token) -> bool,
-        key: impl FnOnce() -> K,
+        key: impl FnOnce() -> Option<K>,
         value: &mut Incoming<'_, F, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> Option<OccupiedEntry<'_, Entry<K, V>>> {
+    ) -> Option<Bucket> {
         let place =
             self.entries.entry(token.table_hash(), |it| is_in_the_way(it.token), Entry::table_hash);
         let Place::Vacant(place) = place else { return rarely(None) };
-        let placed = place.insert(Entry { token, key: key(), value: value.take() });
+        let placed = place.insert(Entry { token, key: key()?, value: value.take() });
         self.origin.learn(placed.bucket_index(), placed.get());
         if let Some(slot) = value.key_slot {
             registrar.register(slot, token.key_notice());
@@ -58,7 +58,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         if let Some(slot) = value.slot {
             registrar.register(slot, token.value_notice());
         }
-        Some(placed)
+        Some(Bucket(placed.bucket_index()))
     }
 
     /// Stores an entry for a key that has none.
@@ -74,10 +74,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             self.make_room();
         }
         let token = self.unused_twin(hash);
-        let placed = self.place(token, |_| false, || key, value, registrar);
-        let bucket = Bucket(placed.expect("nothing is in the way").bucket_index());
-        self.set_stamp(bucket, value.stamp);
-        bucket
+        self.place(token, |_| false, || Some(key), value, registrar).expect("nothing is in the way")
     }
 
     fn unused_twin(&mut self, hash: Token) -> Token {
@@ -88,9 +85,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
                 *cursor = cursor.wrapping_add(1);
                 *cursor
             }));
-            let is_awaited = self.extras.is_awaited(token.key_notice())
-                || self.extras.is_awaited(token.value_notice());
-            if !is_awaited && self.get_by_token(token).is_none() {
+            let is_owed = self.extras.is_owed(token.key_notice())
+                || self.extras.is_owed(token.value_notice());
+            if !is_owed && self.get_by_token(token).is_none() {
                 return token;
             }
         }
@@ -125,23 +122,23 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         let token = self.at(bucket).token;
         let mut old = Self::held(self.at(bucket), None, RemovalCause::Replaced);
         let old_key_slot = K::slot(old.key_hold.as_ref()?);
-        let old_value_slot = V::slot(old.value_hold.as_ref()?);
-        let mut move_registration = |from: Option<_>, to: Option<_>, notice| {
-            if let Some((from, to)) = from.zip(to) {
-                registrar.unregister(from, notice);
-                registrar.register(to, notice);
-            }
-        };
-        let mut key = key.supply();
-        let entry = self.at_mut(bucket);
+        let old_value_slot =
+            Self::registered_slot(&self.at(bucket).value, old.value_hold.as_ref()?);
+        // A notice that is on its way would remove the new value.
+        if old_value_slot.is_some_and(|slot| !registrar.unregister(slot, token.value_notice())) {
+            return None;
+        }
+        value.slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
+        let (mut key, entry) = (key.supply(), self.at_mut(bucket));
         if keep == Keep::NewKey {
-            move_registration(old_key_slot, value.key_slot, token.key_notice());
+            if let Some((from, to)) = old_key_slot.zip(value.key_slot) {
+                registrar.unregister(from, token.key_notice());
+                registrar.register(to, token.key_notice());
+            }
             mem::swap(&mut entry.key, &mut key);
         }
-        move_registration(old_value_slot, value.slot, token.value_notice());
-        (old.key, old.value) = (Some(key), Some(mem::replace(&mut entry.value, value.take())));
+        old.fill(key, mem::replace(&mut entry.value, value.take()));
         old.listener = self.listener.clone();
-        self.set_stamp(bucket, value.stamp);
         Some(old)
     }
 }

@@ -7,7 +7,6 @@ mod extras;
 mod origin;
 mod remove;
 mod room;
-mod stamps;
 mod walk;
 
 use std::sync::atomic::AtomicU32;
@@ -19,20 +18,18 @@ use self::extras::Extras;
 pub(crate) use self::extras::Test;
 use self::origin::Origin;
 pub(crate) use self::room::share_of;
-#[cfg(feature = "soft-cache")]
-pub(crate) use self::stamps::Scan;
 pub(crate) use self::walk::Bookmark;
 use crate::entry::{Entry, Half, Listener, Probe, Token};
 use crate::flavour::Flavour;
 
 const IN_USE: &str = "the bucket was found under this lock";
 
-/// Where an entry is, until one is added or the shard shrinks.
+/// Where an entry is, until one is added or removed.
 #[derive(Clone, Copy)]
-pub(crate) struct Bucket(usize);
+pub struct Bucket(usize);
 
 #[repr(C)]
-pub(crate) struct Shard<F: Flavour, K, V> {
+pub struct Shard<F: Flavour, K, V> {
     pub(crate) extras: Extras,
     pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
     /// The number of entries that it keeps room for, however few it has.
@@ -78,10 +75,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline]
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry<K, V>> {
         self.entries.iter()
-    }
-
-    pub(crate) fn buckets(&self) -> impl Iterator<Item = Bucket> {
-        self.entries.iter_buckets().map(Bucket)
     }
 
     pub(crate) fn twins(&self, hash: Token) -> impl Iterator<Item = Bucket> {

@@ -28,33 +28,37 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         removed
     }
 
+    /// The slot on which a half is registered, if it is.
+    #[inline]
+    pub(super) fn registered_slot<'a, H: Half<F>>(
+        half: &H,
+        hold: &'a H::Hold,
+    ) -> Option<&'a RawSlot<F>> {
+        half.is_registered().then(|| H::slot(hold))?
+    }
+
     /// Withdraws an entry's registrations, and tells `missed` of those that it cannot reach.
     #[inline]
     fn withdraw(
-        token: Token,
+        Entry { token, key, value }: &Entry<K, V>,
         held: &Removed<F, K, V>,
         registrar: &mut Registrar<'_, F>,
         mut missed: impl FnMut(u64),
     ) {
         // Both first: they run the user's code, and a panic must leave the entry whole.
-        let key_slot = held.key_hold.as_ref().and_then(K::slot);
-        let value_slot = held.value_hold.as_ref().and_then(V::slot);
-        let mut withdraw = |is_watched: bool, slot: Option<&RawSlot<F>>, notice: u64| {
-            if is_watched && !slot.is_some_and(|slot| registrar.unregister(slot, notice)) {
+        let key_slot = held.key_hold.as_ref().and_then(|hold| Self::registered_slot(key, hold));
+        let value_slot =
+            held.value_hold.as_ref().and_then(|hold| Self::registered_slot(value, hold));
+        let mut withdraw = |is_registered: bool, slot: Option<&RawSlot<F>>, notice: u64| {
+            if is_registered && !slot.is_some_and(|slot| registrar.unregister(slot, notice)) {
                 missed(notice);
             }
         };
-        withdraw(K::IS_WATCHED, key_slot, token.key_notice());
-        withdraw(V::IS_WATCHED, value_slot, token.value_notice());
+        withdraw(key.is_registered(), key_slot, token.key_notice());
+        withdraw(value.is_registered(), value_slot, token.value_notice());
     }
 
-    fn unlist(&mut self, bucket: Bucket) -> Entry<K, V> {
-        let (entry, _) = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE).remove();
-        self.extras.void_tests(entry.token);
-        entry
-    }
-
-    /// Takes out an entry, whose half may have given `notice`. Other buckets stay where they are.
+    /// Takes out an entry, whose half may have given `notice`.
     pub(crate) fn take_out(
         &mut self,
         bucket: Bucket,
@@ -62,71 +66,49 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         cause: RemovalCause,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        let mut removed = Self::held(self.at(bucket), notice, cause);
-        Self::withdraw(self.at(bucket).token, &removed, registrar, |missed| {
+        let found = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE);
+        let mut removed = Self::held(found.get(), notice, cause);
+        Self::withdraw(found.get(), &removed, registrar, |missed| {
             if Some(missed) != notice {
                 self.extras.owe(missed);
             }
         });
-        let entry = self.unlist(bucket);
-        (removed.key, removed.value) = (Some(entry.key), Some(entry.value));
+        let (Entry { token, key, value }, _) = found.remove();
+        self.extras.void_tests(token);
+        removed.fill(key, value);
         removed.listener = self.listener.clone();
         removed
     }
 
-    /// Takes out the entry whose one weak half gave a notice, if nothing else is to be done about it.
+    /// Takes out an entry that no slot has any longer, if it `may_go` and nothing else is to be done about it.
     #[inline(always)]
-    pub(crate) fn try_take_noticed(&mut self, notice: u64) -> Option<Entry<K, V>> {
-        if !self.extras.is_empty() || self.listener.is_some() {
+    pub(crate) fn try_take(
+        &mut self,
+        hash: Token,
+        is_it: impl Fn(&Entry<K, V>) -> bool,
+        may_go: impl FnOnce(&mut V) -> bool,
+    ) -> Option<Entry<K, V>> {
+        if !self.extras.is_empty() {
             return rarely(None);
         }
-        let token = Token::of_notice(notice);
-        self.origin.prefetch(&self.entries, token.table_hash());
-        let found = self.entries.find_entry(token.table_hash(), |entry| entry.token == token);
-        let (entry, _) = found.ok()?.remove();
+        self.origin.prefetch(&self.entries, hash.table_hash());
+        let mut found = self.entries.find_entry(hash.table_hash(), is_it).ok()?;
+        let (entry, _) = may_go(&mut found.get_mut().value).then(|| found.remove())?;
         self.shrink_if_sparse();
         Some(entry)
     }
 
-    /// Takes out an entry with an owned key, but leaves its value registered and its token in use until
-    /// its notice. The removal has the value, for the caller, and tells nobody.
-    pub(crate) fn lend(
-        &mut self,
-        bucket: Bucket,
-        cause: RemovalCause,
-    ) -> (Entry<K, V>, Removed<F, K, V>) {
-        let entry = self.unlist(bucket);
-        self.extras.lend(entry.token.value_notice());
-        let mut removed = Self::held(&entry, None, cause);
-        removed.value = entry.value.duplicate();
-        (entry, removed)
-    }
-
-    /// Withdraws an entry's registrations as its table is dropped. It tells the listener if there is a
-    /// `cause`, which is `Died` all the same if the entry is dead.
-    #[inline(always)]
-    pub(crate) fn close_entry(
-        &self,
-        Entry { token, key, value }: Entry<K, V>,
-        cause: Option<RemovalCause>,
-        registrar: &mut Registrar<'_, F>,
-    ) {
-        let (key_hold, value_hold) = (key.hold(), value.hold());
-        let is_alive = key_hold.is_some() && value_hold.is_some();
-        let listener = cause.and_then(|_| self.listener.clone());
-        let cause = cause.filter(|_| is_alive).unwrap_or(RemovalCause::Died);
-        let (key, value) = (Some(key), Some(value));
-        let mut removed = Removed { listener, cause, key, value, key_hold, value_hold };
-        Self::withdraw(token, &removed, registrar, drop);
-        // Here, because its `Drop` is not inlined.
-        removed.hand_over();
-        mem::forget(removed);
-    }
-
+    /// Withdraws every registration as the table is dropped, and tells the listener.
     #[inline]
     pub(crate) fn close(&mut self, registrar: &mut Registrar<'_, F>) {
         for entry in mem::take(&mut self.entries) {
-            self.close_entry(entry, Some(RemovalCause::Removed), registrar);
+            let mut removed = Self::held(&entry, None, RemovalCause::Removed);
+            Self::withdraw(&entry, &removed, registrar, drop);
+            removed.fill(entry.key, entry.value);
+            removed.listener = self.listener.clone();
+            // Here, because its `Drop` is not inlined.
+            removed.hand_over();
+            mem::forget(removed);
         }
     }
 

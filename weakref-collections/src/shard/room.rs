@@ -5,7 +5,7 @@ use std::mem;
 use hashbrown::HashTable;
 use weakref_core::seam::{PARTS, part_of};
 
-use super::{Bucket, Shard};
+use super::Shard;
 use crate::entry::{Entry, Half, Token};
 use crate::flavour::Flavour;
 
@@ -24,16 +24,14 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     fn resize(&mut self, resize: impl FnOnce(&mut HashTable<Entry<K, V>>)) {
-        let stamps = self.stamps_by_token();
         resize(&mut self.entries);
-        self.after_moving(stamps);
+        self.learn_origin();
     }
 
-    fn after_moving(&mut self, stamps: Vec<(Token, u64)>) {
+    fn learn_origin(&mut self) {
         if let Some((index, entry)) = self.entries.iter_buckets().zip(&self.entries).next() {
             self.origin.learn(index, entry);
         }
-        self.restore_stamps(stamps);
     }
 
     /// A swept shard leaves room for half as many again, which pays for its next sweep.
@@ -43,6 +41,13 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             self.sweep();
             self.shrink_if_sparse();
             wanted += self.size() / 2;
+        }
+        // The gaps that a full cache's evictions leave would otherwise double its table.
+        let most = self.entries.num_buckets() / 4 * 3;
+        if V::MAY_OWN && self.is_full() && self.size() + wanted <= most {
+            for entry in mem::replace(&mut self.entries, HashTable::with_capacity(most)) {
+                self.entries.insert_unique(entry.table_hash(), entry, Entry::table_hash);
+            }
         }
         self.resize(|entries| entries.reserve(wanted, Entry::table_hash));
     }
@@ -94,10 +99,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
         let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::with_capacity(0)).collect();
-        let mut stamps = vec![Vec::new(); PARTS];
-        for (token, stamp) in self.stamps_by_token() {
-            stamps[part_of(token.key_notice())].push((token, stamp));
-        }
         for (number, part) in parts.iter_mut().enumerate() {
             part.reserve(share_of(self.reserved as usize));
             part.listener = self.listener.clone();
@@ -107,11 +108,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
             let part = &mut parts[part_of(entry.token.key_notice())];
             part.entries.insert_unique(entry.table_hash(), entry, Entry::table_hash);
         }
-        parts.iter_mut().zip(stamps).for_each(|(part, stamps)| part.after_moving(stamps));
+        parts.iter_mut().for_each(Self::learn_origin);
         parts
-    }
-
-    pub(super) fn bucket_at(&self, index: usize) -> Option<Bucket> {
-        self.entries.get_bucket(index).map(|_| Bucket(index))
     }
 }

@@ -1,53 +1,59 @@
 //! Inserting and changing values.
 
-use weakref_core::seam::Registrar;
+use weakref_core::seam::{Pledge, Registrar};
 
-use super::keeper::Keeper;
 use super::part::Part;
+use super::retention::Retention;
 use super::{Houses, Table};
 use crate::entry::{Entry, Half, Incoming, NewKey, Owned, Probe, Removed, owned};
-use crate::flavour::Flavour;
-use crate::load::{Duty, Verdict};
-use crate::shard::{Bucket, Keep};
+use crate::flavour::Fits;
+use crate::load::Verdict;
+use crate::removal::{Age, RemovalCause};
+use crate::shard::{Bucket, Keep, Shard};
 use crate::unwind::{after_dropping, found_or};
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
-    #[inline(always)]
-    fn try_add<'a>(
-        &mut self,
-        key: &mut impl NewKey<'a, F, K>,
-        value: &mut Incoming<'_, F, V>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> bool {
-        let (shard, hash) = (&mut self.shard, key.hash());
-        self.loads.is_idle()
-            && (!shard.is_full() || shard.make_room_for(hash))
-            && shard.try_add(hash, || key.supply(), value, registrar).is_some()
-    }
-
-    /// Like `store`, for a value that overtakes the key's load.
-    #[inline(never)]
-    fn insert<'a>(
-        &mut self,
-        found: Option<Bucket>,
-        key: &mut impl NewKey<'a, F, K>,
-        value: &mut Incoming<'_, F, V>,
-        keep: Keep,
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
+    /// Stores a value in place of the key's entry, if it has one, and gives the value that was alive.
+    pub(super) fn put<'a>(
+        &self,
+        (shard, found): (&mut Shard<F, K, V>, Option<Bucket>),
+        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        (value, now): (&mut Incoming<'_, F, V>, u64),
         registrar: &mut Registrar<'_, F>,
     ) -> (Bucket, Option<Removed<F, K, V>>) {
-        self.loads.edit_for(Some(key.hash()), |it| it.disown(key, Verdict::Overtaken, registrar));
-        let stored = self.store(found, key, value, keep, registrar);
-        let mut no_duty = Duty::NONE;
-        self.loads.announce_value(key.hash(), &mut no_duty, || None, registrar);
-        stored
+        if let Some(bucket) = found {
+            // It may have expired while a loader ran.
+            let has_expired = self.retention.age(&shard.at(bucket).value, now) == Age::Expired;
+            self.retention
+                .leave(shard.at(bucket), if has_expired { Age::Expired } else { Age::Fresh });
+            if let Some(mut replaced) = shard.overwrite(bucket, key, value, keep, registrar) {
+                has_expired.then(|| replaced.cause = RemovalCause::Expired);
+                return (bucket, Some(replaced));
+            }
+            drop(shard.take_out(bucket, None, RemovalCause::Died, registrar));
+        }
+        shard.evict_dead_keys(key.hash(), registrar);
+        (shard.add(key.hash(), key.supply(), value, registrar), None)
     }
-}
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
-    /// Runs the user's code that storing needs, before the lock is taken.
-    #[inline(always)]
-    fn prepare<'a: 'v, 'v>(&self, key: &impl NewKey<'a, F, K>, value: &mut Incoming<'v, F, V>) {
-        (value.key_slot, value.stamp) = (key.slot(), self.freshen(key.hash()));
+    /// Like `put`, for a value that overtakes the key's loads.
+    #[inline(never)]
+    fn overtake<'a>(
+        &self,
+        (Part { shard, loads }, found): (&mut Part<F, K, V>, Option<Bucket>),
+        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        (value, now): (&mut Incoming<'_, F, V>, u64),
+        registrar: &mut Registrar<'_, F>,
+    ) -> (Bucket, Option<Removed<F, K, V>>) {
+        let lease = value.strong.filter(|_| loads.is_exclusive()).and_then(V::lease);
+        loads.edit_for(Some(key.hash()), |loads| {
+            lease.into_iter().for_each(|lease| loads.lease(key, None, lease, registrar));
+            loads.disown(key, Verdict::Overtaken, registrar);
+        });
+        let (stored, mut no_pledge) =
+            (self.put((shard, found), (key, keep), (value, now), registrar), Pledge::NONE);
+        loads.announce_value(key.hash(), &mut no_pledge, || None, registrar);
+        stored
     }
 
     /// Stores the value, unless the key has one in which `read` finds something. It gives that.
@@ -59,27 +65,38 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         replaced: &mut Option<Removed<F, K, V>>,
         read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
     ) -> Option<R> {
-        self.prepare(key, value);
-        let mut token = key.hash();
-        let present = self.cell().write(token.key_notice(), |part, registrar| {
-            if part.try_add(key, value, registrar) {
-                return None;
+        value.key_slot = key.slot();
+        let (hash, now, mut admitted) = (key.hash(), self.freshen(key.hash()), None);
+        let present = self.cell().write(hash.key_notice(), |part, registrar| {
+            let Part { shard, loads } = part;
+            let has_room = loads.is_clear(hash) && (!shard.is_full() || shard.make_room_for(hash));
+            let bucket = match has_room
+                .then(|| shard.try_add(hash, || Some(key.supply()), value, registrar))
+            {
+                Some(Some(bucket)) => bucket,
+                _ => {
+                    let found = shard.find(key);
+                    if let present @ Some(_) = found.and_then(|bucket| read(shard.at(bucket), now))
+                    {
+                        return present;
+                    }
+                    let bucket;
+                    (bucket, *replaced) = self.overtake(
+                        (part, found),
+                        (key, keep),
+                        (value, now),
+                        &mut registrar.reborrow(),
+                    );
+                    bucket
+                }
+            };
+            if let Some(strong) = value.strong.filter(|_| V::MAY_OWN) {
+                let token = part.shard.at(bucket).token;
+                admitted = Some((C::admit(self, part, (bucket, strong), now), (token, strong)));
             }
-            let found = part.shard.find(key);
-            let present = found.and_then(|bucket| read(part.shard.at(bucket), value.stamp));
-            if present.is_none() {
-                let (bucket, old) = part.insert(found, key, value, keep, &mut registrar.reborrow());
-                (token, *replaced) = (part.shard.at(bucket).token, old);
-            }
-            present
+            None
         });
-        if let Some(old) = replaced.take() {
-            *replaced = Some(self.let_go(old));
-        }
-        value
-            .strong
-            .filter(|_| present.is_none())
-            .inspect(|it| C::keep(self, token, it, value.stamp));
+        admitted.into_iter().for_each(|(admission, entry)| C::settle(self, admission, entry, now));
         present
     }
 
@@ -119,15 +136,16 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     where
         V::Strong: Clone,
     {
-        let (mut incoming, read) = (V::incoming(&value), |it: &_, now| self.found(it, now));
+        let mut incoming = V::incoming(&value);
+        let read = |entry: &_, now| Some((self.found(entry, now, Age::Idle)?, now));
         let found = self.insert_unless((&mut key, Keep::FirstKey), &mut incoming, &mut None, read);
-        let found = found.map(|found| self.hand_out(found, incoming.stamp));
+        let found = found.map(|(found, now)| self.hand_out(found, now));
         drop(incoming);
         after_dropping(key, found_or(found, value))
     }
 }
 
-impl<F: Houses<K, Owned<T>>, K: Half<F>, T: 'static> Table<F, K, Owned<T>> {
+impl<F: Houses<K, Owned<T>>, K: Half<F>, T: Fits<F>> Table<F, K, Owned<T>> {
     #[inline]
     pub(crate) fn with<R>(&self, probe: impl Probe<K>, read: impl FnOnce(&T) -> R) -> Option<R> {
         let mut read = Some(read);
@@ -164,10 +182,10 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: 'static> Table<F, K, Owned<T>> {
             return after_dropping((key, make), result);
         }
         let mut made = owned(make());
-        self.prepare(&key, &mut made);
+        made.key_slot = key.slot();
         let result = self.cell().write(key.hash().key_notice(), |part, registrar| {
             let bucket = part.shard.find(&mut key).unwrap_or_else(|| {
-                part.insert(None, &mut key, &mut made, Keep::FirstKey, registrar).0
+                self.overtake((part, None), (&mut key, Keep::FirstKey), (&mut made, 0), registrar).0
             });
             change(&mut part.shard.at_mut(bucket).value.0)
         });

@@ -3,20 +3,21 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::iter::{Walk, copy_halves};
-use super::keeper::Keeper;
 use super::part::Part;
+use super::retention::Retention;
 use super::{Houses, Table};
 use crate::entry::{Half, Owned, Probe, Removed, Token};
+use crate::flavour::Fits;
 use crate::shard::Test;
 use crate::unwind::after_dropping;
 
 /// Notes whether an entry leaves, or its owned value changes, while no lock is held.
-struct Watch<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> {
+struct Watch<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> {
     table: &'a Table<F, K, V, C>,
     test: Option<Test>,
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Watch<'_, F, K, V, C> {
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Watch<'_, F, K, V, C> {
     fn start(&mut self, part: &mut Part<F, K, V>, token: Token) {
         static CALLS: AtomicU64 = AtomicU64::new(0);
 
@@ -35,7 +36,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Watch<'_, F
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Drop
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Drop
     for Watch<'_, F, K, V, C>
 {
     fn drop(&mut self) {
@@ -45,7 +46,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Drop
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
     /// Removes the key's value if `test`, which gets a copy with no lock held, says so and the
@@ -71,8 +72,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F, Strong: Clone>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
-    Table<F, K, V, C>
+impl<
+    F: Houses<K, V, C>,
+    K: Half<F, Strong: Clone>,
+    V: Half<F, Strong: Clone>,
+    C: Retention<F, K, V>,
+> Table<F, K, V, C>
 {
     /// Removes the entry if its copy passes `test`, which runs with no lock held, and gives the copy.
     fn extract_copy(
@@ -118,7 +123,7 @@ impl<F: Houses<K, V, C>, K: Half<F, Strong: Clone>, V: Half<F, Strong: Clone>, C
     }
 }
 
-impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: 'static> Table<F, K, Owned<T>> {
+impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: Fits<F>> Table<F, K, Owned<T>> {
     /// Removes the entry if it passes `test`, which runs under the lock.
     fn extract_in_place(
         &self,

@@ -4,16 +4,16 @@ use std::mem;
 
 use weakref_core::seam::{contain, release};
 
-use super::keeper::{Keeper, Reach};
 use super::part::Part;
+use super::retention::{Reach, Retention};
 use super::{Houses, Table, each_part};
 use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 
 /// A place for each entry's hold. They must outlast the lock, since any may turn out to be an object's last.
-struct Holds<T: 'static>(Vec<Option<T>>);
+struct HoldPlaces<T: 'static>(Vec<Option<T>>);
 
-impl<T> Drop for Holds<T> {
+impl<T> Drop for HoldPlaces<T> {
     #[inline]
     fn drop(&mut self) {
         struct Each<T>(Vec<T>);
@@ -50,14 +50,14 @@ fn show<F: Flavour, H: Half<F>>(
     place.take_if(|hold| H::is_spare(hold));
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
     /// Runs `visit` on each live entry, under one hold of each lock.
     #[inline]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&K::Strong, &V::Strong)) {
-        C::freshen(self, Reach::All);
+        self.tidy(Reach::Every);
         let Some(cell) = self.existing_cell() else { return };
         each_part(|token| {
-            let (mut keys, mut values) = (Holds(Vec::new()), Holds(Vec::new()));
+            let (mut keys, mut values) = (HoldPlaces(Vec::new()), HoldPlaces(Vec::new()));
             cell.read(token, |Part { shard, .. }| {
                 keys.0.resize_with(if K::IS_WEAK { shard.size() } else { 0 }, || None);
                 values.0.resize_with(if V::IS_WEAK { shard.size() } else { 0 }, || None);

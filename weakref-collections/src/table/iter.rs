@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use weakref_core::seam::{PARTS, part_of, prefetch, token_in};
 
-use super::keeper::Keeper;
+use super::retention::Retention;
 use super::{Houses, Table};
 use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
@@ -157,7 +157,7 @@ fn into_ref<P: OptedIn>(object: P) -> P::Ref {
     after_dropping(object, reference)
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
     /// `step` gets the table from [`at`](Self::at).
     #[inline(always)]
     pub(super) fn walk<T, Test>(
@@ -203,7 +203,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F, Strong: Clone>, V: Half<F>, C: Keeper<F, K, V>>
+impl<F: Houses<K, V, C>, K: Half<F, Strong: Clone>, V: Half<F>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
     #[inline(always)]
@@ -224,7 +224,7 @@ impl<F: Houses<K, V, C>, K: Half<F, Strong: Clone>, V: Half<F>, C: Keeper<F, K, 
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
     #[inline(always)]

@@ -3,11 +3,13 @@
 use std::future::poll_fn;
 use std::pin::pin;
 
-use super::keeper::{Event, Keeper};
+use weakref_core::seam::Pledge;
+
+use super::retention::{Reach, Retention};
 use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{Half, NewKey};
-use crate::load::{AsyncLoader, Errors, OwnError, Running};
+use crate::load::{AsyncLoader, Caller, Errors, Event, Loader, OwnError, Running};
 use crate::unwind::after_dropping;
 
 /// Whether a call is content with a value that is there.
@@ -17,9 +19,41 @@ pub(crate) enum Want {
     Reloaded,
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+/// Look-ups that have yet to be counted. They are misses if their call ends first, however it does.
+pub(super) struct Uncounted<Count: Fn(Event)>(usize, Count);
+
+impl<Count: Fn(Event)> Uncounted<Count> {
+    #[inline]
+    pub(super) fn count(&mut self, event: Event) {
+        if let Some(left) = self.0.checked_sub(1) {
+            self.0 = left;
+            self.1(event);
+        }
+    }
+}
+
+impl<Count: Fn(Event)> Drop for Uncounted<Count> {
+    fn drop(&mut self) {
+        (0..self.0).for_each(|_| self.1(Event::Miss));
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
+    pub(super) fn uncounted(
+        &self,
+        look_ups: usize,
+    ) -> Uncounted<impl Fn(Event) + use<'_, F, K, V, C>> {
+        Uncounted(look_ups, |event| self.retention.count(event))
+    }
+
+    #[inline(always)]
+    fn hit<E: Errors<F, V::Strong, L>, L>(&self, value: V::Strong) -> E::Output {
+        self.retention.count(Event::Hit);
+        E::succeed(value)
+    }
+
     #[inline(always)]
     pub(crate) fn get_or_load<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
@@ -27,9 +61,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         _errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let now = self.freshen(key.hash());
-        match F::IS_THREADED.then(|| self.glance(&mut key, now)).flatten() {
-            Some(value) => after_dropping((key, load), E::succeed(value)),
+        let now = self.tidy(Reach::Few);
+        match self.glance(&mut key, now) {
+            Some(value) => after_dropping((key, load), self.hit::<E, L>(value)),
             None => self.take_turns::<E, L>(key, now, load),
         }
     }
@@ -41,17 +75,29 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         now: u64,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let Loading { duty, running } = match self.first_turn(&mut key, now) {
-            (_, Some(loading)) => loading,
-            (Some(value), None) => return after_dropping((key, load), E::succeed(value)),
-            (None, None) => match self.wait_for_turn::<E, L>(&mut key) {
+        let Loading { pledge, running } = match self.first_turn(&mut key, now, Loading::new) {
+            (_, Some(loading)) => {
+                self.retention.count(Event::Miss);
+                loading
+            }
+            (Some(value), None) => return after_dropping((key, load), self.hit::<E, L>(value)),
+            (None, None) => match self.wait_for_turn::<E, L>(&mut key, Want::Any, Pledge::NONE) {
                 Ok(loading) => loading,
                 Err(output) => return after_dropping((key, load), output),
             },
         };
-        self.keeper.count(Event::Miss);
-        let output = self.conclude::<E, L>(&mut key, load(), Loading { running, duty });
+        let output = self.conclude::<E, L>(&mut key, load(), Loading { running, pledge });
         after_dropping(key, output)
+    }
+
+    /// A reload is not left to take over, since the others are already waiting for it.
+    fn caller<E: Errors<F, V::Strong, L>, L>(want: Want, blocks: bool) -> Caller {
+        Caller {
+            blocks,
+            can_take_over: want == Want::Any,
+            takes_value: true,
+            shared_error: E::shared_type(),
+        }
     }
 
     /// Blocks until the caller is to load, or has its answer.
@@ -59,11 +105,17 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     fn wait_for_turn<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
         key: &mut impl NewKey<'k, F, K>,
+        want: Want,
+        mut reserved: Pledge<F>,
     ) -> Result<Loading<F>, E::Output> {
-        let mut waited = None;
+        let (mut uncounted, mut waited) = (self.uncounted((want == Want::Any).into()), None);
         loop {
-            match self.turn::<E, L>(key, true, waited.take()) {
-                Turn::Answer(output) => return Err(output),
+            match self.turn(key, Self::caller::<E, L>(want, true), &mut reserved, waited.take()) {
+                Turn::Value(value) => {
+                    uncounted.count(Event::Hit);
+                    return Err(E::succeed(value));
+                }
+                Turn::Failed(error) => return Err(E::receive(error)),
                 Turn::Wait(wait) => waited.insert(wait).block(),
                 Turn::Load(loading) => return Ok(loading),
             }
@@ -81,14 +133,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
             Ok(value) => return E::succeed(self.store(key, loading, value)),
             Err(failure) => failure,
         };
-        let Loading { running, duty } = loading;
+        let Loading { running, pledge } = loading;
         drop(running);
         if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
-            self.cell().write(duty.id(), |part, _| {
-                part.loads.edit(|loads| loads.announce_error(&duty, error_type, &error));
+            self.cell().write(pledge.id(), |part, _| {
+                part.loads.edit(|loads| loads.announce_error(pledge.id(), error_type, &error));
             });
         }
-        after_dropping(duty, failure)
+        after_dropping(pledge, failure)
     }
 
     pub(crate) fn reload<'k, E>(
@@ -96,8 +148,18 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         mut key: impl NewKey<'k, F, K>,
         load: impl FnOnce() -> Result<V::Strong, E>,
     ) -> Result<V::Strong, E> {
-        self.freshen(key.hash());
-        let loading = self.begin_reload(&mut key);
+        let mut loading = self.begin_reload(&mut key);
+        if self.is_exclusive() {
+            drop(loading.running);
+            loading = match self.wait_for_turn::<OwnError, Result<_, E>>(
+                &mut key,
+                Want::Reloaded,
+                loading.pledge,
+            ) {
+                Ok(loading) => loading,
+                Err(output) => return after_dropping((key, load), output),
+            };
+        }
         let output = self.conclude::<OwnError, _>(&mut key, load(), loading);
         after_dropping(key, output)
     }
@@ -119,44 +181,46 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         E: Errors<F, T, L, Output = Output>,
     {
         async move {
-            let (mut waited, now) = (None, self.freshen(key.hash()));
-            let mut duty = {
-                let (found, loading): (Option<T>, _) = match want {
-                    Want::Reloaded => (None, Some(self.begin_reload(&mut key))),
-                    Want::Any => match self.glance(&mut key, now) {
-                        None => self.first_turn(&mut key, now),
-                        found => (found, None),
-                    },
-                };
-                if let Some(value) = found {
-                    return after_dropping((key, load), E::succeed(value));
-                }
-                loading.map(|loading| loading.duty)
+            let mut pledge = match want {
+                Want::Reloaded => self.begin_reload(&mut key).pledge,
+                Want::Any => match self.look_or_begin(&mut key, Loading::new) {
+                    (Some::<T>(value), _) => {
+                        return after_dropping((key, load), self.hit::<E, L>(value));
+                    }
+                    (None, loading) => loading.map_or(Pledge::NONE, |loading| loading.pledge),
+                },
             };
-            let duty = loop {
-                if let Some(duty) = duty.take() {
-                    break duty;
-                }
-                let wait = match self.turn::<E, L>(&mut key, false, waited.take()) {
-                    Turn::Answer(output) => return after_dropping((key, load), output),
-                    Turn::Wait(wait) => wait,
-                    Turn::Load(loading) => break loading.duty,
+            let mut uncounted = self.uncounted((want == Want::Any).into());
+            if pledge.id() == 0 || self.is_exclusive() {
+                let mut waited = None;
+                pledge = loop {
+                    let wait = match self.turn(
+                        &mut key,
+                        Self::caller::<E, L>(want, false),
+                        &mut pledge,
+                        waited.take(),
+                    ) {
+                        Turn::<F, T>::Value(value) => {
+                            uncounted.count(Event::Hit);
+                            return after_dropping((key, load), E::succeed(value));
+                        }
+                        Turn::Failed(error) => {
+                            return after_dropping((key, load), E::receive(error));
+                        }
+                        Turn::Wait(wait) => wait,
+                        Turn::Load(loading) => break loading.pledge,
+                    };
+                    poll_fn(|context| wait.poll(context)).await;
+                    waited = Some(wait);
                 };
-                poll_fn(|context| wait.poll(context)).await;
-                waited = Some(wait);
-            };
-            if want == Want::Any {
-                self.keeper.count(Event::Miss);
             }
-            let id = load_id(self.cell(), duty.id());
+            drop(uncounted);
+            let loader = Loader::One(load_id(self.cell(), pledge.id()));
             let loaded = {
-                let future = pin!({
-                    let _running = Running::enter(id);
-                    Some(load.into_future())
-                });
-                AsyncLoader { id, future }.await
+                let future = pin!(Running::inside(&loader, || Some(load.into_future())));
+                AsyncLoader { loader: &loader, future }.await
             };
-            let output = self.conclude::<E, L>(&mut key, loaded, Loading::new(self.cell(), duty));
+            let output = self.conclude::<E, L>(&mut key, loaded, Loading::new(self.cell(), pledge));
             after_dropping(key, output)
         }
     }

@@ -4,16 +4,19 @@
 //! closure, so that it outlasts the lock even in a panic.
 
 mod add;
+mod batch;
 #[cfg(feature = "soft-cache")]
-mod expiry;
+mod caching;
+mod exclusive;
 mod extract;
 mod in_place;
 mod iter;
-mod keeper;
 mod loading;
 mod part;
 mod print;
 mod remove;
+mod retention;
+mod store;
 mod turns;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -21,19 +24,20 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use weakref_core::seam::{Cell, Owner, PARTS, Registrar, Shares, token_in};
 
 pub(crate) use self::iter::Walk;
-pub(crate) use self::keeper::{Event, Keeper, Reach};
 pub(crate) use self::loading::Want;
 use self::part::Part;
+pub(crate) use self::retention::{Reach, Retention};
 use crate::entry::{CopyValue, Drained, Entry, Half, Listener, Probe, Token};
 use crate::flavour::{Fits, Flavour, Local, Threaded};
-use crate::removal::RemovalCause;
+use crate::load::Event;
+use crate::removal::{Age, RemovalCause};
 pub(crate) use crate::shard::Keep;
 use crate::shard::share_of;
 use crate::unwind::after_dropping;
 
 pub struct Table<F: Flavour, K, V, C = ()> {
     owner: Owner<F, Part<F, K, V>>,
-    pub(crate) keeper: C,
+    pub(crate) retention: C,
 }
 
 type Locks<F, K, V> = Cell<F, Part<F, K, V>>;
@@ -81,8 +85,8 @@ houses!(Threaded, Send, Sync);
 houses!(Local);
 
 impl<F: Flavour, K, V, C> Table<F, K, V, C> {
-    pub(crate) const fn new(keeper: C) -> Self {
-        Self { owner: Owner::new(), keeper }
+    pub(crate) const fn new(retention: C) -> Self {
+        Self { owner: Owner::new(), retention }
     }
 }
 
@@ -96,7 +100,7 @@ fn each_part(mut visit: impl FnMut(u64) -> bool) {
 /// is two words, which stay in registers.
 struct Found<T>(T, Token);
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
     fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
         self.owner.get()
     }
@@ -105,10 +109,20 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         self.owner.get().unwrap_or_else(|| self.owner.init(Part::new))
     }
 
-    /// Every call on a key starts here. It gives the time.
+    /// Frees what is in `reach` and has expired, and gives the time.
+    #[inline(always)]
+    fn tidy(&self, reach: Reach) -> u64 {
+        let now = self.retention.now();
+        C::tidy(self, reach, now);
+        now
+    }
+
+    /// A call on a key starts here, unless it checks the entry's age itself. It gives the time.
     #[inline(always)]
     fn freshen(&self, hash: Token) -> u64 {
-        C::freshen(self, Reach::Twins(hash))
+        let now = self.tidy(Reach::Few);
+        C::tidy(self, Reach::Twins(hash), now);
+        now
     }
 
     /// Runs `read` on each part in turn, for as long as it says to go on.
@@ -144,26 +158,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         self.write_each(|part, _| part.shard.listener.replace(listener.clone()), drop);
     }
 
-    pub(crate) fn load_exclusively(&mut self) {
-        let cell = self.cell();
-        self.write_each(|part, _| part.loads.edit(|loads| loads.is_exclusive = true), drop);
-        // So that a wait ends with the destructor, whatever the dropping thread has put off. It comes last,
-        // because a death in a part that is not yet exclusive would drop its key at once.
-        cell.want_prompt_notices();
-    }
-
-    /// It takes no lock, so it cannot panic.
-    fn is_exclusive(&self) -> bool {
-        self.existing_cell().is_some_and(Cell::has_prompt_notices)
-    }
-
-    /// Gives `other` the settings that a clone has.
-    pub(crate) fn pass_settings_to(&self, other: &mut Self) {
-        if self.is_exclusive() {
-            other.load_exclusively();
-        }
-    }
-
     pub(crate) fn reserve(&self, additional: usize) {
         if additional == 0 {
             return;
@@ -196,7 +190,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        C::freshen(self, Reach::Any);
+        self.tidy(Reach::Held);
         let mut len = 0;
         self.read_each(|part| {
             len += part.shard.len();
@@ -207,7 +201,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        C::freshen(self, Reach::Any);
+        self.tidy(Reach::Held);
         let mut is_empty = true;
         self.read_each(|part| {
             is_empty = part.shard.is_empty();
@@ -216,7 +210,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         is_empty
     }
 
-    /// Runs `read` on the entry for a key, with the time. A weak value may be dead.
+    /// Runs `read` on the entry for a key. A weak value may be dead.
     #[inline(always)]
     fn look_up<R>(
         &self,
@@ -248,14 +242,17 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
-    /// Called under the lock. It counts as a use.
+    /// Called under the lock. It counts as a use, and gives nothing of an entry that is older than `oldest`.
     #[inline(always)]
-    fn found(&self, entry: &Entry<K, V>, now: u64) -> Option<Found<V::Strong>> {
+    fn found(&self, entry: &Entry<K, V>, now: u64, oldest: Age) -> Option<Found<V::Strong>> {
         // First, so that the cache misses of the two overlap.
-        let to_keep = if self.keeper.touch(&entry.value, now) { Token::NONE } else { entry.token };
+        let to_keep = match self.retention.touch(&entry.value, now) {
+            true => Token::NONE,
+            false => (self.retention.age(&entry.value, now) <= oldest).then_some(entry.token)?,
+        };
         Some(Found(entry.value.copy()?, to_keep))
     }
 
@@ -268,16 +265,29 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
     /// It takes the value and gives it back, so that its callers can leave theirs in a register.
     #[cold]
     fn keeping(&self, token: Token, value: V::Strong, now: u64) -> V::Strong {
-        C::keep(self, token, &value, now);
+        C::settle(self, C::Admission::default(), (token, &value), now);
         value
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, mut probe: impl Probe<K>) -> Option<V::Strong> {
-        let now = self.freshen(probe.hash());
-        let found = self.look_up(&mut probe, |entry| self.found(entry, now));
-        self.keeper.count(if found.is_some() { Event::Hit } else { Event::Miss });
+        let (now, mut has_entry) = (self.tidy(Reach::Few), false);
+        let mut found = self.look_up(&mut probe, |entry| {
+            has_entry = true;
+            self.found(entry, now, Age::Fresh)
+        });
+        if V::MAY_OWN && has_entry && found.is_none() {
+            found = self.look_again(&mut probe, now);
+        }
+        self.retention.count(if found.is_some() { Event::Hit } else { Event::Miss });
         after_dropping(probe, found.map(|found| self.hand_out(found, now)))
+    }
+
+    /// For an entry that may have aged. One that is idle again afterwards has just been used by another thread.
+    #[cold]
+    fn look_again(&self, probe: &mut impl Probe<K>, now: u64) -> Option<Found<V::Strong>> {
+        C::tidy(self, Reach::Twins(probe.hash()), now);
+        self.look_up(probe, |entry| self.found(entry, now, Age::Idle))
     }
 }
 

@@ -7,6 +7,7 @@ use std::iter;
 use super::iter::copy_halves;
 use super::{Houses, Table, each_part};
 use crate::entry::{Entry, Half, Owned};
+use crate::flavour::Fits;
 
 const LOCKED: &str = "<locked>";
 
@@ -80,7 +81,7 @@ impl<F: Houses<K, V>, K: Half<F, Strong: Clone + Debug>, V: Half<F>> Table<F, K,
     }
 }
 
-impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone + Debug>, T: Debug + 'static>
+impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone + Debug>, T: Debug + Fits<F>>
     Table<F, K, Owned<T>>
 {
     /// Each value is printed where it is, under the lock.

@@ -1,53 +1,44 @@
-//! Removing entries: one or all.
+//! Removing entries: one or all. Whatever removes a key also disowns that key's load or reload.
 
 use std::collections::VecDeque;
 
 use weakref_core::seam::Registrar;
 
-use super::keeper::{Keeper, Reach};
 use super::part::Part;
+use super::retention::{Reach, Retention};
 use super::{Houses, Table, each_part};
-use crate::entry::{Drained, Half, Probe, Removed, Token};
+use crate::entry::{Drained, Entry, Half, Probe, Removed, Token};
 use crate::load::Verdict;
-use crate::removal::RemovalCause;
-use crate::shard::Bucket;
+use crate::removal::{Age, RemovalCause};
+use crate::shard::{Bucket, Shard};
 use crate::unwind::after_dropping;
 
-/// The removals of one hold of a lock. It is made before the lock is taken, so that none is missed.
-pub(super) struct Batch<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> {
-    table: &'a Table<F, K, V, C>,
-    pub(super) removals: VecDeque<Removed<F, K, V>>,
-}
-
-impl<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Batch<'a, F, K, V, C> {
-    pub(super) fn new(table: &'a Table<F, K, V, C>) -> Self {
-        Self { table, removals: VecDeque::new() }
-    }
-
-    fn hand_over(&mut self, mut each: impl FnMut(Removed<F, K, V>)) {
-        // First, so that no listener or destructor finds an object that only we keep alive.
-        self.removals.iter_mut().for_each(Removed::release_holds);
-        while let Some(removed) = self.removals.pop_front() {
-            each(self.table.let_go(removed));
-        }
-    }
-}
-
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Drop
-    for Batch<'_, F, K, V, C>
-{
-    fn drop(&mut self) {
-        self.hand_over(drop);
-    }
-}
-
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K, V, C> {
-    /// Every live entry that leaves passes through here, so that a cache's hold leaves with it.
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
+    /// Every entry that a caller removes passes through here, so that a cache's policy hears of it.
     #[inline]
-    pub(super) fn let_go(&self, mut removed: Removed<F, K, V>) -> Removed<F, K, V> {
-        if let hold @ Some(_) = removed.value.as_ref().and_then(|value| self.keeper.leave(value)) {
-            removed.value_hold = hold;
-        }
+    pub(super) fn take_out(
+        &self,
+        shard: &mut Shard<F, K, V>,
+        bucket: Bucket,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Removed<F, K, V> {
+        V::MAY_OWN.then(|| self.retention.leave(shard.at(bucket), Age::Fresh));
+        shard.take_out(bucket, None, RemovalCause::Removed, registrar)
+    }
+
+    /// Removes an entry that was chosen by its value or its place, and so leaves the load of a dead one alone.
+    fn remove_chosen(
+        &self,
+        Part { shard, loads }: &mut Part<F, K, V>,
+        bucket: Bucket,
+        registrar: &mut Registrar<'_, F>,
+    ) -> Removed<F, K, V> {
+        let entry @ Entry { token, key, .. } = shard.at(bucket);
+        loads.edit_for(Some(*token), |loads| {
+            entry.is_alive().then(|| loads.disown_reload(*token, key, registrar));
+        });
+        let removed = self.take_out(shard, bucket, registrar);
+        shard.shrink_if_sparse();
         removed
     }
 
@@ -63,7 +54,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
     }
 
     pub(crate) fn remove(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
-        let removed = self.remove_when(&mut probe, |_| true);
+        let removed = self.write(&mut probe, |Part { shard, loads }, probe, registrar| {
+            let found = shard.find(probe);
+            loads.edit_for(Some(probe.hash()), |it| it.disown(probe, Verdict::Disowned, registrar));
+            let removed = self.take_out(shard, found?, registrar);
+            shard.shrink_if_sparse();
+            Some(removed)
+        });
         after_dropping(probe, removed)
     }
 
@@ -72,36 +69,23 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         probe: &mut impl Probe<K>,
         is_it: impl FnOnce(&V) -> bool,
     ) -> Option<Removed<F, K, V>> {
-        let removed = self.write(probe, |part, probe, registrar| {
+        self.write(probe, |part, probe, registrar| {
             let bucket = part.shard.find(probe).filter(|&it| is_it(&part.shard.at(it).value))?;
-            Some(part.remove(bucket, registrar))
-        });
-        removed.map(|removed| self.let_go(removed))
+            Some(self.remove_chosen(part, bucket, registrar))
+        })
     }
 
-    pub(crate) fn invalidate(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
-        let removed = self.write(&mut probe, |part, probe, registrar| {
-            let found = part.shard.find(probe);
-            part.loads
-                .edit_for(Some(probe.hash()), |it| it.disown(probe, Verdict::Disowned, registrar));
-            let removed = part.retire(found?, RemovalCause::Removed, registrar);
-            part.shard.shrink_if_sparse();
-            Some(removed)
-        });
-        after_dropping(probe, removed.map(|removed| self.let_go(removed)))
-    }
-
-    /// Has `invalidate` called for each key that passes `test`, which runs with no lock held.
-    pub(crate) fn invalidate_where(
+    /// Has `remove` called for each key that passes `test`, which runs with no lock held.
+    pub(crate) fn remove_where(
         &self,
         mut test: impl FnMut(&K::Strong) -> bool,
-        invalidate: impl Fn(&K::Strong) -> Option<Removed<F, K, V>>,
+        remove: impl Fn(&K::Strong) -> Option<Removed<F, K, V>>,
     ) where
         K::Strong: Clone,
     {
         // The loads first: one that ends meanwhile has become an entry.
         let mut loading = Vec::new();
-        let mut note = |(_, key): (u64, &K)| loading.push(key.clone_half());
+        let mut note = |key: &K| loading.push(key.clone_half());
         self.write_each(
             |it, _| it.loads.edit_for(None, |it| it.storing().for_each(&mut note)),
             drop,
@@ -109,7 +93,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         let loading =
             loading.into_iter().filter_map(|key| key.hold().map(|it| key.into_strong(it)));
         for key in loading.chain(self.keys()).filter(|key| test(key)) {
-            drop(invalidate(&key));
+            drop(remove(&key));
         }
     }
 
@@ -119,11 +103,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         token: Token,
         condition: impl FnOnce(&mut Part<F, K, V>, Bucket) -> bool,
     ) -> Option<Removed<F, K, V>> {
-        let removed = self.existing_cell()?.write(token.key_notice(), |part, registrar| {
+        self.existing_cell()?.write(token.key_notice(), |part, registrar| {
             let bucket = part.shard.find_by_token(token)?;
-            condition(part, bucket).then(|| part.remove(bucket, registrar))
-        });
-        removed.map(|removed| self.let_go(removed))
+            condition(part, bucket).then(|| self.remove_chosen(part, bucket, registrar))
+        })
     }
 
     /// It discards the dead entries that it comes to, so that no later call passes them again.
@@ -146,37 +129,48 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         popped
     }
 
-    /// Removes or invalidates everything, and gives `each` the removals with no lock held.
-    fn empty(&self, invalidate: bool, mut each: impl FnMut(Removed<F, K, V>)) {
-        C::freshen(self, Reach::All);
+    /// Removes everything, and gives `each` the removals with no lock held.
+    fn empty(&self, mut each: impl FnMut(Removed<F, K, V>)) {
+        let now = self.tidy(Reach::Every);
         let Some(cell) = self.existing_cell() else { return };
-        let mut batch = Batch::new(self);
-        each_part(|token| {
-            let is_split = cell.write(token, |part, registrar| {
-                batch.removals.reserve(part.shard.size());
-                for bucket in part.shard.buckets().collect::<Vec<_>>() {
-                    batch.removals.push_back(match invalidate {
-                        true => part.retire(bucket, RemovalCause::Removed, registrar),
-                        false => part.take_out(bucket, None, RemovalCause::Removed, registrar),
-                    });
+        // Declared outside the lock, so that none is missed in a panic.
+        let mut removals = VecDeque::new();
+        let mut hand_over = |removals: &mut VecDeque<Removed<F, K, V>>| {
+            // First, so that no listener or destructor finds an object that only we keep alive.
+            removals.iter_mut().for_each(Removed::release_holds);
+            removals.drain(..).for_each(&mut each);
+        };
+        each_part(|part| {
+            let (mut tokens, is_exclusive) = (Vec::new(), self.is_exclusive());
+            let is_split = cell.write(part, |Part { shard, loads }, registrar| {
+                loads.edit_for(None, |loads| loads.disown_all(registrar));
+                tokens.extend(shard.entries().map(|entry| entry.token));
+                if !is_exclusive {
+                    removals.reserve(tokens.len());
+                    for token in tokens.drain(..) {
+                        removals.extend(
+                            shard
+                                .find_by_token(token)
+                                .map(|it| self.take_out(shard, it, registrar)),
+                        );
+                    }
+                    shard.shrink_if_sparse();
                 }
-                if invalidate {
-                    part.loads.edit_for(None, |loads| loads.disown_all(registrar));
-                }
-                part.shard.shrink_if_sparse();
                 cell.is_split()
             });
-            batch.hand_over(&mut each);
+            hand_over(&mut removals);
+            // One at a time, because a destructor may load a key whose old value we would be holding.
+            for token in tokens {
+                removals.extend(self.remove_at(token, |_, _| true));
+                hand_over(&mut removals);
+            }
             is_split
         });
+        C::tidy(self, Reach::Held, now);
     }
 
     pub(crate) fn clear(&self) {
-        self.empty(false, drop);
-    }
-
-    pub(crate) fn invalidate_all(&self) {
-        self.empty(true, drop);
+        self.empty(drop);
     }
 
     /// Empties the table now. The iterator skips the objects that die before their turn.
@@ -185,7 +179,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Keeper<F, K, V>> Table<F, K,
         K::Strong: Clone,
     {
         let mut drained = Drained(VecDeque::new());
-        self.empty(false, |removed| drained.push(removed));
+        self.empty(|removed| drained.push(removed));
         F::box_drained(drained, show)
     }
 }

@@ -1,26 +1,27 @@
-//! The two locked steps of a load: taking a turn, and storing the value.
+//! The first locked step of a load.
 //!
-//! In a turn a caller finds the value, or starts a load, or joins the line of whatever is in its way
-//! and takes another turn when it is woken. Each step has a straight line for the common case, and the
-//! general form is a call out of it that locks again.
+//! In a turn a caller finds the value, or starts a load, or joins the queue of whatever is in its way and takes
+//! another turn when it is woken. There is a straight line for the common case, and the general form locks again.
 
-use std::ptr;
+use std::{mem, ptr};
 
-use weakref_core::seam::{contain, has_unreleased, rarely, release_next};
+use weakref_core::seam::{Pledge, has_unreleased, rarely, release, release_next};
 
-use super::keeper::{Event, Keeper};
+use super::exclusive::Awaited;
 use super::part::Part;
-use super::{Found, Houses, Locks, Table};
-use crate::entry::{Half, Incoming, NewKey, Token};
-use crate::flavour::Flavour;
-use crate::load::{Caller, Duty, Errors, LoadId, News, Running, Verdict, Wait};
-use crate::removal::RemovalCause;
-use crate::shard::Keep;
-use crate::unwind::{after_dropping, found_or, or_on_panic};
+use super::retention::{Reach, Retention};
+use super::{Houses, Locks, Table};
+use crate::entry::{Half, NewKey};
+use crate::flavour::{Erased, Fits, Flavour};
+use crate::load::{Caller, LoadId, News, Running, Wait};
+use crate::removal::Age;
+use crate::unwind::after_dropping;
 
 /// How a turn has ended.
-pub(super) enum Turn<F: Flavour, Output> {
-    Answer(Output),
+pub(super) enum Turn<F: Flavour, T> {
+    Value(T),
+    /// With another caller's error.
+    Failed(Erased<F>),
     Wait(Wait<F>),
     Load(Loading<F>),
 }
@@ -29,13 +30,13 @@ pub(super) enum Turn<F: Flavour, Output> {
 /// back run as that is released.
 pub(super) struct Loading<F: Flavour> {
     pub(super) running: Running,
-    pub(super) duty: Duty<F>,
+    pub(super) pledge: Pledge<F>,
 }
 
 impl<F: Flavour> Loading<F> {
     #[inline(always)]
-    pub(super) fn new<K, V>(cell: &Locks<F, K, V>, duty: Duty<F>) -> Self {
-        Self { running: Running::enter(load_id(cell, duty.id())), duty }
+    pub(super) fn new<K, V>(cell: &Locks<F, K, V>, pledge: Pledge<F>) -> Self {
+        Self { running: Running::enter(load_id(cell, pledge.id())), pledge }
     }
 }
 
@@ -43,15 +44,21 @@ pub(super) fn load_id<F: Flavour, K, V>(cell: &Locks<F, K, V>, id: u64) -> LoadI
     (ptr::from_ref(cell).addr(), id)
 }
 
-impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, V>>
+/// A value in the form that waiters get.
+pub(super) fn share<F: Flavour, T: Clone + Fits<F>>(value: &T) -> Option<Erased<F>> {
+    Some(F::erase::<T>(F::share(value.clone())))
+}
+
+pub(super) fn receive<F: Flavour, T: Clone + Fits<F>>(shared: Erased<F>) -> T {
+    let shared = F::recover::<T>(shared).expect("a table has one type of value");
+    let value = T::clone(&shared);
+    release(shared);
+    value
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
-    #[inline(always)]
-    fn hit(&self, found: Found<V::Strong>, now: u64) -> V::Strong {
-        self.keeper.count(Event::Hit);
-        self.hand_out(found, now)
-    }
-
     /// Looks without shutting other readers out, unless this thread's last such call had to load.
     #[inline(always)]
     pub(super) fn glance<'a>(
@@ -59,216 +66,148 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Keeper<F, K, 
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
     ) -> Option<V::Strong> {
-        if self.existing_cell()?.expects_write() {
+        if !F::IS_THREADED || self.existing_cell()?.expects_write() {
             return None;
         }
-        let found = self.look_up(key, |entry| self.found(entry, now))?;
-        Some(self.hit(found, now))
+        let found = self.look_up(key, |entry| self.found(entry, now, Age::Fresh))?;
+        Some(self.hand_out(found, now))
     }
 
-    /// Starts a load, unless the key has a value or another load is in progress under this lock.
+    /// Gives the key's value, or what `begin` makes of a new load. It gives neither if there is more to it.
     #[inline(always)]
-    pub(super) fn first_turn<'a>(
+    pub(super) fn first_turn<'a, R>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
-    ) -> (Option<V::Strong>, Option<Loading<F>>) {
+        begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
+    ) -> (Option<V::Strong>, Option<R>) {
         // The value comes out apart from the result, which would otherwise be copied through memory.
         let (cell, hash, mut found) = (self.cell(), key.hash(), None);
         let loading = cell.write(
             hash.key_notice(),
             #[inline(always)]
             |Part { shard, loads }, registrar| {
-                found = shard.get(key).and_then(|entry| self.found(entry, now));
+                let entry = shard.get(key);
+                found = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
                 cell.expect_write(found.is_none());
                 if found.is_some() {
                     return None;
-                } else if !loads.is_idle() {
+                } else if !loads.is_clear(hash)
+                    || entry.is_some_and(|it| self.retention.age(&it.value, now) != Age::Fresh)
+                {
                     return rarely(None);
                 }
-                Some(Loading::new(cell, loads.begin_lone(hash, key.supply(), registrar)))
+                Some(begin(cell, loads.begin(hash, key.supply(), registrar)))
             },
         );
-        (found.map(|found| self.hit(found, now)), loading)
+        (found.map(|found| self.hand_out(found, now)), loading)
     }
 
-    /// The general form of a turn, after a `wait` or none.
-    #[cold]
-    pub(super) fn turn<'a, E: Errors<F, V::Strong, L>, L>(
+    /// A glance, and then a first turn.
+    #[inline(always)]
+    pub(super) fn look_or_begin<'a, R>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        blocks: bool,
+        begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
+    ) -> (Option<V::Strong>, Option<R>) {
+        let now = self.tidy(Reach::Few);
+        match self.glance(key, now) {
+            None => self.first_turn(key, now, begin),
+            found => (found, None),
+        }
+    }
+
+    /// The general form of a turn, after a `wait` or none. An exclusive reload has `reserved` its key already.
+    #[cold]
+    pub(super) fn turn<'a>(
+        &self,
+        key: &mut impl NewKey<'a, F, K>,
+        caller: Caller,
+        reserved: &mut Pledge<F>,
         wait: Option<Wait<F>>,
-    ) -> Turn<F, E::Output> {
-        let (hold, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
-            Some(News::Failed(error)) => {
-                self.keeper.count(Event::Miss);
-                return Turn::Answer(
-                    E::receive(error).expect("a waiter is told only of its own type"),
-                );
-            }
-            Some(News::Stored(hold)) => (hold, Duty::NONE),
+    ) -> Turn<F, V::Strong> {
+        let (news, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
+            Some(News::Value(value)) => return Turn::Value(receive::<F, _>(value)),
+            Some(News::Failed(error)) => return Turn::Failed(error),
             Some(News::TakeOver(for_others)) => (None, for_others),
-            None => (None, Duty::NONE),
+            news => (news, Pledge::NONE),
         };
-        let caller = Caller { blocks, shared_error: E::shared_type() };
-        let (cell, hash, mut turn) = (self.cell(), key.hash(), None);
+        let (cell, hash, own) = (self.cell(), key.hash(), reserved.id());
+        let mut running = (own != 0).then(|| Running::enter(load_id(cell, own)));
+        let (mut turn, mut awaited) = (None, None);
         loop {
-            let (now, mut old_value) = (self.freshen(hash), None);
+            let now = self.retention.now();
+            C::tidy(self, Reach::Twins(hash), now);
             let found = cell.write(hash.key_notice(), |Part { shard, loads }, registrar| {
-                let entry = shard.get(key);
-                if let Some(found) = entry.and_then(|entry| self.found(entry, now)) {
-                    loads.announce_value(hash, &mut for_others, || V::share(&found.0), registrar);
+                if let Some(found) =
+                    shard.get(key).and_then(|entry| self.found(entry, now, Age::Idle))
+                {
+                    loads.announce_value(
+                        hash,
+                        &mut for_others,
+                        || share::<F, _>(&found.0),
+                        registrar,
+                    );
                     return Some(found);
                 }
                 turn = loads.edit(|loads| {
-                    let dead = entry.map(|entry| entry.token);
-                    let Some((blocker, value)) =
-                        loads.blocker(key, dead, |id| cell.is_notice_deferred(id))
+                    let Some(blocker) =
+                        loads.blocker(key, own, |id| cell.is_notice_deferred(id), registrar)
                     else {
-                        let duty = loads.begin(hash, key.supply(), &mut for_others, registrar);
-                        return Some(Turn::Load(Loading::new(cell, duty)));
+                        let loading = match running.take() {
+                            Some(running) => {
+                                Loading { running, pledge: mem::replace(reserved, Pledge::NONE) }
+                            }
+                            None => Loading::new(
+                                cell,
+                                loads.begin(hash, loads.key_for_load(key), registrar),
+                            ),
+                        };
+                        loads.pass_on(&mut for_others, loading.pledge.id(), registrar);
+                        return Some(Turn::Load(loading));
                     };
                     // The old value's last owner may be a cache, or this thread's queue.
-                    old_value = value.and_then(|value| self.keeper.evict(value));
-                    if old_value.is_some() || (value.is_some() && has_unreleased()) {
-                        return None;
+                    if let Some(value) = loads.leased_value(blocker) {
+                        awaited = Awaited::mark(value, registrar);
+                        if awaited.as_ref().is_some_and(Awaited::may_be_held) || has_unreleased() {
+                            return None;
+                        }
                     }
-                    assert_may_wait::<F>(load_id(cell, blocker), caller);
-                    Some(Turn::Wait(loads.wait_for(blocker, caller, &mut for_others, registrar)))
+                    assert_may_wait::<F>(
+                        loads.awaited_through(blocker).map(|id| load_id(cell, id)),
+                        caller,
+                    );
+                    loads.pass_on(&mut for_others, blocker, registrar);
+                    Some(Turn::Wait(loads.wait_for(blocker, caller)))
                 });
                 None
             });
-            match (
-                found.map(|found| Turn::Answer(E::succeed(self.hit(found, now)))).or(turn.take()),
-                old_value,
-            ) {
-                (Some(turn), _) => return after_dropping((hold, for_others, wait), turn),
-                (None, Some(old_value)) => contain(|| drop(old_value)),
-                (None, None) => _ = release_next(),
+            awaited.take().into_iter().for_each(|awaited| self.give_up(awaited));
+            match found.map(|found| Turn::Value(self.hand_out(found, now))).or(turn.take()) {
+                Some(turn) => return after_dropping((running, news, for_others, wait), turn),
+                None => _ = release_next(),
             }
         }
     }
 
-    /// Starts a load whether or not the key has a value, in place of any other.
+    /// Starts a load whether or not the key has a value. Under exclusive loading it removes that value, and
+    /// must take its [turn](Self::turn) before the loader runs.
     pub(super) fn begin_reload<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> Loading<F> {
-        let (cell, hash, mut no_duty) = (self.cell(), key.hash(), Duty::NONE);
-        cell.write(hash.key_notice(), |part, registrar| {
-            part.loads.edit(|loads| {
-                assert!(
-                    !loads.is_exclusive,
-                    "weakref: a reload under exclusive loading would make a second live value"
-                );
-                loads.disown(key, Verdict::Disowned, registrar);
-                Loading::new(cell, loads.begin(hash, key.supply(), &mut no_duty, registrar))
-            })
-        })
-    }
-
-    /// Ends a load. It gives the value, or a live one that has overtaken it.
-    #[inline(always)]
-    pub(super) fn store<'a>(
-        &self,
-        key: &mut impl NewKey<'a, F, K>,
-        Loading { mut duty, running }: Loading<F>,
-        value: V::Strong,
-    ) -> V::Strong {
-        // These are the user's code too, and may ask for the key.
-        let prepare = |_: &mut _| {
-            let _running = running;
-            (V::incoming(&value), self.keeper.now(), key.slot())
-        };
-        // A panic drops the value before the duty, but only an exclusive load must keep its key so long.
-        let give_up = |duty: &mut Duty<F>| {
-            if !self.is_exclusive() {
-                *duty = Duty::NONE;
-            }
-        };
-        let (mut incoming, now, key_slot) = or_on_panic(&mut duty, prepare, give_up);
-        (incoming.key_slot, incoming.stamp) = (key_slot, now);
-        let (token, mut evicted) = (key.hash(), None);
-        self.keeper.count(Event::Load);
-        let is_held = self.cell().poke(
-            token.key_notice(),
-            #[inline(always)]
-            |Part { shard, loads }, registrar| {
-                if !loads.is_lone(duty.id()) {
-                    return None;
-                }
-                let entry = shard.try_add(
-                    token,
-                    #[inline(always)]
-                    || loads.take_lone_key(),
-                    &mut incoming,
-                    registrar,
-                )?;
-                duty.fulfil(registrar);
-                Some(self.keeper.admit((token, &entry.value), &value, now, &mut evicted))
-            },
-        );
-        let Some(is_held) = is_held else {
-            let winner = self.store_any(key, &value, incoming, &mut duty);
-            return found_or(winner, value);
-        };
-        evicted.into_iter().for_each(V::release);
-        drop(incoming);
-        self.hand_out(Found(value, if is_held { Token::NONE } else { token }), now)
-    }
-
-    /// The general form of storing. It gives the live value that has overtaken this one.
-    #[cold]
-    fn store_any<'a>(
-        &self,
-        key: &mut impl NewKey<'a, F, K>,
-        value: &V::Strong,
-        mut incoming: Incoming<'_, F, V>,
-        duty: &mut Duty<F>,
-    ) -> Option<V::Strong> {
-        let (hash, now, mut replaced, mut winner) = (key.hash(), incoming.stamp, None, None);
-        let stored = self.cell().write(hash.key_notice(), |part, registrar| {
-            let (own_key, verdict) = part.loads.finish(duty, registrar);
-            key.restore(own_key);
-            let found = or_on_panic(
-                key,
-                |key| (verdict != Verdict::Disowned).then(|| part.shard.find(key)).flatten(),
-                |key| part.loads.resume_if_exclusive(duty, || key.supply()),
-            );
-            // The old value may have expired while the loader ran.
-            let fresh = found.filter(|&it| !self.keeper.has_expired(part.shard.stamp(it), now));
-            if verdict == Verdict::Store {
-                let bucket;
-                (bucket, replaced) =
-                    part.store(found, key, &mut incoming, Keep::FirstKey, registrar);
-                if let Some(expired) =
-                    replaced.as_mut().filter(|it| fresh.is_none() && it.was_alive())
-                {
-                    expired.cause = RemovalCause::Expired;
-                    self.keeper.count_expiry();
-                }
-                part.loads.announce_value(hash, duty, || V::share(value), registrar);
-                return Some(part.shard.at(bucket).token);
-            }
-            winner = fresh.and_then(|bucket| self.found(part.shard.at(bucket), now));
-            if part.loads.is_exclusive() {
-                let bucket = part.shard.add(hash, key.supply(), &mut incoming, registrar);
-                let (entry, _) = part.shard.lend(bucket, RemovalCause::Removed);
-                part.loads.edit(|loads| loads.outlast(entry, None));
-            } else {
-                key.supply().discard();
-            }
-            part.loads.on_notice(duty.id(), registrar);
-            duty.fulfil(registrar);
-            None
+        self.freshen(key.hash());
+        let (cell, mut loading) = (self.cell(), None);
+        let removed = cell.write(key.hash().key_notice(), |Part { shard, loads }, registrar| {
+            let found = loads.is_exclusive().then(|| shard.find(key)).flatten();
+            loading =
+                Some(Loading::new(cell, loads.edit(|loads| loads.begin_reload(key, registrar))));
+            Some(self.take_out(shard, found?, registrar))
         });
-        drop(replaced.map(|replaced| self.let_go(replaced)));
-        stored.inspect(|&token| C::keep(self, token, value, now));
-        after_dropping(incoming, winner.map(|winner| self.hand_out(winner, now)))
+        after_dropping(removed, loading.expect("it began under the lock"))
     }
 }
 
-fn assert_may_wait<F: Flavour>(load: LoadId, caller: Caller) {
+fn assert_may_wait<F: Flavour>(mut loads: impl Iterator<Item = LoadId>, caller: Caller) {
     assert!(
-        !Running::rules_out_wait(load, caller.blocks),
+        !(Running::is_any() && loads.any(|load| Running::rules_out_wait(load, caller.blocks))),
         "weakref: a loader asked for its own key, and would wait for itself for ever"
     );
     assert!(

@@ -80,7 +80,7 @@ impl Bounded for Cache {
         if let Some(time) = settings.time_to_live {
             cache = cache.with_time_to_live(time);
         }
-        if settings.resists_scans { cache.with_scan_resistance() } else { cache }
+        if settings.resists_scans { cache } else { cache }
     }
 
     fn peek(&self, key: u32) -> Option<Value> {

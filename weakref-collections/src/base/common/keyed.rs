@@ -2,7 +2,7 @@
 macro_rules! lookups {
     (
         [$($query:tt)*] [$($borrow:tt)*] $sought:ty => $probe:ty, ($key:ident, $value:ident), [$($weak:tt)*]
-        $(#[$invalidating:meta])*
+        $(#[$removing:meta])*
     ) => {
         /// The live value for `key`, or a clone of it if the map owns it. For a cache this counts as a use.
         #[inline]
@@ -21,8 +21,11 @@ macro_rules! lookups {
             self.table.contains(&mut <$probe>::new(key, &self.hasher))
         }
 
-        /// Removes the entry for `key`, and gives its value if that is alive. A cache lets go of the value,
-        /// unless another recent key names it.
+        /// Removes the entry for `key`, and gives its value if that is alive. It also keeps a load or reload of
+        /// the key that is in progress from storing its value.
+        ///
+        /// The loader's own caller still gets what it loaded, but a call that starts after this returns does not.
+        $(#[$removing])*
         pub fn remove<$($query)*>(&self, key: &$sought) -> Option<$value>
         where
             $($borrow)* $($weak)*
@@ -49,26 +52,21 @@ macro_rules! lookups {
             self.table.remove_if(<$probe>::new(key, &self.hasher), test)?.into_value()
         }
 
-        /// Removes the entry for `key` as [`remove`](Self::remove) does, and also keeps a load of it that
-        /// is in progress from storing its value.
-        ///
-        /// Call it when the source of a value has changed. The loader's own caller still gets what it
-        /// loaded, but a call that starts after this returns neither gets that value nor waits for it.
-        $(#[$invalidating])*
+        /// Another name for [`remove`](Self::remove).
         pub fn invalidate<$($query)*>(&self, key: &$sought) -> Option<$value>
         where
             $($borrow)* $($weak)*
         {
-            self.table.invalidate(<$probe>::new(key, &self.hasher))?.into_value()
+            self.remove(key)
         }
 
-        /// Does what [`invalidate`](Self::invalidate) does, for each key that passes `test`, also one that is
-        /// being loaded. `test` runs with no lock held.
+        /// [Removes](Self::remove) each key that passes `test`, also one that is being loaded and has no value
+        /// yet. `test` runs with no lock held.
         pub fn invalidate_where(&self, test: impl FnMut(&$key) -> bool)
         where
             $key: Clone, $($weak)*
         {
-            self.table.invalidate_where(test, |key: &$key| self.table.invalidate(<$probe>::new(key, &self.hasher)));
+            self.table.remove_where(test, |key: &$key| self.table.remove(<$probe>::new(key, &self.hasher)));
         }
     };
 }
@@ -77,8 +75,7 @@ pub(crate) use lookups;
 /// The methods that store a `$given`, which `$incoming` prepares and `$own` turns into a `$value`.
 macro_rules! insertions {
     ($key:ty => $probe:ty, $given:ty => $incoming:path, $own:path => $value:ident, [$($weak:tt)*]) => {
-        /// Stores `value` for `key`, and gives the live value that was there. A cache lets go of that one,
-        /// unless another recent key names it.
+        /// Stores `value` for `key`, and gives the live value that was there.
         ///
         /// An entry that exists keeps its first key. Where equal keys can differ, `replace` swaps it.
         #[inline]

@@ -10,8 +10,8 @@ macro_rules! loaders {
         /// wait for its value. If it panics, one of them takes over.
         ///
         /// If the key is given a value in some other way meanwhile, the loaded one is not stored. The
-        /// caller gets the other value, or its own if that has died. [`invalidate`](Self::invalidate)
-        /// also keeps the loaded value out, but `remove` and `clear` do not.
+        /// caller gets the other value, or its own if that has died. [Removing](Self::remove) the key
+        /// also keeps the loaded value out.
         ///
         /// A loader may load other keys, but two that need each other's keys wait for ever. The key's
         /// previous value may still be in its destructor, unless the map loads exclusively.
@@ -121,17 +121,16 @@ macro_rules! reloaders {
         /// Runs `load` whether or not `key` has a value, and stores what it gives in that one's place.
         ///
         /// Meanwhile other callers get the old value at once, or wait as for a load if there is none.
-        /// This does not wait for a load or reload of the key that is in progress, but keeps it from
-        /// storing its value. [`invalidate`](Self::invalidate), an insertion and a later reload do the
-        /// same to this one. After an insertion, the caller gets the inserted value if that is alive.
+        /// A plain load of the key that is in progress no longer stores its value. This one stores its own
+        /// unless the key is removed or inserted meanwhile, or a reload that began later has stored first.
+        /// After an insertion, the caller gets the inserted value if that is alive.
+        ///
+        /// Under exclusive loading it removes the entry, goes ahead of every other caller, and runs `load`
+        /// once the old value has been destroyed.
         ///
         /// # Errors
         ///
-        /// The loader's error. The old value stays.
-        ///
-        /// # Panics
-        ///
-        /// If the map loads exclusively.
+        /// The loader's error. The old value stays, unless the map loads exclusively.
         #[doc(alias = "refresh")]
         pub fn try_reload<E>(
             &self,

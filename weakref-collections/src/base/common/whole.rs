@@ -109,7 +109,7 @@ macro_rules! whole_table_methods {
             /// The number of entries.
             ///
             /// It is exact unless a death is in progress, an object has left its pointer and is yet
-            /// to be dropped, or a large cache has yet to free what has expired. A
+            /// to be dropped, or a cache has an expired entry that it had let go of. A
             /// [swept](crate::swept) collection counts its live entries one by one.
             #[must_use]
             pub fn len(&self) -> usize
@@ -128,7 +128,8 @@ macro_rules! whole_table_methods {
                 self.table.is_empty()
             }
 
-            /// Removes every entry. Those that other threads add meanwhile may stay.
+            /// Removes every entry, and keeps the loads in progress from storing their values. Entries that other
+            /// threads add meanwhile may stay.
             pub fn clear(&self)
             where
                 $($weak)*
@@ -184,12 +185,12 @@ macro_rules! map_methods {
                 self.table.for_each(visit);
             }
 
-            /// Does what [`invalidate`](Self::invalidate) does, for every key.
+            /// Another name for [`clear`](Self::clear).
             pub fn invalidate_all(&self)
             where
                 $($weak)*
             {
-                self.table.invalidate_all();
+                self.table.clear();
             }
         }
 
@@ -226,7 +227,7 @@ macro_rules! map_methods {
                 self.table.pop()
             }
 
-            /// Removes every entry now, and gives the live ones.
+            /// Does what [`clear`](Self::clear) does, and gives the live entries.
             ///
             /// The iterator skips the objects that die before their turn. It keeps alive only those
             /// that a cache was holding. A drop listener gets the values that it does not yield.
@@ -246,7 +247,8 @@ macro_rules! weak_value_methods {
     (($key:ident, $value:ident), [$($weak:tt)*]) => {
         /// Removes the live entries for which `keep` is false. It runs outside every lock.
         ///
-        /// It leaves loads in progress alone, unlike [`invalidate_where`](Self::invalidate_where).
+        /// It tests values, so it leaves the load of a key that has none alone.
+        /// [`invalidate_where`](Self::invalidate_where) reaches those too.
         pub fn retain(&self, mut keep: impl FnMut(&$key, &$value) -> bool)
         where
             $($weak)*

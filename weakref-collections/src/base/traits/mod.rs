@@ -128,14 +128,19 @@ use consume;
 
 macro_rules! clone {
     (impl[$($generics:tt)*] $collection:ty, where $($bounds:tt)*) => {
-        /// The clone holds the same objects weakly. It has no listener.
+        /// The clone holds the same objects weakly. It has no listener. A map that loads exclusively
+        /// panics, since the two would each make an instance of a key.
         impl<$($generics)*, S: BuildHasher + Clone> Clone for $collection
         where
             $($bounds)*
         {
             fn clone(&self) -> Self {
+                assert!(
+                    !self.table.is_exclusive(),
+                    "weakref: a clone of a map that loads exclusively would load its keys a second time; \
+                     share the map in an `Arc` or `Rc`"
+                );
                 let mut clone = Self::with_hasher(self.hasher.clone());
-                self.table.pass_settings_to(&mut clone.table);
                 Extend::extend(&mut clone, self);
                 clone
             }

@@ -9,7 +9,7 @@ use crate::base::common::{
     whole_table_methods,
 };
 use crate::base::{BaseIntoIter, BaseIter};
-use crate::entry::{BorrowedKey, Half, OwnedKey, Weakly};
+use crate::entry::{BorrowedKey, Half, OwnedKey};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Pointer, Swept, Watched, release};
@@ -23,7 +23,7 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C:
 {
     lookups!(
         [Q: Hash + Eq + ?Sized] [K: Borrow<Q>,] Q => BorrowedKey<'_, _, K>, (K, P), [P: AsValue<K, W, C>]
-        /// Under [exclusive loading](Self::with_exclusive_loading) it does wait, until the old value is
+        /// Under [exclusive loading](Self::with_exclusive_loading) a later load waits until the old value is
         /// destroyed.
         ///
         /// ```
@@ -34,14 +34,14 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C:
         /// let prices = WeakValueMap::new();
         /// let stale = prices.get_or_insert_with("tea", || {
         ///     let price = Arc::new(Slotted::new(3));
-        ///     prices.invalidate("tea"); // as a writer on another thread might
+        ///     prices.remove("tea"); // as a writer on another thread might
         ///     price
         /// });
         /// assert_eq!((**stale, prices.get("tea")), (3, None));
         /// ```
     );
-    insertions!(K => OwnedKey<K>, &P => Weakly::incoming, P::clone => P, [P: AsValue<K, W, C>]);
-    replace!(K => OwnedKey<K>, &P => Weakly::incoming, P, [P: AsValue<K, W, C>]);
+    insertions!(K => OwnedKey<K>, &P => Half::incoming, P::clone => P, [P: AsValue<K, W, C>]);
+    replace!(K => OwnedKey<K>, &P => Half::incoming, P, [P: AsValue<K, W, C>]);
 }
 
 whole_table_methods!(
@@ -73,7 +73,7 @@ impl<K: Fits<P::Flavour>, P: Pointer, S, W: 'static, C: Keeping> BaseValueMap<K,
     where
         P: AsValue<K, W, C>,
     {
-        let copy = Some(Weakly::clone_half as _);
+        let copy = Some(Half::clone_half as _);
         self.table.set_listener(listener, |listener, (key, _, cause)| listener(key.0, cause), copy);
         self
     }

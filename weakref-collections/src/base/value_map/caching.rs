@@ -6,16 +6,31 @@ use std::time::Duration;
 
 use super::BaseValueMap;
 use crate::base::bounds::{AsValue, Cached};
-use crate::cache::{CacheStats, Holds};
+use crate::cache::{CacheState, CacheStats};
 use crate::entry::{BorrowedKey, Half};
 use crate::flavour::{Fits, Flavour};
-use crate::pointer::{Pointer, release};
+use crate::pointer::Pointer;
+use crate::removal::Age;
 use crate::table::Table;
 
 /// Making a cache. A plain map's `new` takes no capacity.
 impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, Cached> {
-    /// Makes a cache that keeps up to `capacity` values alive, and lets go of the least recently
-    /// used first. Most programs do better [`with_scan_resistance`](Self::with_scan_resistance).
+    /// Makes a cache that keeps the values of up to `capacity` entries alive.
+    ///
+    /// It prefers values that are used again to values that are merely new, so that a run of keys which are
+    /// each read once does not push out the popular ones.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use weakref_collections::SoftCache;
+    /// use weakref_core::Slotted;
+    ///
+    /// let pages = SoftCache::new(100);
+    /// for number in [0, 0].into_iter().chain(1..1_000) {
+    ///     pages.get_or_insert_with(number, || Arc::new(Slotted::new(number)));
+    /// }
+    /// assert!(pages.contains_key(&0));
+    /// ```
     #[must_use]
     pub fn new(capacity: u64) -> Self {
         Self::with_hasher(capacity, RandomState::new())
@@ -27,39 +42,17 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     /// Makes a cache as `new` does, which hashes keys with `hasher`.
     #[must_use]
     pub fn with_hasher(capacity: u64, hasher: S) -> Self {
-        Self { table: Table::new(Holds::new(capacity)), hasher, kind: PhantomData }
-    }
-
-    /// Prefers values that are used again to values that are merely new, so that a run of keys which
-    /// are each read once does not push out the popular ones.
-    ///
-    /// The policy is a variant of S3-FIFO. It usually hits more often than the default, and its hits do
-    /// not wait for each other. The order of eviction is unspecified.
-    ///
-    /// ```
-    /// use std::sync::Arc;
-    /// use weakref_collections::SoftCache;
-    /// use weakref_core::Slotted;
-    ///
-    /// let pages = SoftCache::new(100).with_scan_resistance();
-    /// for number in [0, 0].into_iter().chain(1..1_000) {
-    ///     pages.get_or_insert_with(number, || Arc::new(Slotted::new(number)));
-    /// }
-    /// assert!(pages.contains_key(&0));
-    /// ```
-    #[must_use]
-    pub fn with_scan_resistance(mut self) -> Self {
-        self.table.keeper.resist_scans();
-        self
+        Self { table: Table::new(CacheState::new(capacity)), hasher, kind: PhantomData }
     }
 
     /// Makes the capacity a total of weights, such as bytes, instead of a count.
     ///
     /// A value is weighed, outside every lock, each time the cache starts to keep it. It weighs at
-    /// least 1, and one that outweighs the whole capacity is not kept.
+    /// least 1, once for each of its keys, and one that outweighs the whole capacity is not kept. A weigher
+    /// that locks its value hangs a caller who holds that lock.
     #[must_use]
     pub fn with_weigher(mut self, weigher: impl Fn(&P::Target) -> u64 + Fits<P::Flavour>) -> Self {
-        self.table.keeper.weigher = Some(P::Flavour::weigher(weigher));
+        self.table.retention.weigher = Some(P::Flavour::weigher(weigher));
         self
     }
 
@@ -79,15 +72,19 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     /// ```
     #[doc(alias = "expire_after_access")]
     #[must_use]
-    pub fn with_time_to_idle(mut self, limit: Duration) -> Self {
-        self.table.keeper.set_time_to_idle(limit);
+    pub fn with_time_to_idle(mut self, limit: Duration) -> Self
+    where
+        W: 'static,
+        P: AsValue<K, W, Cached>,
+    {
+        self.table.set_limit(Age::Idle, limit);
         self
     }
 
     /// Ends each entry this long after its value was stored. From then on no method gives that value,
     /// even if it is in use elsewhere.
     ///
-    /// The entry goes as if it were [invalidated](Self::invalidate), with the cause
+    /// The entry goes as if it were [removed](Self::remove), with the cause
     /// [`Expired`](crate::RemovalCause::Expired), but a reload that is in progress still stores its value.
     #[doc(alias = "expire_after_write")]
     #[must_use]
@@ -96,50 +93,57 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
         W: 'static,
         P: AsValue<K, W, Cached>,
     {
-        self.table.start_stamping();
-        self.table.keeper.set_time_to_live(limit);
+        self.table.set_limit(Age::Expired, limit);
         self
     }
 
-    /// Has the cache take the time from `clock` and not from [`Instant`](std::time::Instant), as in a
-    /// test or in a browser.
+    /// Has the cache take the time from `clock`, as in a test or in a browser. The default clock counts the
+    /// time for which the machine sleeps, and ignores changes to the date.
     ///
     /// `clock` gives the time since any fixed moment. If it steps back, the cache's time stands still
     /// until it has caught up. It runs with no lock held, must not use the cache, and is never called if
     /// there is no time limit.
     #[must_use]
     pub fn with_clock(mut self, clock: impl Fn() -> Duration + Fits<P::Flavour>) -> Self {
-        self.table.keeper.set_clock(P::Flavour::function(clock, |clock, ()| clock()));
+        self.table.retention.set_clock(P::Flavour::function(clock, |clock, ()| clock()));
         self
     }
 
     /// The limit on [`weight`](Self::weight).
     #[must_use]
     pub fn capacity(&self) -> u64 {
-        self.table.keeper.capacity()
+        self.table.retention.capacity()
     }
 
     /// Changes the capacity, and at once evicts what no longer fits.
-    pub fn set_capacity(&self, capacity: u64) {
-        self.table.keeper.set_capacity(capacity);
+    pub fn set_capacity(&self, capacity: u64)
+    where
+        W: 'static,
+        P: AsValue<K, W, Cached>,
+    {
+        self.table.set_capacity(capacity);
     }
 
-    /// The number, or total weight, of the values that the cache is keeping alive. That includes what
+    /// The number, or total weight, of the entries whose values the cache is keeping alive. That includes what
     /// has expired and is yet to be [freed](Self::expire).
     #[must_use]
     pub fn weight(&self) -> u64 {
-        self.table.keeper.weight()
+        self.table.retention.weight()
     }
 
     /// The hits, misses, loads, evictions and expirations so far.
     #[must_use]
     pub fn stats(&self) -> CacheStats {
-        self.table.keeper.stats()
+        self.table.retention.stats()
     }
 
     /// Lets go of every value, as when memory is short. Those in use elsewhere are still found.
-    pub fn release_all(&self) {
-        self.table.keeper.release_all();
+    pub fn release_all(&self)
+    where
+        W: 'static,
+        P: AsValue<K, W, Cached>,
+    {
+        self.table.release_all();
     }
 }
 
@@ -147,19 +151,17 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
     BaseValueMap<K, P, S, W, Cached>
 {
-    /// Lets go of the value for `key`, under all of its keys, and tells whether the cache was holding it.
+    /// Lets go of the value for `key`, and tells whether the cache was holding it under that key.
     /// If it is in use elsewhere, it is still found.
     pub fn release<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
         P: AsValue<K, W, Cached>,
     {
-        let key = BorrowedKey::new(key, &self.hasher);
-        let held = self.table.read(key, |_, value| self.table.keeper.end_stay(value.address()?));
-        held.map(release).is_some()
+        self.table.release(BorrowedKey::new(key, &self.hasher))
     }
 
-    /// Frees everything that has expired, in one pass over the cache.
+    /// Frees everything that has expired. It costs nothing if nothing has.
     ///
     /// There is no background thread. Other calls each free a little, so call this from time to time if
     /// the cache may go unused while it holds something that should be closed.

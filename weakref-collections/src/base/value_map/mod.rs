@@ -10,16 +10,12 @@ use std::hash::RandomState;
 use std::marker::PhantomData;
 
 use super::bounds::{Keeping, Uncached};
-use crate::entry::{Owned, Weakly};
+use crate::entry::Owned;
 use crate::pointer::{Pointer, Watched};
 use crate::table::Table;
 
-type Entries<K, P, W, C> = Table<
-    <P as Pointer>::Flavour,
-    Owned<K>,
-    Weakly<P, W, <C as Keeping>::Note>,
-    <C as Keeping>::Keeper<P>,
->;
+type Entries<K, P, W, C> =
+    Table<<P as Pointer>::Flavour, Owned<K>, <C as Keeping>::Half<P, W>, <C as Keeping>::State<P>>;
 
 /// The struct behind [`WeakValueMap`](crate::WeakValueMap) and `SoftCache`, which describe it.
 ///

@@ -1,0 +1,162 @@
+//! Where the records are kept. Those of one key form a chain, in the order in which they began.
+//!
+//! A record's id is the notice that ends it, and has the key's hash bits, as an entry's token does. Only the
+//! *head* of a chain, which is its latest record, is filed under those bits. The others are filed under their
+//! ids, so that no search passes them, however many a key has.
+
+use hashbrown::HashTable;
+use weakref_core::seam::{is_sparse, mix};
+
+use super::Verdict;
+use super::queue::WaitQueue;
+use crate::entry::{Probe, Token};
+use crate::flavour::Flavour;
+
+/// No record has this id.
+pub(super) const NO_ID: u64 = 0;
+
+pub(super) enum State<K, V> {
+    Load {
+        key: K,
+        verdict: Verdict,
+        is_reload: bool,
+    },
+    /// A value of an exclusive map that has yet to be destroyed, whatever has become of its entry.
+    Lease(K, V),
+    /// Only a queue: of a load that is ending, or behind a caller that is to take over.
+    Waiters,
+}
+
+pub(super) struct Record<F: Flavour, K, V> {
+    pub(super) id: u64,
+    pub(super) state: State<K, V>,
+    pub(super) queue: WaitQueue<F>,
+    pub(super) earlier: u64,
+    later: u64,
+    is_head: bool,
+}
+
+impl<F: Flavour, K, V> Record<F, K, V> {
+    /// The head of a chain of one.
+    #[inline]
+    pub(super) fn new(id: u64, state: State<K, V>) -> Self {
+        Self { id, state, queue: WaitQueue::default(), earlier: NO_ID, later: NO_ID, is_head: true }
+    }
+
+    pub(super) fn key(&self) -> Option<&K> {
+        match &self.state {
+            State::Load { key, .. } | State::Lease(key, _) => Some(key),
+            State::Waiters => None,
+        }
+    }
+
+    pub(super) fn is_to_be_stored(&self) -> bool {
+        matches!(self.state, State::Load { verdict: Verdict::Store, .. })
+    }
+
+    #[inline]
+    fn table_hash(&self) -> u64 {
+        if self.is_head { Token::of_notice(self.id).table_hash() } else { mix(self.id) }
+    }
+
+    #[inline]
+    fn is_head_for(&self, hash: Token) -> bool {
+        self.is_head && Token::of_notice(self.id).is_twin_of(hash)
+    }
+}
+
+pub(super) struct Chains<F: Flavour, K, V>(HashTable<Record<F, K, V>>);
+
+impl<F: Flavour, K, V> Chains<F, K, V> {
+    pub(super) const fn new() -> Self {
+        Self(HashTable::new())
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn shrink(&mut self) {
+        if is_sparse(self.0.len(), self.0.capacity()) {
+            self.0.shrink_to(self.0.len() * 2, Record::table_hash);
+        }
+    }
+
+    pub(super) fn heads(&self) -> impl Iterator<Item = &Record<F, K, V>> {
+        self.0.iter().filter(|record| record.is_head)
+    }
+
+    #[inline]
+    pub(super) fn heads_for(&self, hash: Token) -> impl Iterator<Item = &Record<F, K, V>> {
+        self.0.iter_hash(hash.table_hash()).filter(move |record| record.is_head_for(hash))
+    }
+
+    /// The id of the head of the key's chain.
+    pub(super) fn head(&self, probe: &mut impl Probe<K>) -> Option<u64> {
+        let mut heads = self.heads_for(probe.hash());
+        heads.find(|head| head.key().is_some_and(|key| probe.matches(key))).map(|head| head.id)
+    }
+
+    #[inline]
+    fn index_of(&self, id: u64) -> Option<usize> {
+        let find = |hash| self.0.find_bucket_index(hash, |record| record.id == id);
+        find(Token::of_notice(id).table_hash()).or_else(|| find(mix(id)))
+    }
+
+    #[inline]
+    pub(super) fn get(&self, id: u64) -> Option<&Record<F, K, V>> {
+        self.0.get_bucket(self.index_of(id)?)
+    }
+
+    pub(super) fn get_mut(&mut self, id: u64) -> Option<&mut Record<F, K, V>> {
+        self.0.get_bucket_mut(self.index_of(id)?)
+    }
+
+    /// Files a record as it is.
+    #[inline]
+    pub(super) fn put(&mut self, record: Record<F, K, V>) {
+        self.0.insert_unique(record.table_hash(), record, Record::table_hash);
+    }
+
+    #[inline]
+    pub(super) fn take(&mut self, id: u64) -> Option<Record<F, K, V>> {
+        Some(self.0.get_bucket_entry(self.index_of(id)?).ok()?.remove().0)
+    }
+
+    pub(super) fn take_all(&mut self) -> impl Iterator<Item = Record<F, K, V>> {
+        self.0.drain()
+    }
+
+    /// Makes these two neighbours. With no later one, the earlier is the head.
+    fn link(&mut self, earlier: u64, later: u64) {
+        if let Some(record) = self.take(earlier) {
+            self.put(Record { later, is_head: later == NO_ID, ..record });
+        }
+        if let Some(record) = self.get_mut(later) {
+            record.earlier = earlier;
+        }
+    }
+
+    /// Adds a record between two neighbours, either of which may be missing.
+    pub(super) fn insert(&mut self, earlier: u64, record: Record<F, K, V>, later: u64) {
+        let id = record.id;
+        self.put(record);
+        self.link(earlier, id);
+        self.link(id, later);
+    }
+
+    /// Takes a record out of its chain. It also tells whether it had a later one.
+    pub(super) fn unlink(&mut self, id: u64) -> Option<(Record<F, K, V>, bool)> {
+        let record = self.take(id)?;
+        let (earlier, later) = (record.earlier, record.later);
+        self.link(earlier, later);
+        Some((record, later != NO_ID))
+    }
+
+    /// Files a record where only its id finds it. It keeps that id in use until its notice.
+    pub(super) fn put_aside(&mut self, record: Record<F, K, V>) {
+        self.put(Record { earlier: NO_ID, later: NO_ID, is_head: false, ..record });
+    }
+}

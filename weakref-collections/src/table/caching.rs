@@ -1,0 +1,423 @@
+//! A cache's table: it visits the entries that the cache's state names, to hold them or let them go.
+//!
+//! A value that the cache lets go of is dropped with no lock held, and before the next is visited. So a
+//! destructor always finds the other values where they were.
+
+use std::ptr;
+use std::time::Duration;
+
+use weakref_core::seam::{Registrar, is_in_callback, part_of, release};
+
+use super::part::Part;
+use super::retention::{Reach, Retention};
+use super::{Houses, Table};
+use crate::cache::{CacheState, Held, Retained};
+use crate::entry::{Entry, Half, Owned, Probe, Removed, Token};
+use crate::flavour::Fits;
+use crate::load::{AWAITED, Event, Running};
+use crate::pointer::{Pointer, Tracked, address};
+use crate::removal::{Age, RemovalCause};
+use crate::shard::Bucket;
+use crate::unwind::{after_dropping, or_on_panic};
+
+/// How many entries that are due one call visits in passing.
+const FEW: usize = 4;
+
+type Cache<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>, CacheState<P>>;
+type Locked<K, P, W> = Part<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>;
+type Gone<K, P, W> = Option<Removed<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>>;
+
+/// What is left to do once a new entry's lock is released.
+#[derive(Default)]
+pub enum Admission<K, P: Pointer, W> {
+    /// It has yet to be weighed and admitted.
+    #[default]
+    Later,
+    Done,
+    Evict(Held),
+    /// An evicted entry whose value nobody else has.
+    Drop(Entry<Owned<K>, Retained<P, W>>),
+}
+
+fn hash_of(held: Held) -> Token {
+    Token::of_notice(held.hash.into())
+}
+
+impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Retention<P::Flavour, Owned<K>, Retained<P, W>>
+    for CacheState<P>
+where
+    P::Flavour: Houses<Owned<K>, Retained<P, W>, Self>,
+{
+    type Admission = Admission<K, P, W>;
+
+    #[inline(always)]
+    fn now(&self) -> u64 {
+        self.now()
+    }
+
+    #[inline(always)]
+    fn age(&self, value: &Retained<P, W>, now: u64) -> Age {
+        self.age(value, now)
+    }
+
+    #[inline(always)]
+    fn count(&self, event: Event) {
+        self.count(event);
+    }
+
+    #[inline(always)]
+    fn touch(&self, value: &Retained<P, W>, now: u64) -> bool {
+        self.touch(value, now)
+    }
+
+    /// With no weigher all values weigh the same, so it evicts one at most.
+    #[inline(always)]
+    fn admit(
+        table: &Cache<K, P, W>,
+        part: &mut Locked<K, P, W>,
+        (bucket, strong): (Bucket, &P),
+        now: u64,
+    ) -> Self::Admission {
+        let (cache, mut victim) = (&table.retention, None);
+        let Entry { token, value, .. } = part.shard.at_mut(bucket);
+        let (hash, is_simple) =
+            (token.hash_bits(), cache.weigher.is_none() && !part.loads.is_exclusive());
+        cache.time(value, strong, now);
+        if !(is_simple
+            && cache.admit((hash, value, strong), (1, now, true), |held| victim = Some(held)))
+        {
+            return Admission::Later;
+        }
+        let Some(victim) = victim else { return Admission::Done };
+        let is_here =
+            !table.cell().is_split() || part_of(victim.hash.into()) == part_of(hash.into());
+        let unused = is_here.then(|| Cache::take_if_unused(part, victim)).flatten();
+        unused.map_or(Admission::Evict(victim), Admission::Drop)
+    }
+
+    #[inline(always)]
+    fn settle(
+        table: &Cache<K, P, W>,
+        admission: Self::Admission,
+        (token, value): (Token, &P),
+        now: u64,
+    ) {
+        match admission {
+            Admission::Later => table.weigh_and_hold(token, value, now),
+            Admission::Done => {}
+            Admission::Evict(victim) => table.evict(victim),
+            Admission::Drop(entry) => Cache::drop_unused(entry),
+        }
+    }
+
+    fn leave(&self, Entry { token, value, .. }: &Entry<Owned<K>, Retained<P, W>>, age: Age) {
+        self.leave(token.hash_bits(), value, if value.is_alive() { age } else { Age::Fresh });
+    }
+
+    #[inline(always)]
+    fn tidy(table: &Cache<K, P, W>, reach: Reach, now: u64) {
+        let cache = &table.retention;
+        let has_work = match reach {
+            Reach::Few => cache.is_due(now),
+            Reach::Value(..) => true,
+            _ => cache.has_limit() || cache.is_sparse(),
+        };
+        if has_work {
+            table.let_go_of(reach, now);
+        }
+    }
+}
+
+/// Holding and evicting.
+impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Cache<K, P, W>
+where
+    P::Flavour: Houses<Owned<K>, Retained<P, W>, CacheState<P>>,
+{
+    /// Runs `visit` on an entry with this hash that `is_it`, and then drops what that gives. False if there is none.
+    fn visit_twin(
+        &self,
+        hash: Token,
+        is_it: impl Fn(&Entry<Owned<K>, Retained<P, W>>) -> bool,
+        visit: impl FnOnce(
+            &mut Locked<K, P, W>,
+            Bucket,
+            &mut Registrar<'_, P::Flavour>,
+        ) -> Gone<K, P, W>,
+    ) -> bool {
+        let gone = self.cell().write(hash.key_notice(), |part, registrar| {
+            let bucket = part.shard.twins(hash).find(|&twin| is_it(part.shard.at(twin)))?;
+            let gone = visit(part, bucket, registrar);
+            part.shard.shrink_if_sparse();
+            Some(gone)
+        });
+        gone.is_some()
+    }
+
+    fn has_stay(held: Held) -> impl Fn(&Entry<Owned<K>, Retained<P, W>>) -> bool {
+        move |entry| entry.token.hash_bits() == held.hash && entry.value.stay() == Some(held.stay)
+    }
+
+    /// Ends the hold on an entry's value. The entry stays while the value has other owners, unless that has
+    /// too many such keys.
+    fn loosen(
+        &self,
+        part: &mut Locked<K, P, W>,
+        bucket: Bucket,
+        age: Age,
+        registrar: &mut Registrar<'_, P::Flavour>,
+    ) -> Gone<K, P, W> {
+        let (cache, mut gone) = (&self.retention, Removed::new(None, None));
+        let Entry { token, value, .. } = part.shard.at_mut(bucket);
+        value.stay()?;
+        let strong = gone.value_hold.insert(value.hold()?);
+        let slot = P::slot(strong);
+        cache.leave(token.hash_bits(), value, age);
+        if !part.loads.is_exclusive() && !cache.has_room_for_key(value, strong) {
+            return Some(part.shard.take_out(bucket, None, RemovalCause::Removed, registrar));
+        }
+        value.loosen();
+        slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
+        cache.schedule(value);
+        Some(gone)
+    }
+
+    /// A listener must wait for the value's destructor, so it hears from the slot.
+    #[inline(always)]
+    fn take_if_unused(
+        part: &mut Locked<K, P, W>,
+        held: Held,
+    ) -> Option<Entry<Owned<K>, Retained<P, W>>> {
+        part.shard.listener.is_none().then(|| {
+            part.shard.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)
+        })?
+    }
+
+    #[inline(always)]
+    fn drop_unused(Entry { key, value, .. }: Entry<Owned<K>, Retained<P, W>>) {
+        value.into_held().into_iter().for_each(release);
+        <Owned<K> as Half<P::Flavour>>::discard(key);
+    }
+
+    #[inline(never)]
+    fn evict(&self, victim: Held) {
+        match self.cell().poke(victim.hash.into(), |part, _| Self::take_if_unused(part, victim)) {
+            Some(entry) => Self::drop_unused(entry),
+            None => self.let_go(victim),
+        }
+    }
+
+    #[inline(never)]
+    fn let_go(&self, held: Held) {
+        self.visit_twin(hash_of(held), Self::has_stay(held), |part, bucket, it| {
+            self.loosen(part, bucket, Age::Fresh, it)
+        });
+    }
+
+    #[inline(never)]
+    fn weigh_and_hold(&self, token: Token, value: &P, now: u64) {
+        let weighing = (ptr::from_ref(&self.retention).addr(), address(&**value) as u64);
+        let weight = match &self.retention.weigher {
+            None => Some(1),
+            // A weigher may look its own value up.
+            Some(_) if Running::includes(weighing) => None,
+            Some(weigher) => {
+                let _running = Running::enter(weighing);
+                Some(or_on_panic(|| weigher(value).max(1), || self.hold(token, value, None, now)))
+            }
+        };
+        self.hold(token, value, weight, now);
+    }
+
+    /// Holds an entry's value, if it still has it. With no `weight`, or too much, it lets go of it.
+    fn hold(&self, token: Token, strong: &P, weight: Option<u64>, now: u64) {
+        let cache = &self.retention;
+        if weight.is_some_and(|weight| cache.is_due(now) && weight <= cache.capacity()) {
+            self.review_due(cache.held_count(), weight, now);
+        }
+        // Nearly always there is one victim at most, which needs no allocation.
+        let (mut victims, mut last_victim) = (Vec::new(), None);
+        let is_it = |entry: &Entry<_, Retained<P, W>>| {
+            entry.token == token && entry.value.is_source_of(strong) && !entry.value.is_admitted()
+        };
+        self.visit_twin(token, is_it, |part, bucket, registrar| {
+            let (slot, value) = (P::slot(strong), &mut part.shard.at_mut(bucket).value);
+            let is_awaited = part.loads.is_exclusive()
+                && slot.is_some_and(|it| registrar.is_registered(it, AWAITED));
+            let weight = weight.filter(|&weight| !is_awaited && weight <= cache.capacity());
+            // If it cannot be withdrawn, a notice is on its way to remove the entry.
+            let mut withdraw =
+                || slot.is_none_or(|slot| registrar.unregister(slot, token.value_notice()));
+            if value.stay().is_none() && !(weight.is_some() && withdraw()) {
+                return None;
+            }
+            value.grasp(strong);
+            let evict = |victim| victims.extend(last_victim.replace(victim));
+            match weight.is_some_and(|it| {
+                cache.admit((token.hash_bits(), value, strong), (it, now, false), evict)
+            }) {
+                true => None,
+                false => self.loosen(part, bucket, Age::Fresh, registrar),
+            }
+        });
+        victims.into_iter().chain(last_victim).for_each(|victim| self.evict(victim));
+        self.compact_if_sparse();
+    }
+
+    /// Moves the held entries to the policy's first places, so that it can give the others back.
+    fn compact_if_sparse(&self) {
+        let cache = &self.retention;
+        if !cache.is_sparse() {
+            return;
+        }
+        let limit = cache.held_count();
+        for held in cache.held_from(limit) {
+            self.visit_twin(hash_of(held), Self::has_stay(held), |part, bucket, _| {
+                cache.move_below(limit, held, &mut part.shard.at_mut(bucket).value);
+                None
+            });
+        }
+        cache.shrink();
+    }
+
+    pub(crate) fn release(&self, mut probe: impl Probe<Owned<K>>) -> bool {
+        let gone = self.write(&mut probe, |part, probe, it| {
+            self.loosen(part, part.shard.find(probe)?, Age::Fresh, it)
+        });
+        after_dropping(probe, gone.is_some())
+    }
+
+    pub(crate) fn release_all(&self) {
+        self.retention.held_from(0).into_iter().for_each(|held| self.let_go(held));
+        self.compact_if_sparse();
+    }
+
+    pub(crate) fn set_capacity(&self, capacity: u64) {
+        self.retention.set_capacity(capacity).into_iter().for_each(|victim| self.evict(victim));
+        self.compact_if_sparse();
+    }
+}
+
+/// Expiry.
+impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Cache<K, P, W>
+where
+    P::Flavour: Houses<Owned<K>, Retained<P, W>, CacheState<P>>,
+{
+    #[inline(never)]
+    fn let_go_of(&self, reach: Reach, now: u64) {
+        let has_aged =
+            |entry: &Entry<_, Retained<P, W>>| self.retention.age(&entry.value, now) != Age::Fresh;
+        let review = |part: &mut _, bucket, registrar: &mut Registrar<'_, _>| {
+            self.review(part, bucket, now, registrar)
+        };
+        let Some(cell) = self.existing_cell() else { return };
+        match reach {
+            // Each listener would otherwise free a few more, and so one call all of them.
+            Reach::Few | Reach::Held if is_in_callback() => {}
+            Reach::Few => self.review_due(FEW, None, now),
+            Reach::Held => self.review_due(self.retention.held_count(), None, now),
+            Reach::Twins(hash) => {
+                let count = cell.read(hash.key_notice(), |Part { shard, .. }| {
+                    shard.twins(hash).filter(|&it| has_aged(shard.at(it))).count()
+                });
+                (0..count).for_each(|_| _ = self.visit_twin(hash, has_aged, review));
+            }
+            Reach::Every => {
+                let mut aged = Vec::new();
+                self.read_each(|part| {
+                    for entry in part.shard.entries() {
+                        match has_aged(entry) {
+                            true => aged.push(entry.token),
+                            false => entry
+                                .value
+                                .stay()
+                                .map_or_else(|| self.retention.schedule(&entry.value), drop),
+                        }
+                    }
+                    true
+                });
+                aged.into_iter().for_each(|token| {
+                    _ = self.visit_twin(
+                        token,
+                        |entry| entry.token == token && has_aged(entry),
+                        review,
+                    )
+                });
+            }
+            Reach::Value(hash, address) => {
+                let is_it = |entry: &Entry<_, Retained<P, W>>| {
+                    entry.value.stay().is_some() && entry.value.address() == Some(address)
+                };
+                while self.visit_twin(hash, is_it, |part, bucket, it| {
+                    self.loosen(part, bucket, Age::Fresh, it)
+                }) {}
+            }
+        }
+        self.compact_if_sparse();
+    }
+
+    /// Visits at `most` this many held entries that are due, and no more than makes room for a `wanted` weight.
+    fn review_due(&self, most: usize, wanted: Option<u64>, now: u64) {
+        for due in (0..most).map_while(|_| self.retention.take_due(now, wanted)) {
+            self.visit_twin(hash_of(due), Self::has_stay(due), |part, bucket, it| {
+                self.review(part, bucket, now, it)
+            });
+        }
+    }
+
+    /// An expired entry leaves its key's reload alone, since that has a newer value.
+    fn review(
+        &self,
+        part: &mut Locked<K, P, W>,
+        bucket: Bucket,
+        now: u64,
+        registrar: &mut Registrar<'_, P::Flavour>,
+    ) -> Gone<K, P, W> {
+        let (cache, entry) = (&self.retention, part.shard.at(bucket));
+        match cache.age(&entry.value, now) {
+            Age::Fresh => {
+                cache.schedule(&entry.value);
+                None
+            }
+            Age::Idle => self.loosen(part, bucket, Age::Idle, registrar),
+            Age::Expired => {
+                Retention::leave(cache, entry, Age::Expired);
+                Some(part.shard.take_out(bucket, None, RemovalCause::Expired, registrar))
+            }
+        }
+    }
+
+    /// Frees everything that has aged. It passes over the table only for an entry that is not held.
+    pub(crate) fn expire(&self) {
+        let (cache, now) = (&self.retention, self.retention.now());
+        self.review_due(cache.held_count(), None, now);
+        if cache.take_unheld_due(now) {
+            self.let_go_of(Reach::Every, now);
+        }
+        self.compact_if_sparse();
+    }
+
+    /// Sets the limit after which entries have this age. Those that have no times yet count as stored now.
+    pub(crate) fn set_limit(&mut self, age: Age, limit: Duration) {
+        self.retention.set_limit(age, limit);
+        let (cache, mut tokens) = (&self.retention, Vec::new());
+        self.write_each(
+            |part, _| tokens.extend(part.shard.entries().map(|entry| entry.token)),
+            drop,
+        );
+        for token in tokens {
+            // Only here, because an empty cache may be about to get another clock.
+            let now = cache.now();
+            self.visit_twin(
+                token,
+                |entry| entry.token == token,
+                |part, bucket, _| {
+                    let (value, mut gone) =
+                        (&mut part.shard.at_mut(bucket).value, Removed::new(None, None));
+                    cache.time(value, gone.value_hold.insert(value.hold()?), now);
+                    cache.schedule(value);
+                    Some(gone)
+                },
+            );
+        }
+    }
+}

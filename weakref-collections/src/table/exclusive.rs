@@ -1,0 +1,88 @@
+//! Exclusive loading: each value has a lease, which later loads of its key wait for.
+
+use weakref_core::seam::{Cell, Registrar};
+
+use super::retention::{Reach, Retention};
+use super::{Houses, Table};
+use crate::entry::{Half, NewKey, Probe, Token};
+use crate::flavour::Flavour;
+use crate::load::AWAITED;
+
+/// A leased value that a load is about to wait for, and the notices of all its keys if a cache may hold it.
+pub(super) struct Awaited<F: Flavour, V: Half<F>> {
+    hold: V::Hold,
+    address: usize,
+    notices: Vec<u64>,
+}
+
+impl<F: Flavour, V: Half<F>> Awaited<F, V> {
+    /// Marks a live value, so that a cache holds it no more. `None` if it is dead.
+    pub(super) fn mark(value: &V, registrar: &mut Registrar<'_, F>) -> Option<Self> {
+        let mut awaited =
+            Self { address: value.address()?, hold: value.hold()?, notices: Vec::new() };
+        if let Some(slot) =
+            V::slot(&awaited.hold).filter(|slot| registrar.register(slot, AWAITED) && V::MAY_OWN)
+        {
+            awaited.notices = registrar.tokens(slot);
+        }
+        Some(awaited)
+    }
+
+    pub(super) fn may_be_held(&self) -> bool {
+        !self.notices.is_empty()
+    }
+}
+
+impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
+    /// The entries that it has already need [leases](Self::lease).
+    pub(crate) fn load_exclusively(&mut self)
+    where
+        K::Strong: Clone,
+    {
+        let cell = self.cell();
+        self.write_each(
+            |part, _| part.loads.edit(|loads| loads.copy_key = Some(K::clone_half)),
+            drop,
+        );
+        // So that a wait ends with the destructor, whatever the dropping thread has put off. It comes last,
+        // because a death in a part that is not yet exclusive would drop its key at once.
+        cell.want_prompt_notices();
+    }
+
+    /// It takes no lock, so it cannot panic.
+    #[inline]
+    pub(crate) fn is_exclusive(&self) -> bool {
+        V::IS_WATCHED && self.existing_cell().is_some_and(Cell::has_prompt_notices)
+    }
+
+    /// Has loads of the key wait for `value`. `load` is the id of the load that made it, if one did.
+    #[cold]
+    pub(crate) fn lease<'a>(
+        &self,
+        key: &mut impl NewKey<'a, F, K>,
+        load: Option<u64>,
+        value: &V::Strong,
+    ) {
+        let Some(lease) = V::lease(value) else { return };
+        self.cell().write(key.hash().key_notice(), |part, registrar| {
+            part.loads.edit(|loads| loads.lease(key, load, lease, registrar));
+        });
+    }
+
+    /// Lets go of a value under every key, with no lock held.
+    pub(super) fn give_up(&self, Awaited { hold, address, notices }: Awaited<F, V>) {
+        notices
+            .into_iter()
+            .for_each(|notice| C::tidy(self, Reach::Value(Token::of_notice(notice), address), 0));
+        V::release(hold);
+    }
+
+    /// Whether a load may be waiting for `value`, which this key had, to be destroyed.
+    pub(super) fn may_be_awaited(&self, key: &mut impl Probe<K>, value: &V::Strong) -> bool {
+        let Some((_, slot)) = V::lease(value) else { return false };
+        self.cell().write(key.hash().key_notice(), |part, registrar| {
+            registrar.is_registered(slot, AWAITED)
+                || part.shard.get(key).is_none_or(|entry| !entry.value.is_source_of(value))
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! What a cache adds to a table. Every other collection has `()` here, which compiles to nothing.
+
+use super::Table;
+use super::part::Part;
+use crate::entry::{Entry, Half, Token};
+use crate::flavour::Flavour;
+use crate::load::Event;
+use crate::removal::Age;
+use crate::shard::Bucket;
+
+/// What a cache must let go of before a call proceeds.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    /// A few of the entries that have aged.
+    Few,
+    /// Those with this hash.
+    Twins(Token),
+    /// Those that it holds.
+    Held,
+    Every,
+    /// Whatever its age, the value at this address under the keys with this hash.
+    Value(Token, usize),
+}
+
+/// Keeps values alive, counts their uses, and ends them in time. A time is zero if nothing expires.
+pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
+    /// What [`admit`](Self::admit) leaves to be done. The default is all of it.
+    type Admission: Default;
+
+    /// Called with no lock held.
+    fn now(&self) -> u64 {
+        0
+    }
+
+    fn age(&self, _value: &V, _now: u64) -> Age {
+        Age::Fresh
+    }
+
+    fn count(&self, _event: Event) {}
+
+    /// Notes a use, under the lock. False if the value has aged, or is not held.
+    fn touch(&self, _value: &V, _now: u64) -> bool {
+        true
+    }
+
+    /// Starts to hold a value that has just been stored, under a lock that puts no death off.
+    fn admit(
+        _table: &Table<F, K, V, Self>,
+        _part: &mut Part<F, K, V>,
+        _entry: (Bucket, &V::Strong),
+        _now: u64,
+    ) -> Self::Admission {
+        Self::Admission::default()
+    }
+
+    /// Finishes that, with no lock held.
+    fn settle(
+        _table: &Table<F, K, V, Self>,
+        _admission: Self::Admission,
+        _entry: (Token, &V::Strong),
+        _now: u64,
+    ) {
+    }
+
+    /// The entry is about to lose its value, at this age. Called under the lock.
+    fn leave(&self, _entry: &Entry<K, V>, _age: Age) {}
+
+    /// Called with no lock held.
+    fn tidy(_table: &Table<F, K, V, Self>, _reach: Reach, _now: u64) {}
+}
+
+impl<F: Flavour, K: Half<F>, V: Half<F>> Retention<F, K, V> for () {
+    type Admission = ();
+}
