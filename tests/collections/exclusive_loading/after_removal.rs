@@ -81,7 +81,8 @@ fn destructors_may_load_an_exclusive_key_that_the_same_call_is_removing() {
     on_removals(
         |setup| setup.is_cache() && setup.has(Extra::Exclusive),
         |setup, removal| {
-            if removal != Removal::DropCollection {
+            // What `drain` gives owns the values that the cache held, as a `Vec` of them would.
+            if !matches!(removal, Removal::DropCollection | Removal::Drain | Removal::DrainUnread) {
                 for wanted in [0, COUNT / 2, COUNT - 1] {
                     check(setup, removal, wanted);
                     check(&setup.colliding(), removal, wanted);

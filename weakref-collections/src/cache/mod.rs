@@ -285,6 +285,10 @@ impl<P: Pointer> CacheState<P> {
         self.limits().map_or(0, |expiry| expiry.clock.now())
     }
 
+    pub(crate) fn time_to_live(&self) -> u64 {
+        self.limits().map_or(NEVER, |expiry| expiry.time_to_live)
+    }
+
     #[inline]
     pub(crate) fn age<W>(&self, value: &Retained<P, W>, now: u64) -> Age {
         match self.timing(value).map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now)) {

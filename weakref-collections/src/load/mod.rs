@@ -180,16 +180,16 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         self.edit(|records| records.finish(id, probe, registrar))
     }
 
-    /// A key has a value, which those who wait for `pledge` get from `share`.
+    /// A key has a value, which comes as a way to share it and the time at which it expires.
     pub(crate) fn announce_value(
         &mut self,
         hash: Token,
         pledge: &mut Pledge<F>,
-        share: impl Fn() -> Option<Erased<F>>,
+        value: (impl Fn() -> Option<Erased<F>>, u64),
         registrar: &mut Registrar<'_, F>,
     ) {
         if let Repr::Many(_) = self.0 {
-            self.edit(|records| records.announce_value(hash, pledge.id(), share));
+            self.edit(|records| records.announce_value(hash, pledge.id(), value));
         }
         pledge.fulfil(registrar);
     }

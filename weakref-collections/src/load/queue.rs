@@ -25,11 +25,14 @@ pub(crate) struct Caller {
 
 /// Why a waiter was woken.
 pub(crate) enum News<F: Flavour> {
-    /// The key's value, which is the waiter's whatever becomes of the entry.
-    Value(Erased<F>),
+    /// The key's value, which is the waiter's whatever becomes of the entry. Once it `expires`, it only keeps
+    /// the value alive until the waiter has looked again.
+    Value {
+        shared: Erased<F>,
+        expires: u64,
+    },
     Failed(Erased<F>),
-    /// It may come with a value, which it keeps alive until the waiter has looked.
-    LookAgain(Option<Erased<F>>),
+    LookAgain,
     /// The waiter is to look again for those behind it. Dropping the pledge passes that on to the next.
     TakeOver(Pledge<F>),
 }
@@ -151,14 +154,13 @@ impl<F: Flavour> WaitQueue<F> {
     }
 
     pub(super) fn wake_followers(&mut self) {
-        iter::from_fn(|| self.pop_from(FOLLOWERS))
-            .for_each(|it| tell(it, News::<F>::LookAgain(None)));
+        iter::from_fn(|| self.pop_from(FOLLOWERS)).for_each(|it| tell(it, News::<F>::LookAgain));
     }
 
     pub(super) fn wake_all(mut self, news: impl Fn() -> News<F>) {
         let waiters = iter::from_fn(|| self.pop_heir().or_else(|| self.pop_from(FOLLOWERS)));
         for waiter in waiters {
-            let news = if waiter.caller.takes_value { news() } else { News::LookAgain(None) };
+            let news = if waiter.caller.takes_value { news() } else { News::LookAgain };
             tell(waiter, news);
         }
     }

@@ -212,7 +212,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         &mut self,
         hash: Token,
         own: u64,
-        share: impl Fn() -> Option<Erased<F>>,
+        (share, expires): (impl Fn() -> Option<Erased<F>>, u64),
     ) {
         let is_behind = |id: &u64| id & BEHIND != 0 && *id != own;
         let others: Vec<u64> =
@@ -223,9 +223,9 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         let value = has_waiters.then(share).flatten();
         for id in iter::once(own).chain(others) {
             let Some(record) = self.chains.take(id) else { continue };
-            record.queue.wake_all(|| match value.clone() {
-                Some(value) if id == own => News::Value(value),
-                value => News::LookAgain(value),
+            let expires = if id == own { expires } else { 0 };
+            record.queue.wake_all(|| {
+                value.clone().map_or(News::LookAgain, |shared| News::Value { shared, expires })
             });
         }
         value.into_iter().for_each(weakref_core::seam::release);

@@ -52,7 +52,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         });
         let (stored, mut no_pledge) =
             (self.put((shard, found), (key, keep), (value, now), registrar), Pledge::NONE);
-        loads.announce_value(key.hash(), &mut no_pledge, || None, registrar);
+        loads.announce_value(key.hash(), &mut no_pledge, (|| None, 0), registrar);
         stored
     }
 

@@ -14,11 +14,11 @@ use weakref_core::seam::Pledge;
 
 use super::loading::Uncounted;
 use super::retention::Retention;
-use super::turns::{Loading, Turn, load_id, receive};
+use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{BorrowedKey, Half, Owned, Token};
 use crate::flavour::{Fits, Flavour};
-use crate::load::{AsyncLoader, Caller, Event, Loader, News, Running, Wait};
+use crate::load::{AsyncLoader, Caller, Event, Loader, Running, Wait};
 use crate::unwind::after_dropping;
 
 /// One of the distinct keys.
@@ -106,12 +106,6 @@ impl<F: Flavour, K: Hash + Eq, T: Clone + Fits<F>> Batch<F, K, T> {
         });
     }
 
-    fn hear(&mut self, (index, wait): (usize, Wait<F>), uncounted: &mut Uncounted<impl Fn(Event)>) {
-        let Some(News::Value(value)) = wait.take_news() else { return self.open.push(index) };
-        self.items[index].answer = Some(receive::<F, T>(value));
-        self.items[index].count(uncounted, Event::Hit);
-    }
-
     fn answers(mut self) -> Vec<Option<T>> {
         let answers = match self.order.len() == self.items.len() {
             true => self.items.iter_mut().map(|item| item.answer.take()).collect(),
@@ -192,6 +186,21 @@ impl<
         });
     }
 
+    fn hear(
+        &self,
+        batch: &mut Batch<F, K, V::Strong>,
+        (index, wait): (usize, Wait<F>),
+        uncounted: &mut Uncounted<impl Fn(Event)>,
+    ) {
+        let item = &mut batch.items[index];
+        item.answer = self.receive(&wait.take_news());
+        if item.answer.is_some() {
+            item.count(uncounted, Event::Hit)
+        } else {
+            batch.open.push(index)
+        }
+    }
+
     /// Gives what is left to wait for. The batch first gives up the values that an exclusive load may be
     /// waiting for, or two batches could each have what the other needs destroyed.
     fn waits_of(&self, batch: &mut Batch<F, K, V::Strong>) -> Vec<(usize, Wait<F>)> {
@@ -225,7 +234,7 @@ impl<
             }
             for wait in self.waits_of(&mut batch) {
                 wait.1.block();
-                batch.hear(wait, &mut uncounted);
+                self.hear(&mut batch, wait, &mut uncounted);
             }
         }
         after_dropping(load, Ok(batch.answers()))
@@ -262,7 +271,7 @@ impl<
                 }
                 for wait in self.waits_of(&mut batch) {
                     poll_fn(|context| wait.1.poll(context)).await;
-                    batch.hear(wait, &mut uncounted);
+                    self.hear(&mut batch, wait, &mut uncounted);
                 }
             }
             after_dropping(load, Ok(batch.answers()))

@@ -55,6 +55,10 @@ where
         self.now()
     }
 
+    fn time_to_live(&self) -> u64 {
+        self.time_to_live()
+    }
+
     #[inline(always)]
     fn age(&self, value: &Retained<P, W>, now: u64) -> Age {
         self.age(value, now)

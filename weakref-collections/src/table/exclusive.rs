@@ -1,6 +1,6 @@
 //! Exclusive loading: each value has a lease, which later loads of its key wait for.
 
-use weakref_core::seam::{Cell, Registrar};
+use weakref_core::seam::{Cell, Registrar, contain};
 
 use super::retention::{Reach, Retention};
 use super::{Houses, Table};
@@ -26,10 +26,6 @@ impl<F: Flavour, V: Half<F>> Awaited<F, V> {
             awaited.notices = registrar.tokens(slot);
         }
         Some(awaited)
-    }
-
-    pub(super) fn may_be_held(&self) -> bool {
-        !self.notices.is_empty()
     }
 }
 
@@ -74,7 +70,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         notices
             .into_iter()
             .for_each(|notice| C::tidy(self, Reach::Value(Token::of_notice(notice), address), 0));
-        V::release(hold);
+        // At once, wherever this thread is, since it is about to wait for the destructor.
+        contain(|| drop(hold));
     }
 
     /// Whether a load may be waiting for `value`, which this key had, to be destroyed.

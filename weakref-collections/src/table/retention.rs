@@ -32,6 +32,10 @@ pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
         0
     }
 
+    fn time_to_live(&self) -> u64 {
+        u64::MAX
+    }
+
     fn age(&self, _value: &V, _now: u64) -> Age {
         Age::Fresh
     }

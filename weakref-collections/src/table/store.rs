@@ -85,7 +85,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             );
             admitted =
                 Some((part.shard.at(bucket).token, C::admit(self, part, (bucket, value), now)));
-            part.loads.announce_value(hash, &mut pledge, || share::<F, _>(value), registrar);
+            let expires = now.saturating_add(self.retention.time_to_live());
+            part.loads.announce_value(
+                hash,
+                &mut pledge,
+                (|| share::<F, _>(value), expires),
+                registrar,
+            );
             verdict
         });
         admitted

@@ -5,7 +5,7 @@
 
 use std::{mem, ptr};
 
-use weakref_core::seam::{Pledge, has_unreleased, rarely, release, release_next};
+use weakref_core::seam::{Pledge, has_unreleased, rarely, release_next};
 
 use super::exclusive::Awaited;
 use super::part::Part;
@@ -47,13 +47,6 @@ pub(super) fn load_id<F: Flavour, K, V>(cell: &Locks<F, K, V>, id: u64) -> LoadI
 /// A value in the form that waiters get.
 pub(super) fn share<F: Flavour, T: Clone + Fits<F>>(value: &T) -> Option<Erased<F>> {
     Some(F::erase::<T>(F::share(value.clone())))
-}
-
-pub(super) fn receive<F: Flavour, T: Clone + Fits<F>>(shared: Erased<F>) -> T {
-    let shared = F::recover::<T>(shared).expect("a table has one type of value");
-    let value = T::clone(&shared);
-    release(shared);
-    value
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
@@ -117,6 +110,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         }
     }
 
+    /// The value that a waiter was given, unless it has expired since.
+    pub(super) fn receive(&self, news: &Option<News<F>>) -> Option<V::Strong> {
+        let Some(News::Value { shared, expires }) = news else { return None };
+        let recover =
+            || F::recover::<V::Strong>(shared.clone()).expect("a table has one type of value");
+        (self.retention.now() < *expires).then(|| V::Strong::clone(&recover()))
+    }
+
     /// The general form of a turn, after a `wait` or none. An exclusive reload has `reserved` its key already.
     #[cold]
     pub(super) fn turn<'a>(
@@ -126,15 +127,18 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         reserved: &mut Pledge<F>,
         wait: Option<Wait<F>>,
     ) -> Turn<F, V::Strong> {
-        let (news, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
-            Some(News::Value(value)) => return Turn::Value(receive::<F, _>(value)),
+        let news = wait.as_ref().and_then(|wait| wait.take_news());
+        if let Some(value) = self.receive(&news) {
+            return after_dropping(news, Turn::Value(value));
+        }
+        let (news, mut for_others) = match news {
             Some(News::Failed(error)) => return Turn::Failed(error),
             Some(News::TakeOver(for_others)) => (None, for_others),
             news => (news, Pledge::NONE),
         };
         let (cell, hash, own) = (self.cell(), key.hash(), reserved.id());
         let mut running = (own != 0).then(|| Running::enter(load_id(cell, own)));
-        let (mut turn, mut awaited) = (None, None);
+        let (mut turn, mut awaited, mut marked) = (None, None, 0);
         loop {
             let now = self.retention.now();
             C::tidy(self, Reach::Twins(hash), now);
@@ -145,7 +149,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     loads.announce_value(
                         hash,
                         &mut for_others,
-                        || share::<F, _>(&found.0),
+                        (|| share::<F, _>(&found.0), 0),
                         registrar,
                     );
                     return Some(found);
@@ -168,8 +172,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     };
                     // The old value's last owner may be a cache, or this thread's queue.
                     if let Some(value) = loads.leased_value(blocker) {
-                        awaited = Awaited::mark(value, registrar);
-                        if awaited.as_ref().is_some_and(Awaited::may_be_held) || has_unreleased() {
+                        if mem::replace(&mut marked, blocker) != blocker {
+                            awaited = Awaited::mark(value, registrar);
+                        }
+                        if awaited.is_some() || has_unreleased() {
                             return None;
                         }
                     }
