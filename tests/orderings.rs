@@ -115,10 +115,10 @@ fn notice_finds_the_locks_that_another_thread_has_split_its_cell_into() {
 #[test]
 fn slot_names_only_a_cell_that_is_complete() {
     let (value, mut map) = (object(), None);
-    in_turn![
-        || _ = map.insert(WeakValueMap::new()).insert(1, &value),
-        || assert_eq!(weakref_count(&value), 1),
-    ];
+    in_turn![|| _ = map.insert(WeakValueMap::new()).insert(1, &value), || assert_eq!(
+        weakref_count(&value),
+        1
+    ),];
 }
 
 #[test]

@@ -38,7 +38,8 @@
 //! - `arbitrary`, `borsh`, `rkyv`, `zeroize`: [`Slot`] implements that crate's traits, so that its
 //!   derives work on a struct with a slot. borsh also takes a `Slotted` string or slice.
 
-// The layers, lowest first. Each imports only from those above it here.
+// The layers, lowest first. Each imports only from those above it here. `api` is part of `local` and of
+// `threaded`.
 #[allow(missing_docs)]
 mod platform;
 

@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::{Marker, Own, Proxy, Ref, Strong, Weakrefable};
-use crate::engine::list::Listed;
+use crate::engine::list::Referrer;
 use crate::raw::role::RefKind;
 
 /// Lists what [`weakref_count`](super::weakref_count) counts.
@@ -29,7 +29,7 @@ pub fn weakrefs<T: Weakrefable + ?Sized>(object: &Strong<T>) -> Vec<AnyRef> {
 /// assert_eq!(listed[1].kind(), RefKind::Finalizer);
 /// ```
 #[derive(Clone)]
-pub struct AnyRef(Listed<Own>, Marker);
+pub struct AnyRef(Referrer<Own>, Marker);
 
 impl AnyRef {
     /// What this is.

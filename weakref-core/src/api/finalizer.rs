@@ -12,17 +12,17 @@ use crate::schedule::contain;
 type Boxed<R> = Box<sendable!(dyn FnOnce() -> R)>;
 
 /// A closure that lies in its finalizer's node. A death knows its type, and so needs no box.
-trait Function<R> {
+trait Closure<R> {
     fn take_boxed(&mut self) -> Option<Boxed<R>>;
 }
 
-impl<G: FnOnce() -> R + Sendable + 'static, R> Function<R> for Option<G> {
+impl<G: FnOnce() -> R + Sendable + 'static, R> Closure<R> for Option<G> {
     fn take_boxed(&mut self) -> Option<Boxed<R>> {
         Some(Box::new(self.take()?))
     }
 }
 
-/// The head of a finalizer's node. `G` is a [`Function`].
+/// The head of a finalizer's node. `G` is a [`Closure`].
 struct Head<T: ?Sized, G: ?Sized> {
     place: <Own as Registry>::Place,
     /// Kept for listing it again, where the closure's type is not known.
@@ -124,7 +124,7 @@ impl Slot {
 pub struct Finalizer<T: ?Sized = dyn Weakrefable, R = ()> {
     node: AnyHandle<Own>,
     /// Knows the closure's type.
-    head_of: fn(&AnyHandle<Own>) -> &Head<T, dyn Function<R>>,
+    head_of: fn(&AnyHandle<Own>) -> &Head<T, dyn Closure<R>>,
     marker: Marker,
 }
 
@@ -223,7 +223,7 @@ impl<T: ?Sized, R> Finalizer<T, R> {
         self.update(|pending| pending.at_exit = at_exit);
     }
 
-    fn head(&self) -> &Head<T, dyn Function<R>> {
+    fn head(&self) -> &Head<T, dyn Closure<R>> {
         (self.head_of)(&self.node)
     }
 

@@ -8,9 +8,9 @@ use crate::callable::Method;
 use crate::error::ReferenceError;
 use crate::raw::lock::Mutex;
 
-type Function<T, Args, R> = Strong<shareable!(dyn Method<T, Args, Output = R>)>;
+type SharedMethod<T, Args, R> = Strong<shareable!(dyn Method<T, Args, Output = R>)>;
 /// Shared by a weak method's refs, so it is claimed, cancelled and dropped as their own would be.
-type Callback<T> = Option<Strong<Mutex<Own, Option<Box<sendable!(dyn FnOnce(&T))>>>>>;
+type SharedCallback<T> = Option<Strong<Mutex<Own, Option<Box<sendable!(dyn FnOnce(&T))>>>>>;
 
 /// What makes two functions the same. Never a code address, since the optimiser merges those.
 #[derive(PartialEq)]
@@ -33,7 +33,7 @@ impl FunctionId {
 struct Parts<T: ?Sized, Args, R> {
     receiver: Ref<T>,
     /// Gives the function if that is alive.
-    function: Box<shareable!(dyn Fn() -> Option<Function<T, Args, R>>)>,
+    function: Box<shareable!(dyn Fn() -> Option<SharedMethod<T, Args, R>>)>,
     function_id: FunctionId,
 }
 
@@ -123,14 +123,14 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
         Self::bind_function(receiver, function, Self::share(callback))
     }
 
-    fn share(callback: sendable!(impl FnOnce(&Self))) -> Callback<Self> {
+    fn share(callback: sendable!(impl FnOnce(&Self))) -> SharedCallback<Self> {
         Some(Strong::new(Mutex::new(Some(Box::new(callback)))))
     }
 
     fn bind_method(
         receiver: &Strong<T>,
         method: shareable!(impl Method<T, Args, Output = R>),
-        callback: Callback<Self>,
+        callback: SharedCallback<Self>,
     ) -> Self {
         let (this, method) = (Self(Strong::default()), Strong::new(method));
         this.0.get_or_init(|| Parts {
@@ -144,7 +144,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     fn bind_function<G>(
         receiver: &Strong<T>,
         function: &Strong<G>,
-        callback: Callback<Self>,
+        callback: SharedCallback<Self>,
     ) -> Self
     where
         G: Method<T, Args, Output = R> + Weakrefable + ?Sized,
@@ -163,7 +163,7 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
     fn watch<U: Weakrefable + ?Sized>(
         &self,
         object: &Strong<U>,
-        callback: Callback<Self>,
+        callback: SharedCallback<Self>,
     ) -> Ref<U> {
         let Some(callback) = callback else { return Ref::distinct(object) };
         let this = Strong::downgrade(&self.0);
@@ -260,7 +260,7 @@ impl<T: ?Sized, Args, R> fmt::Debug for WeakMethod<T, Args, R> {
 /// ```
 pub struct BoundMethod<T: ?Sized, Args = (), R = ()> {
     receiver: Strong<T>,
-    function: Function<T, Args, R>,
+    function: SharedMethod<T, Args, R>,
 }
 
 impl<T: ?Sized, Args, R> BoundMethod<T, Args, R> {

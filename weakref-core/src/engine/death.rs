@@ -1,6 +1,6 @@
 //! What a death does: notices to collections first, and then callbacks, newest first.
 
-use super::list::{Contents, Entries, Link, List};
+use super::list::{Entries, Link, List, Occupancy};
 use crate::flavour::Flavour;
 use crate::raw::node::Claim;
 use crate::raw::registration::{Registration, Timing};
@@ -17,17 +17,17 @@ pub(crate) enum Callbacks {
 
 /// Callbacks are claimed at once, so the same ones run whether or not the rest has to wait.
 #[inline(always)]
-pub(super) fn announce<F: Flavour>(contents: Contents<F>, callbacks: Callbacks) {
-    match contents {
-        Contents::Empty => {}
-        Contents::Entry(entry) if must_wait() => put_off(entry),
-        Contents::Entry(entry) => run_or_queue(entry),
-        Contents::Node(link) => {
+pub(super) fn announce<F: Flavour>(occupancy: Occupancy<F>, callbacks: Callbacks) {
+    match occupancy {
+        Occupancy::Empty => {}
+        Occupancy::Entry(entry) if must_wait() => put_off(entry),
+        Occupancy::Entry(entry) => run_or_queue(entry),
+        Occupancy::Node(link) => {
             if let Some(claim) = link.claim() {
                 run_or_queue(Callback(claim, callbacks));
             }
         }
-        Contents::List(list) => announce_many::<F>(list, callbacks),
+        Occupancy::List(list) => announce_many::<F>(list, callbacks),
     }
 }
 

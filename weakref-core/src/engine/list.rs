@@ -4,6 +4,7 @@
 //! list's lock is taken after a collection's lock and the slot's word, and runs no user code.
 
 use std::any::TypeId;
+use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::mem;
 
@@ -19,7 +20,7 @@ use crate::schedule::{NoticeKey, defer};
 pub(crate) type AnyHandle<F> = node::AnyHandle<List<F>>;
 pub(crate) type Handle<F, H> = node::Handle<List<F>, H>;
 pub(crate) type Link<F> = node::Link<List<F>>;
-pub(super) type Contents<F> = word::Contents<List<F>>;
+pub(super) type Occupancy<F> = word::Occupancy<List<F>>;
 pub(super) type Entries<F> = HashSet<Registration<F>, BuildNumberHasher>;
 
 #[repr(align(8))]
@@ -31,20 +32,20 @@ struct Members<F: Flavour> {
     address: usize,
     /// How many entries the last move left, because their cells hear only of a death.
     unmoved: usize,
-    /// Oldest first. A cancelled node leaves a gap, and gaps close when they are the majority.
-    nodes: Vec<Option<Link<F>>>,
-    node_count: usize,
+    /// In no order, each with the number of nodes that came before it. A node knows its index here.
+    nodes: Vec<(u64, Link<F>)>,
+    nodes_added: u64,
     /// Where the newest shared node of each kind and type is.
     shared: Vec<usize>,
 }
 
 /// One thing that refers to an object weakly. A ref or a proxy comes with a handle.
-pub(crate) struct Listed<F: Flavour> {
+pub(crate) struct Referrer<F: Flavour> {
     pub(crate) kind: RefKind,
     pub(crate) node: Option<AnyHandle<F>>,
 }
 
-impl<F: Flavour> Listed<F> {
+impl<F: Flavour> Referrer<F> {
     pub(super) fn of_entry(entry: &Registration<F>) -> Option<Self> {
         entry.is_open().then_some(Self { kind: RefKind::Entry, node: None })
     }
@@ -62,7 +63,7 @@ impl<F: Flavour> Listed<F> {
     }
 }
 
-impl<F: Flavour> Clone for Listed<F> {
+impl<F: Flavour> Clone for Referrer<F> {
     fn clone(&self) -> Self {
         Self { kind: self.kind, node: self.node.clone() }
     }
@@ -74,15 +75,15 @@ pub(super) fn sharing_key<F: Flavour>(link: &Link<F>) -> Option<(RefKind, TypeId
 }
 
 impl<F: Flavour> List<F> {
-    pub(super) fn holding(contents: Contents<F>) -> F::Shared<Self> {
-        if let Contents::List(list) = contents {
+    pub(super) fn holding(occupancy: Occupancy<F>) -> F::Shared<Self> {
+        if let Occupancy::List(list) = occupancy {
             return list;
         }
         let list = F::share(Self(Mutex::new(Members::new())));
-        match contents {
-            Contents::Entry(entry) => _ = list.0.lock().entries.insert(entry),
-            Contents::Node(link) => Self::add_node(&list, link),
-            Contents::Empty | Contents::List(_) => {}
+        match occupancy {
+            Occupancy::Entry(entry) => _ = list.0.lock().entries.insert(entry),
+            Occupancy::Node(link) => Self::add_node(&list, link),
+            Occupancy::Empty | Occupancy::List(_) => {}
         }
         list
     }
@@ -107,13 +108,13 @@ impl<F: Flavour> List<F> {
 
     /// Also tells whether the list is now empty.
     pub(super) fn remove_entry(&self, key: NoticeKey) -> (Option<Registration<F>>, bool) {
-        let Members { entries, unmoved, node_count, .. } = &mut *self.0.lock();
+        let Members { entries, unmoved, nodes, .. } = &mut *self.0.lock();
         let removed = entries.take(&key);
         *unmoved = entries.len().min(*unmoved);
         if is_sparse(entries.len(), entries.capacity()) {
             entries.shrink_to(entries.len() * 2);
         }
-        (removed, entries.is_empty() && *node_count == 0)
+        (removed, entries.is_empty() && nodes.is_empty())
     }
 
     pub(super) fn with_entries<R>(&self, read: impl FnOnce(&Entries<F>) -> R) -> R {
@@ -129,11 +130,11 @@ impl<F: Flavour> List<F> {
         link.set_position(position);
         if let key @ Some(_) = sharing_key(&link) {
             let nodes = &members.nodes;
-            members.shared.retain(|&other| nodes[other].as_ref().and_then(sharing_key) != key);
+            members.shared.retain(|&other| sharing_key(&nodes[other].1) != key);
             members.shared.push(position);
         }
-        members.nodes.push(Some(link));
-        members.node_count += 1;
+        members.nodes.push((members.nodes_added, link));
+        members.nodes_added += 1;
     }
 
     pub(super) fn find_shared(
@@ -141,34 +142,31 @@ impl<F: Flavour> List<F> {
         reuse: impl Fn(&Link<F>) -> Option<AnyHandle<F>>,
     ) -> Option<AnyHandle<F>> {
         let members = self.0.lock();
-        members
-            .shared
-            .iter()
-            .filter_map(|&position| members.nodes[position].as_ref())
-            .find_map(reuse)
+        members.shared.iter().find_map(|&position| reuse(&members.nodes[position].1))
     }
 
     pub(super) fn count(&self) -> usize {
         let members = self.0.lock();
-        members.node_count + members.entries.iter().filter(|entry| entry.is_open()).count()
+        members.nodes.len() + members.entries.iter().filter(|entry| entry.is_open()).count()
     }
 
     /// Shared refs, shared proxies, other nodes newest first, and then entries.
-    pub(super) fn describe(&self) -> Vec<Listed<F>> {
+    pub(super) fn describe(&self) -> Vec<Referrer<F>> {
         let members = self.0.lock();
-        let mut links: Vec<&Link<F>> = members.nodes.iter().rev().flatten().collect();
-        links.sort_by_key(|link| {
+        let mut nodes = Vec::from_iter(&members.nodes);
+        nodes.sort_unstable_by_key(|(earlier, link)| {
             let role = link.role();
-            (!role.is_shared, role.is_shared && role.kind == RefKind::Proxy)
+            (!role.is_shared, role.is_shared && role.kind == RefKind::Proxy, Reverse(*earlier))
         });
-        let entries = members.entries.iter().filter_map(Listed::of_entry);
-        links.into_iter().filter_map(Listed::of_node).chain(entries).collect()
+        let entries = members.entries.iter().filter_map(Referrer::of_entry);
+        nodes.into_iter().filter_map(|(_, link)| Referrer::of_node(link)).chain(entries).collect()
     }
 
     /// Takes everything out. The nodes come newest first.
     pub(super) fn drain(&self) -> (Entries<F>, impl Iterator<Item = Link<F>> + use<F>) {
-        let Members { entries, nodes, .. } = mem::replace(&mut *self.0.lock(), Members::new());
-        (entries, nodes.into_iter().rev().flatten())
+        let Members { entries, mut nodes, .. } = mem::replace(&mut *self.0.lock(), Members::new());
+        nodes.sort_unstable_by_key(|&(earlier, _)| earlier);
+        (entries, nodes.into_iter().rev().map(|(_, link)| link))
     }
 }
 
@@ -177,23 +175,26 @@ impl<F: Flavour> Home for List<F> {
 
     /// Does nothing if a death has taken the node's link.
     fn remove_node(&self, node: &AnyHandle<F>) {
-        let members = &mut *self.0.lock();
+        let Members { nodes, shared, .. } = &mut *self.0.lock();
         let position = node.position();
-        let place = members.nodes.get_mut(position);
-        if place.and_then(|place| place.take_if(|link| link.is_for(node))).is_none() {
+        if !nodes.get(position).is_some_and(|(_, link)| link.is_for(node)) {
             return;
         }
-        members.node_count -= 1;
-        members.shared.retain(|&other| other != position);
-        if members.node_count * 2 < members.nodes.len() {
-            members.close_gaps();
+        nodes.swap_remove(position);
+        shared.retain(|&other| other != position);
+        if let Some((_, moved)) = nodes.get(position) {
+            moved.set_position(position);
+            shared.iter_mut().filter(|it| **it == nodes.len()).for_each(|it| *it = position);
+        }
+        if is_sparse(nodes.len(), nodes.capacity()) {
+            nodes.shrink_to(nodes.len() * 2);
         }
     }
 }
 
 impl<F: Flavour> Overflow for List<F> {
     fn of_entry(entry: Registration<F>) -> F::Shared<Self> {
-        Self::holding(Contents::Entry(entry))
+        Self::holding(Occupancy::Entry(entry))
     }
 }
 
@@ -204,7 +205,7 @@ impl<F: Flavour> Members<F> {
             address: 0,
             unmoved: 0,
             nodes: Vec::new(),
-            node_count: 0,
+            nodes_added: 0,
             shared: Vec::new(),
         }
     }
@@ -222,22 +223,5 @@ impl<F: Flavour> Members<F> {
             }
         }
         self.unmoved = self.entries.len();
-    }
-
-    fn close_gaps(&mut self) {
-        let mut kept = 0;
-        for old in 0..self.nodes.len() {
-            let Some(link) = self.nodes[old].take() else { continue };
-            link.set_position(kept);
-            if let Some(position) = self.shared.iter_mut().find(|position| **position == old) {
-                *position = kept;
-            }
-            self.nodes[kept] = Some(link);
-            kept += 1;
-        }
-        self.nodes.truncate(kept);
-        if is_sparse(kept, self.nodes.capacity()) {
-            self.nodes.shrink_to(kept * 2);
-        }
     }
 }

@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::{mem, ptr};
 
 use super::death::{self, Callbacks};
-use super::list::{AnyHandle, Contents, Handle, Link, List, Listed, sharing_key};
+use super::list::{AnyHandle, Handle, Link, List, Occupancy, Referrer, sharing_key};
 use crate::flavour::{Flavour, WeakPointer};
 use crate::raw::registration::Registration;
 use crate::raw::role::RefKind;
@@ -38,12 +38,12 @@ impl<F: Flavour> RawSlot<F> {
 
     #[inline(never)]
     fn add_further_entry(&self, entry: Registration<F>) -> Option<Registration<F>> {
-        self.0.edit(|contents| {
-            if is_vacant(contents) {
-                *contents = Contents::Entry(entry);
+        self.0.edit(|occupancy| {
+            if is_vacant(occupancy) {
+                *occupancy = Occupancy::Entry(entry);
                 None
             } else {
-                inflate(contents).add_entry(entry, ptr::from_ref(self).addr())
+                inflate(occupancy).add_entry(entry, ptr::from_ref(self).addr())
             }
         })
     }
@@ -55,43 +55,43 @@ impl<F: Flavour> RawSlot<F> {
 
     #[inline(never)]
     fn remove_further_entry(&self, key: NoticeKey) -> Option<Registration<F>> {
-        self.0.edit(|contents| match mem::take(contents) {
-            Contents::Entry(entry) if entry.key() == key => Some(entry),
-            Contents::List(list) => {
+        self.0.edit(|occupancy| match mem::take(occupancy) {
+            Occupancy::Entry(entry) if entry.key() == key => Some(entry),
+            Occupancy::List(list) => {
                 let (removed, emptied) = list.remove_entry(key);
                 if !emptied {
-                    *contents = Contents::List(list);
+                    *occupancy = Occupancy::List(list);
                 }
                 removed
             }
             other => {
-                *contents = other;
+                *occupancy = other;
                 None
             }
         })
     }
 
     pub(super) fn has_entry(&self, key: NoticeKey) -> bool {
-        self.0.edit(|contents| match contents {
-            Contents::Entry(entry) => entry.key() == key,
-            Contents::List(list) => list.with_entries(|entries| entries.contains(&key)),
-            Contents::Empty | Contents::Node(_) => false,
+        self.0.edit(|occupancy| match occupancy {
+            Occupancy::Entry(entry) => entry.key() == key,
+            Occupancy::List(list) => list.with_entries(|entries| entries.contains(&key)),
+            Occupancy::Empty | Occupancy::Node(_) => false,
         })
     }
 
     pub(super) fn entry_keys(&self) -> Vec<NoticeKey> {
-        self.0.edit(|contents| match contents {
-            Contents::Entry(entry) => vec![entry.key()],
-            Contents::List(list) => {
+        self.0.edit(|occupancy| match occupancy {
+            Occupancy::Entry(entry) => vec![entry.key()],
+            Occupancy::List(list) => {
                 list.with_entries(|it| it.iter().map(Registration::key).collect())
             }
-            Contents::Empty | Contents::Node(_) => Vec::new(),
+            Occupancy::Empty | Occupancy::Node(_) => Vec::new(),
         })
     }
 
     #[inline]
     pub(crate) fn add_node(&self, link: Link<F>) {
-        self.0.edit(|contents| add_node(contents, link));
+        self.0.edit(|occupancy| add_node(occupancy, link));
     }
 
     /// The shared node of this kind and head type for the `Arc` at `address`, made if need be.
@@ -106,35 +106,35 @@ impl<F: Flavour> RawSlot<F> {
             let fits = sharing_key(link) == Some(wanted) && link.referent_address() == address;
             fits.then(|| link.handle()).flatten()
         };
-        self.0.edit(|contents| {
-            let found = match contents {
-                Contents::Node(link) => reuse(link),
-                Contents::List(list) => list.find_shared(reuse),
-                Contents::Empty | Contents::Entry(_) => None,
+        self.0.edit(|occupancy| {
+            let found = match occupancy {
+                Occupancy::Node(link) => reuse(link),
+                Occupancy::List(list) => list.find_shared(reuse),
+                Occupancy::Empty | Occupancy::Entry(_) => None,
             };
             found.and_then(AnyHandle::downcast).unwrap_or_else(|| {
                 let (handle, link) = make();
-                add_node(contents, link);
+                add_node(occupancy, link);
                 handle
             })
         })
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.0.edit(|contents| match contents {
-            Contents::Empty => 0,
-            Contents::Entry(entry) => entry.is_open().into(),
-            Contents::Node(link) => link.is_wanted().into(),
-            Contents::List(list) => list.count(),
+        self.0.edit(|occupancy| match occupancy {
+            Occupancy::Empty => 0,
+            Occupancy::Entry(entry) => entry.is_open().into(),
+            Occupancy::Node(link) => link.is_wanted().into(),
+            Occupancy::List(list) => list.count(),
         })
     }
 
-    pub(crate) fn describe(&self) -> Vec<Listed<F>> {
-        self.0.edit(|contents| match contents {
-            Contents::Empty => Vec::new(),
-            Contents::Entry(entry) => Listed::of_entry(entry).into_iter().collect(),
-            Contents::Node(link) => Listed::of_node(link).into_iter().collect(),
-            Contents::List(list) => list.describe(),
+    pub(crate) fn describe(&self) -> Vec<Referrer<F>> {
+        self.0.edit(|occupancy| match occupancy {
+            Occupancy::Empty => Vec::new(),
+            Occupancy::Entry(entry) => Referrer::of_entry(entry).into_iter().collect(),
+            Occupancy::Node(link) => Referrer::of_node(link).into_iter().collect(),
+            Occupancy::List(list) => list.describe(),
         })
     }
 
@@ -159,26 +159,26 @@ impl<F: Flavour> Default for RawSlot<F> {
 
 /// Whether the contents can be overwritten.
 #[inline]
-fn is_vacant<F: Flavour>(contents: &Contents<F>) -> bool {
-    match contents {
-        Contents::Empty => true,
-        Contents::Node(link) => !link.is_wanted(),
-        Contents::Entry(_) | Contents::List(_) => false,
+fn is_vacant<F: Flavour>(occupancy: &Occupancy<F>) -> bool {
+    match occupancy {
+        Occupancy::Empty => true,
+        Occupancy::Node(link) => !link.is_wanted(),
+        Occupancy::Entry(_) | Occupancy::List(_) => false,
     }
 }
 
 #[inline]
-fn add_node<F: Flavour>(contents: &mut Contents<F>, link: Link<F>) {
-    if is_vacant(contents) {
-        *contents = Contents::Node(link);
+fn add_node<F: Flavour>(occupancy: &mut Occupancy<F>, link: Link<F>) {
+    if is_vacant(occupancy) {
+        *occupancy = Occupancy::Node(link);
     } else {
-        List::<F>::add_node(inflate(contents), link);
+        List::<F>::add_node(inflate(occupancy), link);
     }
 }
 
-fn inflate<F: Flavour>(contents: &mut Contents<F>) -> &F::Shared<List<F>> {
-    *contents = Contents::List(List::holding(mem::take(contents)));
-    let Contents::List(list) = contents else { unreachable!() };
+fn inflate<F: Flavour>(occupancy: &mut Occupancy<F>) -> &F::Shared<List<F>> {
+    *occupancy = Occupancy::List(List::holding(mem::take(occupancy)));
+    let Occupancy::List(list) = occupancy else { unreachable!() };
     list
 }
 
@@ -197,7 +197,7 @@ mod tests {
     use std::thread;
     use std::time::Duration;
 
-    use super::{Contents, List, Word};
+    use super::{List, Occupancy, Word};
     use crate::flavour::Threaded;
 
     #[test]
@@ -205,15 +205,15 @@ mod tests {
         let (mut word, editing) = (Word::<Threaded, List<Threaded>>::new(), Barrier::new(2));
         thread::scope(|scope| {
             scope.spawn(|| {
-                word.edit(|contents| {
+                word.edit(|occupancy| {
                     editing.wait();
                     thread::sleep(Duration::from_millis(20));
-                    *contents = Contents::List(List::<Threaded>::holding(Contents::Empty));
+                    *occupancy = Occupancy::List(List::<Threaded>::holding(Occupancy::Empty));
                 });
             });
             editing.wait();
-            assert!(word.edit(|contents| matches!(contents, Contents::List(_))));
+            assert!(word.edit(|occupancy| matches!(occupancy, Occupancy::List(_))));
         });
-        assert!(matches!(word.take(), Contents::List(_)));
+        assert!(matches!(word.take(), Occupancy::List(_)));
     }
 }

@@ -13,14 +13,14 @@ use crate::flavour::Local;
 use crate::platform::sync::thread_local;
 use crate::schedule::give_up_the_stack;
 
-struct Record {
+struct OfThread {
     listings: Listings<Local>,
     next_serial: u64,
     /// In a forked child, the last serial number that the parent gave out.
     last_inherited: u64,
 }
 
-impl Record {
+impl OfThread {
     const fn new() -> Self {
         Self { listings: Listings::new(), next_serial: 0, last_inherited: 0 }
     }
@@ -34,21 +34,21 @@ enum Stage {
     Ended,
 }
 
-struct UntilEnd(RefCell<Record>);
+struct UntilEnd(RefCell<OfThread>);
 
 struct Lasting {
     stage: Cell<Stage>,
-    after_end: RefCell<Record>,
+    after_end: RefCell<OfThread>,
     made_in_pass: RefCell<MadeInPass<Local>>,
 }
 
 thread_local! {
-    static UNTIL_END: UntilEnd = const { UntilEnd(RefCell::new(Record::new())) };
+    static UNTIL_END: UntilEnd = const { UntilEnd(RefCell::new(OfThread::new())) };
     /// It has no destructor, because finalizers run during and after those.
     static LASTING: ManuallyDrop<Lasting> = const {
         ManuallyDrop::new(Lasting {
             stage: Cell::new(Stage::Unused),
-            after_end: RefCell::new(Record::new()),
+            after_end: RefCell::new(OfThread::new()),
             made_in_pass: RefCell::new(None),
         })
     };
@@ -67,7 +67,7 @@ impl Drop for UntilEnd {
     }
 }
 
-fn with_record<R>(change: impl FnOnce(&mut Record) -> R) -> R {
+fn with_record<R>(change: impl FnOnce(&mut OfThread) -> R) -> R {
     LASTING.with(|lasting| {
         if lasting.stage.get() != Stage::Ended && UNTIL_END.try_with(|_| ()).is_ok() {
             lasting.stage.set(Stage::Running);

@@ -7,9 +7,9 @@ use super::Flavour;
 use crate::platform::sync::atomic::Ordering::{self, Relaxed};
 use crate::platform::sync::atomic::{AtomicPtr, AtomicUsize};
 
-pub(crate) struct Count<F>(AtomicUsize, PhantomData<F>);
+pub(crate) struct AtomicCount<F>(AtomicUsize, PhantomData<F>);
 
-impl<F: Flavour> Count<F> {
+impl<F: Flavour> AtomicCount<F> {
     #[inline]
     pub(crate) fn new(value: usize) -> Self {
         Self(AtomicUsize::new(value), PhantomData)
@@ -71,9 +71,9 @@ impl<F: Flavour> Count<F> {
     }
 }
 
-pub(crate) struct Pointer<F, T>(AtomicPtr<T>, PhantomData<F>);
+pub(crate) struct AtomicPointer<F, T>(AtomicPtr<T>, PhantomData<F>);
 
-impl<F, T> Pointer<F, T> {
+impl<F, T> AtomicPointer<F, T> {
     #[inline]
     pub(crate) const fn null() -> Self {
         Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
@@ -85,7 +85,7 @@ impl<F, T> Pointer<F, T> {
     }
 }
 
-impl<F: Flavour, T> Pointer<F, T> {
+impl<F: Flavour, T> AtomicPointer<F, T> {
     #[inline]
     pub(crate) fn load(&self, order: Ordering) -> *mut T {
         self.0.load(if F::IS_THREADED { order } else { Relaxed })

@@ -11,22 +11,22 @@ pub trait RawLock: Unpin + 'static {
     const NEW: Self;
 
     /// Shuts out writers while it lasts.
-    type Shared<'a>;
+    type ReadHold<'a>;
     /// Shuts out everyone else while it lasts.
-    type Exclusive<'a>;
+    type WriteHold<'a>;
 
     /// Waits, or panics if only this thread could end the wait.
-    fn shared(&self) -> Self::Shared<'_>;
+    fn shared(&self) -> Self::ReadHold<'_>;
     /// Gives `None` instead of waiting.
-    fn try_shared(&self) -> Option<Self::Shared<'_>>;
+    fn try_shared(&self) -> Option<Self::ReadHold<'_>>;
     /// Gives `None` instead of waiting.
-    fn try_exclusive(&self) -> Option<Self::Exclusive<'_>>;
+    fn try_exclusive(&self) -> Option<Self::WriteHold<'_>>;
     /// Waits, or panics if only this thread could end the wait.
-    fn exclusive(&self) -> Self::Exclusive<'_>;
+    fn exclusive(&self) -> Self::WriteHold<'_>;
 }
 
 #[inline]
-fn unless_busy<G>(result: TryLockResult<G>) -> Option<G> {
+fn unless_busy<Hold>(result: TryLockResult<Hold>) -> Option<Hold> {
     match result {
         Ok(guard) => Some(guard),
         Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
@@ -37,25 +37,25 @@ fn unless_busy<G>(result: TryLockResult<G>) -> Option<G> {
 impl RawLock for RwLock<()> {
     const NEW: Self = Self::new(());
 
-    type Shared<'a> = RwLockReadGuard<'a, ()>;
-    type Exclusive<'a> = RwLockWriteGuard<'a, ()>;
+    type ReadHold<'a> = RwLockReadGuard<'a, ()>;
+    type WriteHold<'a> = RwLockWriteGuard<'a, ()>;
 
     #[inline]
-    fn shared(&self) -> Self::Shared<'_> {
+    fn shared(&self) -> Self::ReadHold<'_> {
         self.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn try_shared(&self) -> Option<Self::Shared<'_>> {
+    fn try_shared(&self) -> Option<Self::ReadHold<'_>> {
         unless_busy(self.try_read())
     }
 
     #[inline]
-    fn try_exclusive(&self) -> Option<Self::Exclusive<'_>> {
+    fn try_exclusive(&self) -> Option<Self::WriteHold<'_>> {
         unless_busy(self.try_write())
     }
 
     #[inline]
-    fn exclusive(&self) -> Self::Exclusive<'_> {
+    fn exclusive(&self) -> Self::WriteHold<'_> {
         self.write().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -63,8 +63,8 @@ impl RawLock for RwLock<()> {
 impl RawLock for RefCell<()> {
     const NEW: Self = Self::new(());
 
-    type Shared<'a> = Ref<'a, ()>;
-    type Exclusive<'a> = RefMut<'a, ()>;
+    type ReadHold<'a> = Ref<'a, ()>;
+    type WriteHold<'a> = RefMut<'a, ()>;
 
     #[inline]
     fn shared(&self) -> Ref<'_, ()> {

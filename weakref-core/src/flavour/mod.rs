@@ -11,7 +11,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(crate) use atomic::{Count, Pointer};
+pub(crate) use atomic::{AtomicCount, AtomicPointer};
 pub use lock::RawLock;
 pub use pointer::WeakPointer;
 

@@ -7,19 +7,19 @@ use std::ops::{Deref, DerefMut};
 use crate::flavour::{Flavour, RawLock};
 use crate::platform::sync::atomic::AtomicBool;
 
-type Shared<'a, F> = <<F as Flavour>::RawLock as RawLock>::Shared<'a>;
-type Exclusive<'a, F> = <<F as Flavour>::RawLock as RawLock>::Exclusive<'a>;
+type ReadHold<'a, F> = <<F as Flavour>::RawLock as RawLock>::ReadHold<'a>;
+type WriteHold<'a, F> = <<F as Flavour>::RawLock as RawLock>::WriteHold<'a>;
 
-/// The data of a lock, for as long as `G` holds the lock.
-pub struct Guard<'a, T: ?Sized, G, const MAY_WRITE: bool> {
+/// The data of a lock, for as long as `Hold` holds the lock.
+pub struct Guard<'a, T: ?Sized, Hold, const MAY_WRITE: bool> {
     data: &'a UnsafeCell<T>,
-    _held: G,
+    _held: Hold,
 }
 
-pub(super) type ReadGuard<'a, F, T> = Guard<'a, T, Shared<'a, F>, false>;
-pub(super) type WriteGuard<'a, F, T> = Guard<'a, T, Exclusive<'a, F>, true>;
+pub(super) type ReadGuard<'a, F, T> = Guard<'a, T, ReadHold<'a, F>, false>;
+pub(super) type WriteGuard<'a, F, T> = Guard<'a, T, WriteHold<'a, F>, true>;
 
-impl<T: ?Sized, G, const MAY_WRITE: bool> Deref for Guard<'_, T, G, MAY_WRITE> {
+impl<T: ?Sized, Hold, const MAY_WRITE: bool> Deref for Guard<'_, T, Hold, MAY_WRITE> {
     type Target = T;
 
     #[inline]
@@ -29,7 +29,7 @@ impl<T: ?Sized, G, const MAY_WRITE: bool> Deref for Guard<'_, T, G, MAY_WRITE> {
     }
 }
 
-impl<T: ?Sized, G> DerefMut for Guard<'_, T, G, true> {
+impl<T: ?Sized, Hold> DerefMut for Guard<'_, T, Hold, true> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: such a guard is made only from an exclusive hold.

@@ -19,7 +19,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 
 use super::role::{RefKind, Role};
-use crate::flavour::{Count, Flavour, Moves, Pointer, Shares};
+use crate::flavour::{AtomicCount, AtomicPointer, Flavour, Moves, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::schedule::postpone;
 
@@ -42,11 +42,11 @@ pub(crate) trait Home: Sized + 'static {
 pub(crate) type SharedHome<L> = <<L as Home>::Flavour as Flavour>::Shared<L>;
 
 #[repr(align(8))]
-struct Header<L: Home> {
-    state: Count<L::Flavour>,
+struct NodeHeader<L: Home> {
+    state: AtomicCount<L::Flavour>,
     vtable: &'static VTable<L>,
     /// Null, or from `Flavour::into_raw`. Set at most once.
-    list: Pointer<L::Flavour, L>,
+    list: AtomicPointer<L::Flavour, L>,
     /// The link's index in that list, used only under the list's lock.
     position: std::sync::atomic::AtomicUsize,
     /// The address of the referent's `Arc`, which tells a moved value's old refs from its new.
@@ -57,7 +57,7 @@ struct Header<L: Home> {
 /// `repr(C)`, so that a pointer to a node is a pointer to this whatever the callback's type.
 #[repr(C)]
 struct Front<L: Home, H> {
-    header: Header<L>,
+    header: NodeHeader<L>,
     head: ManuallyDrop<H>,
 }
 
@@ -70,8 +70,8 @@ struct Node<L: Home, H, G> {
 struct VTable<L: Home> {
     head_type: fn() -> TypeId,
     settle: unsafe fn(AnyHandle<L>, bool),
-    vacate: unsafe fn(NonNull<Header<L>>, bool),
-    free: unsafe fn(NonNull<Header<L>>),
+    vacate: unsafe fn(NonNull<NodeHeader<L>>, bool),
+    free: unsafe fn(NonNull<NodeHeader<L>>),
 }
 
 impl<L: Home, H: 'static, G: FnOnce(Handle<L, H>) + 'static> Node<L, H, G> {
@@ -100,7 +100,7 @@ impl<L: Home, H: 'static, G: FnOnce(Handle<L, H>) + 'static> Node<L, H, G> {
     /// # Safety
     /// The node has this type, and the caller took its last handle. `unlinked` is true only if
     /// the link is gone too.
-    unsafe fn vacate(header: NonNull<Header<L>>, unlinked: bool) {
+    unsafe fn vacate(header: NonNull<NodeHeader<L>>, unlinked: bool) {
         let node = header.cast::<Self>().as_ptr();
         // SAFETY: no handle is left, and a link reads neither field. Each is taken once.
         let (head, callback) = unsafe {
@@ -121,7 +121,7 @@ impl<L: Home, H: 'static, G: FnOnce(Handle<L, H>) + 'static> Node<L, H, G> {
 
     /// # Safety
     /// The node has this type, is vacated, and has no other owner.
-    unsafe fn free(header: NonNull<Header<L>>) {
+    unsafe fn free(header: NonNull<NodeHeader<L>>) {
         // SAFETY: it came from a `Box` of this type in `Handle::new`.
         let node = unsafe { Box::from_raw(header.cast::<Self>().as_ptr()) };
         let list = node.front.header.list.load(Relaxed);
@@ -133,7 +133,7 @@ impl<L: Home, H: 'static, G: FnOnce(Handle<L, H>) + 'static> Node<L, H, G> {
 }
 
 /// A counted handle to a node with any head.
-pub(crate) struct AnyHandle<L: Home>(NonNull<Header<L>>);
+pub(crate) struct AnyHandle<L: Home>(NonNull<NodeHeader<L>>);
 
 // SAFETY: only the threaded flavour is `Send`. There `Handle::new` demands a `Send + Sync` head, and
 // a `Send` callback, which is never shared. The one `Home` is a mutex around links and
@@ -146,7 +146,7 @@ impl<L: Home> RefUnwindSafe for AnyHandle<L> {}
 
 impl<L: Home> AnyHandle<L> {
     #[inline]
-    fn header(&self) -> &Header<L> {
+    fn header(&self) -> &NodeHeader<L> {
         // SAFETY: a handle keeps the node allocated, and so does `HELD` while the last one drops.
         unsafe { self.0.as_ref() }
     }
@@ -263,10 +263,10 @@ impl<L: Home, H: 'static> Handle<L, H> {
         G: FnOnce(Self) + 'static,
         L::Flavour: Shares<H> + Moves<G>,
     {
-        let header = Header {
-            state: Count::new(LINKED | HELD | ONE_HANDLE),
+        let header = NodeHeader {
+            state: AtomicCount::new(LINKED | HELD | ONE_HANDLE),
             vtable: Node::<L, H, G>::VTABLE,
-            list: Pointer::null(),
+            list: AtomicPointer::null(),
             position: 0.into(),
             address,
             role,
@@ -310,14 +310,14 @@ impl<L: Home, H> Deref for Handle<L, H> {
 }
 
 /// A slot's share of a node.
-pub(crate) struct Link<L: Home>(NonNull<Header<L>>);
+pub(crate) struct Link<L: Home>(NonNull<NodeHeader<L>>);
 
 // SAFETY: as for `AnyHandle`.
 unsafe impl<L: Home<Flavour: Send>> Send for Link<L> {}
 
 impl<L: Home> Link<L> {
     #[inline]
-    fn header(&self) -> &Header<L> {
+    fn header(&self) -> &NodeHeader<L> {
         // SAFETY: `LINKED` keeps the node allocated.
         unsafe { self.0.as_ref() }
     }

@@ -21,11 +21,11 @@ pub(crate) enum Timing {
 }
 
 /// The start of every cell, whatever it holds.
-pub(super) struct Header {
+pub(super) struct CellHeader {
     /// Takes over one count.
-    pub(super) notify: unsafe fn(NonNull<Header>, u64),
+    pub(super) notify: unsafe fn(NonNull<CellHeader>, u64),
     /// Takes over the owner's share.
-    pub(super) close: unsafe fn(NonNull<Header>),
+    pub(super) close: unsafe fn(NonNull<CellHeader>),
     pub(super) group: LockGroup,
     pub(super) id: u32,
     /// A hint for `weakref_count`.
@@ -38,7 +38,7 @@ pub(super) struct Header {
     pub(super) meetings: AtomicU8,
 }
 
-impl Header {
+impl CellHeader {
     pub(super) fn timing(&self) -> Timing {
         [Timing::DeathOrMove, Timing::Death, Timing::Prompt][usize::from(self.timing.load(Relaxed))]
     }
@@ -61,12 +61,12 @@ impl<F> Registration<F> {
     }
 
     #[inline]
-    fn header_pointer(&self) -> NonNull<Header> {
+    fn header_pointer(&self) -> NonNull<CellHeader> {
         // SAFETY: our count keeps the id published. A cell starts with its header.
         unsafe { NonNull::new_unchecked(directory::look_up(self.0.cell).cast()) }
     }
 
-    fn header(&self) -> &Header {
+    fn header(&self) -> &CellHeader {
         // SAFETY: our count keeps the cell allocated.
         unsafe { self.header_pointer().as_ref() }
     }

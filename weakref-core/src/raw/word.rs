@@ -16,7 +16,7 @@ use std::ptr;
 
 use super::node::{Home, Link, SharedHome};
 use super::registration::Registration;
-use crate::flavour::{Flavour, Pointer};
+use crate::flavour::{AtomicPointer, Flavour};
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::threads::Backoff;
 use crate::schedule::NoticeKey;
@@ -34,7 +34,7 @@ pub(crate) trait Overflow: Home {
 }
 
 #[derive(Default)]
-pub(crate) enum Contents<L: Home> {
+pub(crate) enum Occupancy<L: Home> {
     #[default]
     Empty,
     Entry(Registration<L::Flavour>),
@@ -51,7 +51,7 @@ fn pack(key: NoticeKey) -> Option<*mut ()> {
     Some(ptr::without_provenance_mut(bits))
 }
 
-impl<L: Overflow> Contents<L> {
+impl<L: Overflow> Occupancy<L> {
     #[inline]
     fn into_word(self) -> *mut () {
         let list = match self {
@@ -91,12 +91,12 @@ impl<L: Overflow> Contents<L> {
     }
 }
 
-pub(crate) struct Word<F, L>(Pointer<F, ()>, PhantomData<fn(L) -> L>);
+pub(crate) struct Word<F, L>(AtomicPointer<F, ()>, PhantomData<fn(L) -> L>);
 
 impl<L: Overflow> Word<L::Flavour, L> {
     #[inline]
     pub(crate) const fn new() -> Self {
-        Self(Pointer::null(), PhantomData)
+        Self(AtomicPointer::null(), PhantomData)
     }
 
     #[inline]
@@ -105,9 +105,9 @@ impl<L: Overflow> Word<L::Flavour, L> {
     }
 
     #[inline]
-    pub(crate) fn take(&mut self) -> Contents<L> {
+    pub(crate) fn take(&mut self) -> Occupancy<L> {
         // SAFETY: `&mut self` rules out an edit in progress, so the word is not `BUSY`.
-        unsafe { Contents::from_word(mem::replace(self.0.get_mut(), ptr::null_mut())) }
+        unsafe { Occupancy::from_word(mem::replace(self.0.get_mut(), ptr::null_mut())) }
     }
 
     /// Stores an object's first entry, or hands it back.
@@ -132,8 +132,8 @@ impl<L: Overflow> Word<L::Flavour, L> {
 
     /// Runs `change` with other threads shut out. It must not run the user's code.
     #[inline]
-    pub(crate) fn edit<R>(&self, change: impl FnOnce(&mut Contents<L>) -> R) -> R {
-        struct PutBack<'a, L: Overflow>(&'a Word<L::Flavour, L>, Contents<L>);
+    pub(crate) fn edit<R>(&self, change: impl FnOnce(&mut Occupancy<L>) -> R) -> R {
+        struct PutBack<'a, L: Overflow>(&'a Word<L::Flavour, L>, Occupancy<L>);
 
         impl<L: Overflow> Drop for PutBack<'_, L> {
             #[inline]
@@ -148,7 +148,7 @@ impl<L: Overflow> Word<L::Flavour, L> {
             word = self.wait_for_contents();
         }
         // SAFETY: the swap took the word out, so nobody else has it.
-        let mut editing = PutBack(self, unsafe { Contents::from_word(word) });
+        let mut editing = PutBack(self, unsafe { Occupancy::from_word(word) });
         change(&mut editing.1)
     }
 

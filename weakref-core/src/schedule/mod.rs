@@ -12,9 +12,9 @@ pub use scope::LockGroup;
 pub(crate) use scope::{Scope, catch_up, give_up_the_stack, holds_a_lock};
 pub use unraisable::{Unraisable, contain, set_unraisable_hook};
 
-struct Task<T>(T);
+struct Task<G>(G);
 
-impl<T: FnOnce() + 'static> Work for Task<T> {
+impl<G: FnOnce() + 'static> Work for Task<G> {
     #[inline]
     fn run(self) {
         contain(self.0);

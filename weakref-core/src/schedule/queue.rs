@@ -38,7 +38,7 @@ trait BoxedWork {
     fn run_boxed(self: Box<Self>);
 }
 
-impl<W: Work> BoxedWork for W {
+impl<T: Work> BoxedWork for T {
     fn run_boxed(self: Box<Self>) {
         self.notices(&mut |key| with_queues(|queues| queues.uncount(key)));
         (*self).run();
@@ -139,7 +139,7 @@ fn pop_and_trim(queue: &mut Queue) -> Option<Box<dyn BoxedWork>> {
 }
 
 #[inline]
-pub(crate) fn run_or_queue<W: Work>(work: W) {
+pub(crate) fn run_or_queue<T: Work>(work: T) {
     #[cold]
     fn queue_boxed(work: impl Work) {
         queue(boxed(work));

@@ -12,8 +12,8 @@ use std::ptr;
 use std::sync::atomic::AtomicU8;
 
 use super::lock::{Lock, ReadGuard, WriteGuard};
-use super::registration::{Header, Registrar, Timing};
-use crate::flavour::{Flavour, Pointer};
+use super::registration::{CellHeader, Registrar, Timing};
+use crate::flavour::{AtomicPointer, Flavour};
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -104,10 +104,10 @@ struct Guarded<C> {
     registrations: u64,
 }
 
-type Part<F, C> = Lock<F, Guarded<C>>;
+type PartLock<F, C> = Lock<F, Guarded<C>>;
 
 #[inline]
-fn new_part<F: Flavour, C>(contents: C) -> Part<F, C> {
+fn new_part<F: Flavour, C>(contents: C) -> PartLock<F, C> {
     Lock::new(Guarded { registrations: 0, contents: Some(contents) })
 }
 
@@ -120,20 +120,20 @@ struct Aligned<T> {
     part: T,
 }
 
-type Parts<F, C> = [Aligned<Part<F, C>>; PARTS];
+type Parts<F, C> = [Aligned<PartLock<F, C>>; PARTS];
 
 /// The locks of one collection. Each method's `token` picks the part, if the cell has split.
 #[repr(C)]
 // The models know a cell by this alignment, and so catch its leak or its use after free.
 #[cfg_attr(weakref_shuttle, repr(align(64)))]
 pub struct Cell<F: Flavour, C> {
-    header: Header,
+    header: CellHeader,
     /// Null, or a box that is stored once, under the lock of `whole`.
-    parts: Pointer<F, Parts<F, C>>,
+    parts: AtomicPointer<F, Parts<F, C>>,
     /// Less than zero by the notices that no part has counted. When the owner closes the cell it adds the
     /// parts' counts, which leaves the number of notices still to come.
     balance: AtomicU64,
-    whole: Part<F, C>,
+    whole: PartLock<F, C>,
 }
 
 /// Racing threads may lose a count, which only delays a split.
@@ -158,7 +158,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     #[inline]
-    fn part(&self, token: u64) -> &Part<F, C> {
+    fn part(&self, token: u64) -> &PartLock<F, C> {
         self.parts().map_or(&self.whole, |parts| &parts[part_of(token)].part)
     }
 
@@ -203,7 +203,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
 
     /// Like `part`, but now and then it looks for other threads.
     #[inline(always)]
-    fn part_in_use(&self, token: u64, may_wait: bool) -> &Part<F, C> {
+    fn part_in_use(&self, token: u64, may_wait: bool) -> &PartLock<F, C> {
         if let Some(parts) = self.parts() {
             return &parts[part_of(token)].part;
         }

@@ -7,12 +7,12 @@
 
 use std::ptr::NonNull;
 
-use super::{Cell, Contents, Guarded, Part, owner};
+use super::{Cell, Contents, Guarded, PartLock, owner};
 use crate::flavour::Flavour;
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use crate::raw::registration::{Header, Registrar};
+use crate::raw::registration::{CellHeader, Registrar};
 use crate::schedule::Scope;
 
 /// Keeps a notice's cell. It is made under a lock, and dropped once that is released, also in a panic.
@@ -25,7 +25,11 @@ impl<F: Flavour, C> Visit<F, C> {
     /// # Safety
     /// `guarded` is the data of `part`, which belongs to `cell`. The caller gives up one count on the cell.
     #[inline(always)]
-    unsafe fn new(cell: NonNull<Cell<F, C>>, part: &Part<F, C>, guarded: &mut Guarded<C>) -> Self {
+    unsafe fn new(
+        cell: NonNull<Cell<F, C>>,
+        part: &PartLock<F, C>,
+        guarded: &mut Guarded<C>,
+    ) -> Self {
         // Acquire pairs with `drop`, so that whoever waits for us has also waited for the notice before.
         if guarded.contents.is_none() || part.is_leaving.load(Acquire) {
             return rarely(Self::Counted(cell));
@@ -51,7 +55,7 @@ impl<F: Flavour, C> Drop for Visit<F, C> {
 
 /// # Safety
 /// `header` starts a `Cell<F, C>`, and the caller gives up one count on it.
-pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<Header>, token: u64) {
+pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<CellHeader>, token: u64) {
     let pointer = header.cast::<Cell<F, C>>();
     // SAFETY: the count keeps the cell until the `Visit` drops, and `cell` is not used after that.
     let cell = unsafe { pointer.as_ref() };

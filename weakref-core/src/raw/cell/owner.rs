@@ -6,13 +6,13 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
 use super::notice::notify;
-use super::{Cell, Contents, Part, new_part};
-use crate::flavour::{Flavour, Pointer, Shares};
+use super::{Cell, Contents, PartLock, new_part};
+use crate::flavour::{AtomicPointer, Flavour, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::platform::sync::atomic::{AtomicBool, AtomicU64};
 use crate::platform::threads::Backoff;
 use crate::raw::directory;
-use crate::raw::registration::{Header, Registrar, Timing};
+use crate::raw::registration::{CellHeader, Registrar, Timing};
 use crate::schedule::{LockGroup, after_unlock, holds_a_lock};
 
 /// Adds `change` to the cell's balance, and frees the cell if nothing is left.
@@ -56,7 +56,7 @@ impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
 
 /// # Safety
 /// `header` starts a `Cell<F, C>`, and the caller gives up the owner's share of it.
-unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
+unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<CellHeader>) {
     let pointer = header.cast::<Cell<F, C>>();
     // SAFETY: the share keeps the cell until `closing` drops, after the last use of `cell`.
     let cell = unsafe { pointer.as_ref() };
@@ -65,7 +65,7 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
         return;
     }
     let mut registrations = 0_u64;
-    let mut empty = |part: &Part<F, C>| {
+    let mut empty = |part: &PartLock<F, C>| {
         let (mut guard, mut backoff) = (part.write(), Backoff::default());
         // Acquire pairs with the end of that notice's `Visit`.
         while part.is_leaving.load(Acquire) {
@@ -91,13 +91,13 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<Header>) {
 ///
 /// It is `Send` and `Sync` whenever its flavour is, because `allocate` demands contents that are, and
 /// the atomic pointer makes `C` invariant, so it never becomes another type.
-pub struct Owner<F: Flavour, C>(Pointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
+pub struct Owner<F: Flavour, C>(AtomicPointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
 
 impl<F: Flavour, C> Owner<F, C> {
     /// Makes one with no cell yet.
     #[inline]
     pub const fn new() -> Self {
-        Self(Pointer::null(), PhantomData)
+        Self(AtomicPointer::null(), PhantomData)
     }
 }
 
@@ -133,7 +133,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
     {
         let id = directory::reserve();
         let cell = Box::into_raw(Box::new(Cell::<F, C> {
-            header: Header {
+            header: CellHeader {
                 notify: notify::<F, C>,
                 close: close::<F, C>,
                 group: group.unwrap_or(LockGroup::of_cell(id)),
@@ -143,7 +143,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
                 uses: AtomicU8::new(0),
                 meetings: AtomicU8::new(0),
             },
-            parts: Pointer::null(),
+            parts: AtomicPointer::null(),
             balance: AtomicU64::new(0),
             whole: new_part(contents),
         }));
@@ -170,7 +170,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
 impl<F: Flavour, C> Drop for Owner<F, C> {
     #[inline]
     fn drop(&mut self) {
-        let Some(pointer) = NonNull::new(self.0.get_mut().cast::<Header>()) else { return };
+        let Some(pointer) = NonNull::new(self.0.get_mut().cast::<CellHeader>()) else { return };
         // SAFETY: a cell is not freed before its owner closes it, and starts with its header.
         let header = unsafe { pointer.as_ref() };
         header.closed.store(true, Relaxed);
