@@ -13,6 +13,6 @@ pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
 pub use crate::raw::lock::{Lock, Mutex};
 pub use crate::raw::registration::Registrar;
 pub use crate::schedule::{
-    after_unlock, before_blocking, contain, has_unreleased, is_in_callback, release, release_all,
-    release_next,
+    Latch, after_unlock, before_blocking, contain, has_unreleased, is_in_callback, release,
+    release_all, release_next,
 };

@@ -3,9 +3,10 @@
 use std::pin::Pin;
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Wake, Waker};
+use std::time::Duration;
 
-use crate::api::{Dropped, dropped, finalize, weakref_count};
-use crate::support::{Counter, Log};
+use crate::api::{Dropped, defer_deaths, dropped, finalize, weakref_count};
+use crate::support::{Counter, Log, within_time_limit};
 use crate::{Strong, slotted};
 
 struct CountingWaker(Counter);
@@ -58,4 +59,20 @@ fn cancelling_frees_the_registration_and_the_waker() {
 
     drop(waiting);
     assert_eq!((weakref_count(&object), Arc::strong_count(&waker)), (0, 1));
+}
+
+#[test]
+fn a_wait_ends_although_this_thread_has_put_off_the_death() {
+    within_time_limit(|| {
+        let (alone, crowded, alive, runs) = (slotted(()), slotted(()), slotted(()), Counter::new());
+        let [first, second, third] = [&alone, &crowded, &alive].map(dropped);
+        finalize(&crowded, runs.action());
+        defer_deaths(|| {
+            drop((alone, crowded));
+            assert!(second.wait_timeout(Duration::ZERO) && !third.wait_timeout(Duration::ZERO));
+            first.wait();
+            assert!(first.is_dropped() && runs.get() == 0);
+        });
+        assert_eq!(runs.get(), 1);
+    });
 }

@@ -2,11 +2,10 @@
 
 use std::any::TypeId;
 use std::collections::VecDeque;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Poll};
 use std::{iter, mem};
 
-use weakref_core::seam::sync::{Condvar, Mutex, lock};
-use weakref_core::seam::{self, Pledge, WeakPointer, after_unlock, release};
+use weakref_core::seam::{self, Latch, Pledge, WeakPointer, after_unlock, release};
 
 use crate::flavour::{Erased, Flavour};
 
@@ -40,28 +39,14 @@ pub(crate) enum News<F: Flavour> {
 /// One caller's wait. Only the caller owns it, so dropping it leaves the queue.
 pub(crate) struct Waiter<F: Flavour> {
     caller: Caller,
-    inbox: Mutex<Inbox<F>>,
-    has_news: Condvar,
+    news: Latch<News<F>>,
 }
 
 pub(crate) type Wait<F> = <F as seam::Flavour>::Shared<Waiter<F>>;
 
-struct Inbox<F: Flavour> {
-    news: Option<News<F>>,
-    task: Option<Waker>,
-}
-
 /// A thread hears at once. A waker is the user's code, so it waits until no lock is held.
 pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
-    let task = {
-        let mut inbox = lock(&waiter.inbox);
-        inbox.news = Some(news);
-        inbox.task.take()
-    };
-    if waiter.caller.blocks {
-        waiter.has_news.notify_one();
-    }
-    if let Some(task) = task {
+    if let Some(task) = waiter.news.open(news) {
         after_unlock(move || task.wake());
     }
     // If the caller has left meanwhile, the news is ours to drop.
@@ -70,25 +55,20 @@ pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
 
 impl<F: Flavour> Waiter<F> {
     pub(crate) fn block(&self) {
-        seam::before_blocking();
-        drop(self.has_news.wait_while(lock(&self.inbox), |inbox| inbox.news.is_none()));
+        self.news.wait();
     }
 
     /// A task that is polled again with no news looks again all the same, if it could be behind one that was to
     /// take over, since that one may never be polled.
     pub(crate) fn poll(&self, context: &Context<'_>) -> Poll<()> {
-        // Declared first, so that no waker is cloned or dropped under the lock.
-        let mut task = Some(context.waker().clone());
-        let mut inbox = lock(&self.inbox);
-        if inbox.news.is_some() || (inbox.task.is_some() && self.caller.can_take_over) {
+        if self.caller.can_take_over && self.news.has_task() {
             return Poll::Ready(());
         }
-        mem::swap(&mut inbox.task, &mut task);
-        Poll::Pending
+        self.news.poll(context)
     }
 
     pub(crate) fn take_news(&self) -> Option<News<F>> {
-        lock(&self.inbox).news.take()
+        self.news.take()
     }
 }
 
@@ -115,8 +95,7 @@ impl<F: Flavour> WaitQueue<F> {
     }
 
     pub(super) fn join(&mut self, caller: Caller) -> Wait<F> {
-        let inbox = Mutex::new(Inbox { news: None, task: None });
-        let waiter = F::share(Waiter { caller, inbox, has_news: Condvar::new() });
+        let waiter = F::share(Waiter { caller, news: Latch::default() });
         let lane = &mut self.0.get_or_insert_default()[match caller {
             Caller { can_take_over: false, .. } => FOLLOWERS,
             Caller { blocks: true, .. } => THREADS,

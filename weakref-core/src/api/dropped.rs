@@ -1,41 +1,27 @@
+use std::fmt;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
-use std::{fmt, mem};
 
 use super::{Marker, Own, Strong, Weakrefable};
 use crate::engine::list::Handle;
 use crate::flavour::Flavour;
-use crate::platform::sync::{Condvar, Mutex, lock};
-use crate::platform::threads::wait_at_most;
 use crate::raw::role::{RefKind, Role};
-use crate::schedule::before_blocking;
-
-#[derive(Default)]
-struct Latch {
-    state: Mutex<State>,
-    opened: Condvar,
-}
-
-#[derive(Default)]
-struct State {
-    is_open: bool,
-    task: Option<Waker>,
-}
+use crate::schedule::{Latch, is_queued};
 
 /// Gives a handle that completes when `object` dies.
 ///
 /// [`Dropped`] has an example.
 pub fn dropped<T: Weakrefable + ?Sized>(object: &Strong<T>) -> Dropped {
     let (slot, role) = (&object.weakref_slot().0, Role::with_callback(RefKind::Dropped));
-    let (latch, link) = Handle::new(role, 0, Latch::default(), |latch| {
-        let waiting = mem::replace(&mut *lock(&latch.state), State { is_open: true, task: None });
-        latch.opened.notify_all();
-        waiting.task.into_iter().for_each(Waker::wake);
-    });
+    let (latch, link) = Handle::new(role, 0, Latch::default(), |latch| open(&latch));
     slot.add_node(link);
     Dropped(latch, PhantomData)
+}
+
+fn open(latch: &Latch<()>) {
+    latch.open(()).into_iter().for_each(Waker::wake);
 }
 
 /// Waits for an object's death: `.await` it
@@ -59,19 +45,19 @@ pub fn dropped<T: Weakrefable + ?Sized>(object: &Strong<T>) -> Dropped {
 /// assert!(done.is_dropped());
 /// ```
 #[must_use = "it does nothing unless awaited or waited on"]
-pub struct Dropped(Handle<Own, Latch>, Marker);
+pub struct Dropped(Handle<Own, Latch<()>>, Marker);
 
 impl Dropped {
     /// Whether the object has died.
     #[must_use]
     pub fn is_dropped(&self) -> bool {
-        lock(&self.0.state).is_open
+        self.0.is_open()
     }
 
     #[doc = by_flavour!(
-        "Blocks until the object dies. That is for ever if this thread owns it, or has its death
-[deferred](crate::defer_deaths).",
-        "Returns if the object has died.
+        "Blocks until the object dies. That is for ever if this thread owns it. If this thread has
+[put off](crate::defer_deaths) the object's callbacks, it returns without waiting for them.",
+        "Returns if the object has died, even if its callbacks have been [put off](crate::defer_deaths).
 
 # Panics
 
@@ -79,9 +65,9 @@ If it has not, since only this thread could drop it and blocking would never end
     )]
     pub fn wait(&self) {
         const FUTILE: &str = "weakref: a local object cannot die while its own thread waits";
+        self.skip_own_queue();
         assert!(Own::IS_THREADED || self.is_dropped(), "{FUTILE}");
-        before_blocking();
-        drop(self.0.opened.wait_while(lock(&self.0.state), |state| !state.is_open));
+        self.0.wait();
     }
 
     #[doc = by_flavour!(
@@ -90,9 +76,15 @@ If it has not, since only this thread could drop it and blocking would never end
     )]
     #[must_use]
     pub fn wait_timeout(&self, timeout: Duration) -> bool {
-        before_blocking();
-        let must_wait = |state: &mut State| Own::IS_THREADED && !state.is_open;
-        wait_at_most(timeout, &self.0.opened, &self.0.state, must_wait).is_open
+        self.skip_own_queue();
+        self.0.wait_timeout(if Own::IS_THREADED { timeout } else { Duration::ZERO })
+    }
+
+    /// A thread that waits does not come to the work that it has put off.
+    fn skip_own_queue(&self) {
+        if is_queued(self.0.erased().key()) {
+            open(&self.0);
+        }
     }
 }
 
@@ -100,14 +92,7 @@ impl Future for Dropped {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        // Declared first, so that no waker is cloned or dropped under the lock.
-        let mut task = Some(context.waker().clone());
-        let mut state = lock(&self.0.state);
-        if state.is_open {
-            return Poll::Ready(());
-        }
-        mem::swap(&mut state.task, &mut task);
-        Poll::Pending
+        self.0.poll(context)
     }
 }
 

@@ -66,8 +66,14 @@ impl<F: Flavour> Work for Callback<F> {
         }
         // These run no code of the user's then. One would wait for ever, and the other might leak.
         let call = callbacks == Callbacks::Call
-            || matches!(claim.kind(), RefKind::Dropped | RefKind::Finalizer);
+            || matches!(claim.node().role().kind, RefKind::Dropped | RefKind::Finalizer);
         contain(|| claim.settle(call));
+    }
+
+    fn notices(&self, each: &mut dyn FnMut(NoticeKey)) {
+        if self.0.node().role().kind == RefKind::Dropped {
+            each(self.0.node().key());
+        }
     }
 }
 
@@ -80,6 +86,7 @@ impl<F: Flavour> Work for Many<F> {
     }
 
     fn notices(&self, each: &mut dyn FnMut(NoticeKey)) {
-        self.0.iter().map(Registration::key).for_each(each);
+        self.0.iter().for_each(|entry| entry.notices(each));
+        self.1.iter().for_each(|callback| callback.notices(each));
     }
 }

@@ -13,8 +13,8 @@ use crate::platform::process::PerProcess;
 
 const LOW_ID_BITS: u32 = 12;
 const SEGMENT_COUNT: usize = (u32::BITS - LOW_ID_BITS) as usize;
-/// Ends a chain of free ids, in which each id's place holds the next.
-const NO_ID: u32 = u32::MAX;
+/// No cell has it. It ends a chain of free ids, in which each id's place holds the next.
+pub(super) const NO_ID: u32 = u32::MAX;
 const MAX_SPARES: u32 = 32;
 
 /// All that most programs need, and the quickest to reach.

@@ -18,10 +18,11 @@ use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 
-use super::role::{RefKind, Role};
+use super::directory::NO_ID;
+use super::role::Role;
 use crate::flavour::{AtomicCount, AtomicPointer, Flavour, Moves, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use crate::schedule::postpone;
+use crate::schedule::{NoticeKey, postpone};
 
 const LINKED: usize = 1;
 const HELD: usize = 2;
@@ -159,6 +160,11 @@ impl<L: Home> AnyHandle<L> {
     #[inline]
     pub(crate) fn addr(&self) -> usize {
         self.0.addr().get()
+    }
+
+    /// Names its callback in a thread's queues.
+    pub(crate) fn key(&self) -> NoticeKey {
+        NoticeKey { cell: NO_ID, token: self.addr() as u64 }
     }
 
     pub(crate) fn position(&self) -> usize {
@@ -414,8 +420,8 @@ impl<L: Home> Drop for Link<L> {
 pub(crate) struct Claim<L: Home>(AnyHandle<L>);
 
 impl<L: Home> Claim<L> {
-    pub(crate) fn kind(&self) -> RefKind {
-        self.0.role().kind
+    pub(crate) fn node(&self) -> &AnyHandle<L> {
+        &self.0
     }
 
     /// Lets a callback that is called regardless see that there was no death.

@@ -1,11 +1,13 @@
 //! When a death's work runs, and where its panics go. Both flavours share it.
 
+mod latch;
 mod queue;
 mod scope;
 mod unraisable;
 
 use std::vec;
 
+pub use latch::Latch;
 pub(crate) use queue::{NoticeKey, Work, defer, is_queued, must_wait, run_or_queue};
 pub use queue::{has_unreleased, is_in_callback, release_next};
 pub use scope::LockGroup;

@@ -18,7 +18,7 @@ pub(super) const NO_SCOPE: u64 = 0;
 /// A scope that holds nothing back. Any higher one does.
 pub(super) const EXITING: u64 = 1;
 
-/// Names the notice that one collection has asked of one object.
+/// Names the notice that one collection has asked of one object, or a node's callback.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct NoticeKey {
     pub(crate) cell: u32,
