@@ -175,3 +175,16 @@ fn a_keyed_refs_callback_gets_that_ref_and_the_key_lasts_as_long_as_it_does() {
     drop(given);
     assert_eq!(freed.get(), 1);
 }
+
+#[test]
+fn cancelling_some_refs_leaves_the_others_in_order_and_the_shared_one_shared() {
+    let (object, log) = (slotted(()), Log::new());
+    let mut refs =
+        Vec::from_iter((0..40).map(|n| (n, Ref::with_callback(&object, log.callback(n)))));
+    let shared = Ref::new(&object);
+    refs.retain(|(n, _)| n % 7 == 3);
+    assert!(shared.ptr_eq(&Ref::new(&object)));
+
+    drop(object);
+    assert_eq!(log.take(), [38, 31, 24, 17, 10, 3]);
+}
