@@ -249,7 +249,9 @@ fn threads_that_crowd_a_small_map_lose_nothing() {
             race(crowd, crowd);
             SOME
         });
-        assert_eq!(sorted(iter::once(first).chain(open)), Vec::from_iter(0..SOME));
+        // It may also give the entry that came after it was opened.
+        let given = iter::once(first).chain(open).filter(|&number| number != SOME);
+        assert_eq!(sorted(given), Vec::from_iter(0..SOME));
         drop((steady, loading));
         assert_eq!((map.len(), log.take()), (0, Vec::from_iter(0..=SOME)));
     });

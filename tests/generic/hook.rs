@@ -1,9 +1,11 @@
 //! A collection of the user's own, written once on the hook.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use weakref_collections::generic::hook::{Registrar, Watched, Watcher};
 use weakref_collections::generic::{Holds, OptedIn, Pointer};
+use weakref_core::Slotted;
 
 use crate::support::{Log, OnDrop, panic_message};
 
@@ -66,4 +68,20 @@ fn second_lock_on_one_thread_panics<P: Holds<Seats<P>>>(new: fn(u32) -> P) {
     let room = seated(&[new(0)], &Log::new());
     let message = panic_message(|| room.write(|_, _| room.write(|_, _| ())));
     assert!(message.contains("re-entered"), "{message}");
+}
+
+#[test]
+fn value_that_moves_between_registrations_is_reported_only_at_its_death() {
+    let (mut guest, left) = (Arc::new(Slotted::new(0)), Log::new());
+    let room = seated(&[Arc::clone(&guest)], &left);
+    for seat in 1..5 {
+        Arc::make_mut(&mut guest);
+        room.write(|seats, registrar| {
+            seats.0.insert(seat, (Arc::downgrade(&guest), left.on_drop(seat)));
+            registrar.register(&guest, seat);
+        });
+    }
+    assert_eq!(room.read(|seats| seats.0.len()), 5);
+    drop(guest);
+    assert_eq!(left.take().len(), 5);
 }

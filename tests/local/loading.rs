@@ -134,7 +134,8 @@ fn shared_error_reaches_the_waiters_that_asked_for_it() {
 
 #[test]
 fn invalidated_load_is_neither_stored_nor_waited_for() {
-    let invalidations: [fn(&Map); 2] = [|map| _ = map.invalidate(&1), Map::invalidate_all];
+    let invalidations: [fn(&Map); 4] =
+        [|map| _ = map.invalidate(&1), Map::invalidate_all, |map| _ = map.remove(&1), Map::clear];
     for invalidate in invalidations {
         let map = Map::new();
         let (end_load, mut waiter) = (start_load(&map, 1), start_waiter(&map));
@@ -149,11 +150,10 @@ fn invalidated_load_is_neither_stored_nor_waited_for() {
 }
 
 #[test]
-fn remove_clear_and_another_keys_invalidation_leave_a_load_alone() {
+fn removing_another_key_leaves_a_load_alone() {
     let map = Map::new();
     let end_load = start_load(&map, 1);
-    assert_eq!((map.remove(&1), map.invalidate(&2), map.drain().count()), (None, None, 0));
-    map.clear();
+    assert_eq!((map.remove(&2), map.invalidate(&2)), (None, None));
     let loaded = end_load("loader's");
     assert_eq!(map.get(&1), Some(loaded));
 }
