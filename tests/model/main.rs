@@ -20,7 +20,7 @@
 //!   have found. Threads do not switch at those either.
 //! - A split that crowding causes, which takes hundreds of calls. The models split by size.
 //! - Orderings weaker than `SeqCst`, and data races on plain memory. Every atomic step is treated
-//!   as `SeqCst`; Miri is the tool for the rest.
+//!   as `SeqCst`; `orderings.rs` has ThreadSanitizer judge the rest.
 //! - `arc-swap`, and so the unraisable hook and `RefSwap`.
 //! - The directory of ids, which outlives an execution and so uses the standard primitives. Ids
 //!   decide the order in which one object's entries are removed, so a model with two entries on

@@ -55,7 +55,8 @@ impl<T: Weakrefable + ?Sized> Ref<T> {
     /// Makes a new ref, whose `callback` runs once when the object dies, on the dropping thread.
     ///
     /// The callback gets this ref, already dead. It must not own the object, which would then
-    /// never die.
+    /// never die. If the object owns the ref, that is dropped before the slot, which cancels the
+    /// callback; use [`finalize`](super::finalize) there.
     #[must_use = "dropping the ref cancels its callback; `finalize` needs no handle"]
     #[inline]
     pub fn with_callback(object: &Strong<T>, callback: sendable!(impl FnOnce(&Self))) -> Self {
