@@ -5,9 +5,9 @@ use std::process::Command;
 use std::time::Instant;
 
 use tempfile::TempDir;
-use weakref_benches::report::{self, median, workspace};
+use weakref_benches::report::{self, Table, median, workspace};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 fn project(dependency: &str, source: &str) -> TempDir {
     let directory = tempfile::tempdir().expect("a temporary directory");
@@ -39,7 +39,9 @@ fn clean_build(project: &TempDir) -> f64 {
 }
 
 fn main() {
-    if !report::is_real_run() {
+    // One row is the other's yardstick, so they run together.
+    let is_chosen = ["weakref-core", "thiserror"].iter().any(|row| report::is_chosen("build", row));
+    if !report::is_real_run() || !is_chosen {
         return;
     }
     let core = format!("weakref-core = {{ path = '{}'", workspace().join("weakref-core").display());
@@ -56,10 +58,9 @@ fn main() {
         project("", "pub struct Fault(pub u8);"),
     ];
     let rounds: Vec<_> = (0..ROUNDS).map(|_| projects.each_ref().map(clean_build)).collect();
-    let row = |name: &str, with: usize| {
+    let row = |with: usize| {
         let added = |round: &[f64; 4], with: usize| round[with] - round[with + 1];
-        vec![
-            name.to_owned(),
+        [
             format!("{:.1}", median(rounds.iter().map(|round| round[with]))),
             format!("{:.1}", median(rounds.iter().map(|round| added(round, with)))),
             format!(
@@ -69,5 +70,8 @@ fn main() {
         ]
     };
     let heading = ["Dependency", "Clean build, s", "Added by the macros, s", "Ratio"];
-    report::publish_table("build", &heading, &[row("weakref-core", 0), row("thiserror", 2)]);
+    let mut table = Table::new("build", &heading);
+    table.add("weakref-core", Some(row(0)));
+    table.add("thiserror", Some(row(2)));
+    table.publish();
 }

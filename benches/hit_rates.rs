@@ -1,130 +1,111 @@
 //! The share of requests that each bounded cache answers without loading.
 //!
-//! `WEAKREF_BENCH_TRACES` names a folder of recorded traces to replay in place of the made-up
-//! ones. Each file there is a list of big-endian 32-bit keys.
+//! `WEAKREF_BENCH_TRACES` names a folder of recorded traces to replay as well as the made-up ones.
 
 use std::collections::HashSet;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 use std::{array, env, fs};
 
-use quick_cache::Weighter;
-use weakref_benches::bounded::{Bounded, Moka, Policy, quick, soft_cache};
-use weakref_benches::caches::{Foldhash, Object};
-use weakref_benches::report;
-use weakref_benches::traces::{self, CAPACITY};
+use weakref_benches::bounded::{Bounded, Weights, quick};
+use weakref_benches::lru::least_recently_used;
+use weakref_benches::report::{self, Table};
+use weakref_benches::traces::{self, CAPACITY, KEYS};
 
 const WARM_UP: usize = 150_000;
 const COUNTED: usize = 600_000;
 /// The sizes of cache for a recorded trace, in percent of its distinct keys.
 const SHARES: [u64; 3] = [2, 10, 30];
-const HEADING: [&str; 5] =
-    ["Trace", "SoftCache, scan-resistant", "SoftCache, LRU", "quick_cache", "moka"];
 
-/// In percent, in the order of [`HEADING`].
+/// In percent, in the order of [`heading`].
 type Rates = [f64; 4];
 
-#[derive(Clone, Copy)]
-enum Weights {
-    Equal,
-    /// Powers of two from 1 to 128, each as common as the next, whatever a key's popularity.
-    Mixed,
-}
-
-impl Weights {
-    fn of(self, payload: u64) -> u64 {
-        match self {
-            Self::Equal => 1,
-            Self::Mixed => 1 << (payload % 8),
-        }
-    }
-
-    /// Room for so many values of the mean weight.
-    fn capacity(self, values: u64) -> u64 {
-        (0..values).map(|payload| self.of(payload)).sum()
-    }
-}
-
-impl Weighter<u64, Arc<u64>> for Weights {
-    fn weight(&self, _: &u64, value: &Arc<u64>) -> u64 {
-        self.of(**value)
-    }
-}
-
-fn hit_rate(cache: impl Bounded, warm_up: &[u64], counted: &[u64]) -> f64 {
-    warm_up.iter().for_each(|&key| _ = cache.request(key));
-    let hits = counted.iter().filter(|&&key| cache.request(key)).count();
-    100.0 * hits as f64 / counted.len() as f64
+fn heading(corner: &str) -> [&str; 5] {
+    [corner, "SoftCache", "quick_cache", "moka", "Plain LRU"]
 }
 
 fn rates(warm_up: &[u64], counted: &[u64], values: u64, weights: Weights) -> Rates {
-    let capacity = weights.capacity(values);
-    let ours = |policy| {
-        soft_cache::<Object>(policy, capacity).with_weigher(move |value| weights.of(value.0))
+    let rate = |request: &mut dyn FnMut(u64) -> bool| {
+        warm_up.iter().for_each(|&key| _ = request(key));
+        100.0 * counted.iter().filter(|&&key| request(key)).count() as f64 / counted.len() as f64
     };
-    let moka: Moka = moka::sync::Cache::builder()
-        .max_capacity(capacity)
-        .weigher(move |_, value: &Arc<u64>| weights.of(**value) as u32)
-        .build_with_hasher(Foldhash::default());
+    let of = |cache: &dyn Bounded| rate(&mut |key| cache.request(key));
     [
-        hit_rate(ours(Policy::ScanResistant), warm_up, counted),
-        hit_rate(ours(Policy::LeastRecentlyUsed), warm_up, counted),
-        hit_rate(quick(values, capacity, weights), warm_up, counted),
-        hit_rate(moka, warm_up, counted),
+        of(&weights.ours(values)),
+        of(&quick(values, weights.capacity(values), weights)),
+        of(&weights.moka(values)),
+        rate(&mut least_recently_used(values, weights)),
     ]
 }
 
-fn cells(name: &str, rates: Rates) -> Vec<String> {
-    [name.to_owned()].into_iter().chain(rates.map(|rate| format!("{rate:.1}%"))).collect()
+fn cells(rates: Rates) -> [String; 4] {
+    rates.map(|rate| format!("{rate:.1}%"))
 }
 
-fn row(name: &str, trace: impl Iterator<Item = u64>, weights: Weights) -> Vec<String> {
+fn made_up(trace: impl Iterator<Item = u64>, weights: Weights) -> [String; 4] {
     let trace = Vec::from_iter(trace.take(WARM_UP + COUNTED));
     let (warm_up, counted) = trace.split_at(WARM_UP);
-    cells(name, rates(warm_up, counted, CAPACITY, weights))
+    cells(rates(warm_up, counted, CAPACITY, weights))
 }
 
 fn publish_made_up() {
-    let rows = [
-        row("Zipf", traces::zipf(0), Weights::Equal),
-        row("Zipf with scans", traces::zipf_with_scans(), Weights::Equal),
-        row("Loop", traces::looping(), Weights::Equal),
-        row("Shifting hot set", traces::shifting(), Weights::Equal),
-        row("Weighted values", traces::zipf(0), Weights::Mixed),
-    ];
-    report::publish_table("hit-rates", &HEADING, &rows);
+    let mut table = Table::new("hit-rates", &heading("Trace"));
+    table.row("Zipf", || made_up(traces::zipf(KEYS, 0), Weights::Equal));
+    table.row("Zipf with scans", || made_up(traces::zipf_with_scans(), Weights::Equal));
+    table.row("Loop", || made_up(traces::looping(), Weights::Equal));
+    table.row("Shifting hot set", || made_up(traces::shifting(), Weights::Equal));
+    table.row("Weighted values", || made_up(traces::zipf(KEYS, 0), Weights::Mixed));
+    table.publish();
 }
 
-/// These never go to the manual, whose figures must be repeatable from the project alone.
-fn print_recorded(folder: &Path) {
+/// Every file but the notes.
+fn traces_in(folder: &Path) -> Vec<PathBuf> {
     let files = fs::read_dir(folder).unwrap_or_else(|e| panic!("{}: {e}", folder.display()));
-    let mut files: Vec<_> = files.map(|file| file.expect("the folder is readable")).collect();
+    let mut files = Vec::from_iter(files.map(|file| file.expect("the folder is readable").path()));
+    files.retain(|file| file.extension().is_none_or(|extension| extension != "md"));
     assert!(!files.is_empty(), "{} has no traces", folder.display());
-    files.sort_by_key(fs::DirEntry::file_name);
+    files.sort();
+    files
+}
 
-    let mut all: Vec<(String, Rates)> = Vec::new();
-    for file in files {
-        let trace = traces::recorded(&file.path());
+fn publish_recorded(folder: &Path) {
+    let mut table = Table::new("hit-rates-recorded", &heading("Trace"));
+    let (files, mut all) = (traces_in(folder), Vec::new());
+    for file in &files {
+        let trace = traces::recorded(file);
         let distinct = trace.iter().collect::<HashSet<_>>().len() as u64;
+        let name = file.file_stem().expect("a file has a name").display();
         for share in SHARES {
-            let name = format!("{}, {share}% fit", file.file_name().display());
-            let values = (distinct * share / 100).max(1);
-            all.push((name, rates(&[], &trace, values, Weights::Equal)));
+            table.row(&format!("{name}, {share}% fit"), || {
+                let rates = rates(&[], &trace, (distinct * share / 100).max(1), Weights::Equal);
+                all.push(rates);
+                cells(rates)
+            });
         }
     }
-    let total = |column: usize| all.iter().map(|(_, rates)| rates[column]).sum::<f64>();
-    let average = array::from_fn(|column| total(column) / all.len() as f64);
-    all.push(("Average".to_owned(), average));
-    let rows: Vec<_> = all.iter().map(|(name, rates)| cells(name, *rates)).collect();
-    println!("\n{}", report::markdown(&HEADING, &rows));
+    table.publish();
+    if all.len() == files.len() * SHARES.len() {
+        publish_summary(&all);
+    }
+}
+
+fn publish_summary(all: &[Rates]) {
+    let mean = |cache: usize| all.iter().map(|rates| rates[cache]).sum::<f64>() / all.len() as f64;
+    let worst_gap = |cache: usize| {
+        let gaps = all.iter().flat_map(|rates| rates.map(|rate| rate - rates[cache]));
+        format!("{:.1}", gaps.fold(0.0, f64::max))
+    };
+    let mut table = Table::new("hit-rates-summary", &heading("On recorded traces"));
+    table.add("Mean hit rate", Some(cells(array::from_fn(mean))));
+    table.add("Most points behind the best", Some([0, 1, 2, 3].map(worst_gap)));
+    table.publish();
 }
 
 fn main() {
     if !report::is_real_run() {
         return;
     }
-    match env::var_os("WEAKREF_BENCH_TRACES") {
-        Some(folder) => print_recorded(folder.as_ref()),
-        None => publish_made_up(),
+    publish_made_up();
+    if let Some(folder) = env::var_os("WEAKREF_BENCH_TRACES") {
+        publish_recorded(folder.as_ref());
     }
 }

@@ -4,7 +4,7 @@ use std::hash::RandomState;
 use std::time::Instant;
 
 use weakref_benches::caches::{Cache, Dash, Ours, Papaya};
-use weakref_benches::report::{self, median};
+use weakref_benches::report::{self, Table, median};
 
 const ENTRIES: u64 = 1_000_000;
 const ROUNDS: usize = 5;
@@ -24,30 +24,21 @@ fn drop_times<C: Cache<u64>>() -> [f64; 3] {
     [times.iter().sum::<f64>() / times.len() as f64, times[last - last / 10_000], times[last]]
 }
 
-fn entrant<C: Cache<u64>>() -> (&'static str, fn() -> [f64; 3]) {
-    (C::NAME, drop_times::<C>)
+fn row<C: Cache<u64>>(table: &mut Table) {
+    table.row(C::NAME, || {
+        let rounds = [(); ROUNDS].map(|()| drop_times::<C>());
+        [0, 1, 2].map(|column| format!("{:.2}", median(rounds.map(|round| round[column])) / 1e3))
+    });
 }
 
 fn main() {
     if !report::is_real_run() {
         return;
     }
-    let contenders = [
-        entrant::<Ours<u64, RandomState>>(),
-        entrant::<Dash<u64, RandomState>>(),
-        entrant::<Papaya<u64, RandomState>>(),
-    ];
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| contenders.map(|(_, measure)| measure())).collect();
-    let row = |index: usize| {
-        let cell = |column: usize| {
-            format!("{:.2}", median(rounds.iter().map(|round| round[index][column])) / 1e3)
-        };
-        vec![contenders[index].0.to_owned(), cell(0), cell(1), cell(2)]
-    };
-    let rows: Vec<_> = (0..contenders.len()).map(row).collect();
-    report::publish_table(
-        "pauses",
-        &["Map", "Mean, µs", "99.99th percentile, µs", "Slowest, µs"],
-        &rows,
-    );
+    let mut table =
+        Table::new("pauses", &["Map", "Mean, µs", "99.99th percentile, µs", "Slowest, µs"]);
+    row::<Ours<u64, RandomState>>(&mut table);
+    row::<Dash<u64, RandomState>>(&mut table);
+    row::<Papaya<u64, RandomState>>(&mut table);
+    table.publish();
 }

@@ -3,10 +3,9 @@
 use weakref_benches::lists::{
     List, Order, SweptArcs, SweptRcs, VecOfArcs, VecOfRcs, WatchedArcs, WatchedRcs, let_die,
 };
-use weakref_benches::report;
+use weakref_benches::report::Table;
 
 use crate::heap::meter;
-use crate::row;
 
 /// The list alone: its members are made before the count starts.
 fn bytes_of_filled<L: List>(size: u64) -> isize {
@@ -26,28 +25,19 @@ fn bytes_of_emptied<L: List>(size: u64, order: Order) -> isize {
     used()
 }
 
-fn measure<L: List>(name: &str) -> Vec<String> {
+fn measure<L: List>() -> [isize; 5] {
     // What a process allocates once, for all its lists, is not the cost of the next one.
     bytes_of_emptied::<L>(1_000, Order::OldestFirst);
-    let bytes = [
+    [
         bytes_of_filled::<L>(4),
         bytes_of_filled::<L>(1_000),
         bytes_of_emptied::<L>(1_000_000, Order::OldestFirst),
         bytes_of_emptied::<L>(1_000_000, Order::NewestFirst),
         size_of::<L>() as isize,
-    ];
-    row(name, bytes)
+    ]
 }
 
 pub fn publish() {
-    let rows = [
-        measure::<WatchedArcs>("Arc"),
-        measure::<WatchedRcs>("Rc"),
-        measure::<SweptArcs>("swept Arc"),
-        measure::<SweptRcs>("swept Rc"),
-        measure::<VecOfArcs>("locked Vec"),
-        measure::<VecOfRcs>("Vec"),
-    ];
     let heading = [
         "List",
         "4 members",
@@ -56,5 +46,12 @@ pub fn publish() {
         "Newest first",
         "`size_of` the list",
     ];
-    report::publish_table("memory-lists", &heading, &rows);
+    let mut table = Table::new("memory-lists", &heading);
+    table.row("Arc", measure::<WatchedArcs>);
+    table.row("Rc", measure::<WatchedRcs>);
+    table.row("swept Arc", measure::<SweptArcs>);
+    table.row("swept Rc", measure::<SweptRcs>);
+    table.row("locked Vec", measure::<VecOfArcs>);
+    table.row("Vec", measure::<VecOfRcs>);
+    table.publish();
 }

@@ -11,10 +11,6 @@ use weakref_benches::report;
 /// Two reference counts and the payload, which every contender's value has.
 const PLAIN_ARC: f64 = 24.0;
 
-fn row(name: &str, cells: impl IntoIterator<Item: ToString>) -> Vec<String> {
-    [name.to_owned()].into_iter().chain(cells.into_iter().map(|cell| cell.to_string())).collect()
-}
-
 fn main() {
     if !report::is_real_run() {
         return;

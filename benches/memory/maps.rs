@@ -3,15 +3,15 @@
 use std::hash::RandomState;
 
 use weakref_benches::caches::{Cache, Dash, Ours, Papaya, Swept, WeakTable};
-use weakref_benches::report;
+use weakref_benches::report::Table;
 use weakref_benches::small::{OurMap, OwnedMap, TheirMap};
 
+use crate::PLAIN_ARC;
 use crate::heap::meter;
-use crate::{PLAIN_ARC, row};
 
 const ENTRIES: u64 = 100_000;
 
-fn measure<C: Cache<u64>>() -> Vec<String> {
+fn measure<C: Cache<u64>>() -> [String; 3] {
     let mut values = Vec::with_capacity(ENTRIES as usize);
     let bytes = meter();
     let used = || bytes() as f64;
@@ -22,7 +22,7 @@ fn measure<C: Cache<u64>>() -> Vec<String> {
     let live = used() / ENTRIES as f64 - PLAIN_ARC;
     values.clear();
     let left = used() / ENTRIES as f64;
-    vec![C::NAME.to_owned(), format!("{live:.1}"), format!("{left:.2}"), format!("{empty}")]
+    [format!("{live:.1}"), format!("{left:.2}"), format!("{empty}")]
 }
 
 /// The map alone: its values are made before the count starts.
@@ -40,30 +40,31 @@ fn bytes_of_emptied<M: OwnedMap>(entries: u64) -> isize {
     used()
 }
 
-fn measure_small<M: OwnedMap>() -> Vec<String> {
+fn measure_small<M: OwnedMap>() -> impl Iterator<Item = isize> {
     // What a process allocates once, for all its maps, is not the cost of the next one.
     bytes_of_emptied::<M>(1_000);
     let bytes = [1, 4, 16, 100].map(bytes_of_filled::<M>).into_iter();
-    row(M::NAME, bytes.chain([bytes_of_emptied::<M>(1_000), size_of::<M>() as isize]))
+    bytes.chain([bytes_of_emptied::<M>(1_000), size_of::<M>() as isize])
+}
+
+fn row<C: Cache<u64>>(table: &mut Table) {
+    table.row(C::NAME, measure::<C>);
 }
 
 pub fn publish() {
-    let rows = [
-        measure::<Ours<u64, RandomState>>(),
-        measure::<Swept<u64, RandomState>>(),
-        measure::<Dash<u64, RandomState>>(),
-        measure::<Papaya<u64, RandomState>>(),
-        measure::<WeakTable<u64, RandomState>>(),
-    ];
-    let heading = [
-        "Map",
-        "Bytes for a live entry",
-        "Bytes left for each after all die",
-        "Heap bytes when new",
-    ];
-    report::publish_table("memory", &heading, &rows);
+    let heading =
+        ["Map", "Bytes for a live entry", "Left for each after all die", "Heap bytes when new"];
+    let mut table = Table::new("memory-maps", &heading);
+    row::<Ours<u64, RandomState>>(&mut table);
+    row::<Swept<u64, RandomState>>(&mut table);
+    row::<Dash<u64, RandomState>>(&mut table);
+    row::<Papaya<u64, RandomState>>(&mut table);
+    row::<WeakTable<u64, RandomState>>(&mut table);
+    table.publish();
 
-    let rows = [measure_small::<OurMap>(), measure_small::<TheirMap>()];
     let heading = ["Map", "1 entry", "4", "16", "100", "1,000, all dead", "`size_of` the map"];
-    report::publish_table("memory-small", &heading, &rows);
+    let mut table = Table::new("memory-small", &heading);
+    table.row(OurMap::NAME, measure_small::<OurMap>);
+    table.row(TheirMap::NAME, measure_small::<TheirMap>);
+    table.publish();
 }

@@ -1,8 +1,8 @@
 //! Instructions and cache misses for each operation.
 //!
-//! `WEAKREF_BENCH_COUNT=100000` runs each contender that many times under callgrind. Given a
-//! pattern, it prints the counts of the matching rows and keeps their profiles. Given none, it
-//! makes the manual's table of [`HEADLINES`]. A row with two threads counts one operation on each.
+//! An ordinary run ends with the table of [`ROWS`]. `WEAKREF_BENCH_COUNT=100000` instead runs each
+//! contender of the chosen rows that many times under callgrind, prints the counts and keeps the
+//! profiles. A row with two threads counts one operation on each.
 //!
 //! With `WEAKREF_BENCH_CONTENDER=weakref` as well, only that one runs, in this process, for
 //! `perf stat` or another profiler. It does the count twice, first to warm up.
@@ -10,20 +10,25 @@
 use std::path::Path;
 use std::{env, fs};
 
-use regex::bytes::RegexBuilder;
 use weakref_benches::callgrind::{self, Profile, counted, on_every_core};
-use weakref_benches::report;
+use weakref_benches::report::{self, Table};
 
 use crate::row::{Contender, ROW_VARIABLE, Row};
 
 const COUNT_VARIABLE: &str = "WEAKREF_BENCH_COUNT";
 const CONTENDER_VARIABLE: &str = "WEAKREF_BENCH_CONTENDER";
+const TABLE: &str = "instructions";
+const TABLE_COUNT: u64 = 100_000;
 
 /// All on one thread, since valgrind runs only one at a time.
-pub const HEADLINES: &[&str] = &[
+pub const ROWS: &[&str] = &[
     "Object and finalizer, 1 thread",
     "Random hits, foldhash, 1 thread",
     "Load-and-die, foldhash, 1 thread",
+    "Load-and-die with a listener",
+    "Load-and-die beside a running load",
+    "Load-and-die with exclusive loading",
+    "Load-and-die in a batch of 100",
     "Weak-key hits, foldhash, 1 thread",
     "Weak-key load-and-die, foldhash, 1 thread",
     "Random hits, local",
@@ -33,6 +38,7 @@ pub const HEADLINES: &[&str] = &[
     "Iterate over 8",
     "Iterate over 10,000",
     "for_each over 10,000",
+    "First key of 100,000",
     "Swept hits, 1 thread",
     "Swept load-and-die, 1 thread",
     "Swept load-and-die, local",
@@ -41,8 +47,10 @@ pub const HEADLINES: &[&str] = &[
     "Walk a list of 1,000, Arc",
     "Walk a list of 1,000, Rc",
     "Emit to 100",
-    "SoftCache, scan-resistant, all fit, 1 thread",
-    "SoftCache, scan-resistant, 4% fit, 1 thread",
+    "SoftCache, all fit, 1 thread",
+    "SoftCache, 4% fit, 1 thread",
+    "Values falling due, time to idle",
+    "Values falling due, time to live",
 ];
 
 /// Fixed sizes, so that the counts do not depend on the machine.
@@ -53,26 +61,12 @@ pub fn requested() -> Option<u64> {
     Some(env::var(COUNT_VARIABLE).ok()?.parse().expect("the count is a whole number"))
 }
 
-pub fn run(rows: &[&Row], count: u64) {
-    let pattern = env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let rows = match &pattern {
-        Some(pattern) => matching(rows, pattern),
-        None => HEADLINES.iter().map(|name| Row::find(rows, name)).collect(),
-    };
+pub fn examine(rows: &[&Row], count: u64) {
+    assert!(!rows.is_empty(), "no row matches the filter");
     match env::var(CONTENDER_VARIABLE) {
         Ok(name) => rows.iter().for_each(|row| run_alone(row, &name, count)),
-        Err(_) if pattern.is_some() => print_details(&rows, count),
-        Err(_) => publish_instructions(&rows, count),
+        Err(_) => print_details(rows, count),
     }
-}
-
-fn matching<'a>(rows: &[&'a Row], pattern: &str) -> Vec<&'a Row> {
-    let filter = RegexBuilder::new(pattern).unicode(false).build();
-    let filter = filter.expect("the filter is a regular expression");
-    let rows = rows.iter().copied().filter(|row| filter.is_match(row.name.as_bytes()));
-    let rows: Vec<_> = rows.collect();
-    assert!(!rows.is_empty(), "no row matches {filter}");
-    rows
 }
 
 fn warm_up_and_count(contender: &mut Contender, operations: u64) {
@@ -97,21 +91,29 @@ pub fn count_for_parent(row: &Row, count: u64) {
 }
 
 /// Each contender's name and profile, ours first.
-fn count_in_child(row: &Row, options: &[&str]) -> Vec<(String, Profile)> {
-    let (names, profiles) = callgrind::rerun(options, &[(ROW_VARIABLE, &row.name)]);
+fn count_in_child(row: &Row, count: u64, options: &[&str]) -> Vec<(String, Profile)> {
+    let variables = [(ROW_VARIABLE, &*row.name), (COUNT_VARIABLE, &count.to_string())];
+    let (names, profiles) = callgrind::rerun(options, &variables);
     assert_eq!(names.lines().count(), profiles.len(), "a profile for each contender");
     names.lines().map(str::to_owned).zip(profiles).collect()
 }
 
-fn publish_instructions(rows: &[&Row], count: u64) {
-    let lines = on_every_core(rows, |row| {
-        let each = |profile: &Profile| profile.instructions() / row.operations_for(count) as f64;
-        let counts = count_in_child(row, &[]);
-        let ((_, ours), others) = counts.split_first().expect("a row has contenders");
-        let others = others.iter().map(|(name, profile)| format!("{:.0} {name}", each(profile)));
-        vec![row.name.clone(), format!("{:.0}", each(ours)), Vec::from_iter(others).join(", ")]
+fn instructions(row: &Row) -> [String; 2] {
+    let each = |profile: &Profile| profile.instructions() / row.operations_for(TABLE_COUNT) as f64;
+    let counts = count_in_child(row, TABLE_COUNT, &[]);
+    let ((_, ours), others) = counts.split_first().expect("a row has contenders");
+    let ours = each(ours);
+    let others = others.iter().map(|(name, profile)| format!("{:.2} {name}", ours / each(profile)));
+    [format!("{ours:.0}"), Vec::from_iter(others).join(", ")]
+}
+
+pub fn publish(all_rows: &[&Row]) {
+    let lines = on_every_core(ROWS, |name| {
+        report::is_chosen(TABLE, name).then(|| instructions(Row::find(all_rows, name)))
     });
-    report::publish_table("instructions", &["Work", "Our instructions", "Each peer's"], &lines);
+    let mut table = Table::new(TABLE, &["Work", "Instructions", "Ratio to each peer"]);
+    ROWS.iter().zip(lines).for_each(|(name, cells)| table.add(name, cells));
+    table.publish();
 }
 
 fn print_details(rows: &[&Row], count: u64) {
@@ -122,18 +124,21 @@ fn print_details(rows: &[&Row], count: u64) {
             let path = directory.join(file_name(&format!("{} {name}", row.name)));
             fs::write(path, &profile.0).expect("the directory is writable");
             let each = |total: f64| total / row.operations_for(count) as f64;
-            vec![
-                row.name.clone(),
+            [
                 name,
                 format!("{:.0}", each(profile.instructions())),
                 format!("{:.2}", each(profile.total(&["D1mr", "D1mw"]))),
                 format!("{:.2}", each(profile.total(&["DLmr", "DLmw"]))),
             ]
         };
-        Vec::from_iter(count_in_child(row, &SIMULATE_CACHES).into_iter().map(line))
+        Vec::from_iter(count_in_child(row, count, &SIMULATE_CACHES).into_iter().map(line))
     });
     let heading = ["Work", "Contender", "Instructions", "Misses in 32 KiB", "Misses in 1 MiB"];
-    println!("\n{}", report::markdown(&heading, &lines.concat()));
+    let mut table = Table::new("counts", &heading);
+    for (row, lines) in rows.iter().zip(lines) {
+        lines.into_iter().for_each(|cells| table.add(&row.name, Some(cells)));
+    }
+    table.print();
     println!("The profiles, for callgrind_annotate, are in {}", directory.display());
 }
 

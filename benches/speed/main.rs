@@ -1,13 +1,13 @@
 //! Time for each operation, as a ratio to peers in the same run.
 //!
-//! Arguments go to criterion, so `cargo bench -p weakref-benches --bench speed -- 'hits|Length'` runs
-//! only the rows that match. `counts` tells how to count instructions instead.
+//! The first argument may be a filter, and the others go to criterion. `counts` counts instructions.
 
-mod chart;
 mod counts;
 mod expiry;
+mod headlines;
 mod interning;
 mod lists;
+mod loading;
 mod local;
 mod maps;
 mod objects;
@@ -21,14 +21,16 @@ mod work;
 
 use outcome::Outcome;
 use row::Row;
-use weakref_benches::report;
+use weakref_benches::callgrind;
+use weakref_benches::report::{self, Table};
 
-/// Each table's marker in the manual, and its rows.
+/// Each table's name, and its rows.
 fn tables() -> Vec<(&'static str, Vec<Row>)> {
     vec![
         ("speed-objects", objects::rows()),
         ("speed-default-hasher", maps::default_hasher_rows()),
         ("speed-foldhash", maps::foldhash_rows()),
+        ("speed-loading", loading::rows()),
         ("speed-small", small::rows()),
         ("speed-swept", maps::swept_rows().chain(local::swept_rows()).collect()),
         ("speed-lists", lists::rows()),
@@ -46,14 +48,24 @@ fn main() {
     let tables = tables();
     let all_rows: Vec<&Row> = tables.iter().flat_map(|(_, rows)| rows).collect();
     // A renamed row should fail now, and not after minutes of measuring.
-    for headline in chart::HEADLINES.iter().chain(counts::HEADLINES) {
+    for headline in headlines::ROWS.iter().chain(counts::ROWS) {
         Row::find(&all_rows, headline);
     }
     match (Row::assigned(&all_rows), counts::requested()) {
         (Some(row), Some(count)) => counts::count_for_parent(row, count),
         (Some(row), None) => paired::measure_for_parent(row),
-        (None, Some(count)) => counts::run(&all_rows, count),
-        (None, None) => time_and_publish(&tables),
+        (None, Some(count)) => {
+            let chosen = tables.iter().flat_map(|(name, rows)| {
+                rows.iter().filter(|row| report::is_chosen(name, &row.name))
+            });
+            counts::examine(&Vec::from_iter(chosen), count);
+        }
+        (None, None) => {
+            time_and_publish(&tables);
+            if report::is_real_run() && callgrind::is_installed() {
+                counts::publish(&all_rows);
+            }
+        }
     }
 }
 
@@ -65,20 +77,16 @@ fn limit_memory() {
     rlimit::Resource::DATA.set(soft.min(2 << 30), hard).expect("a process can lower its own limit");
 }
 
-fn time_and_publish(tables: &[(&str, Vec<Row>)]) {
-    let measure = |rows: &[Row]| rows.iter().filter_map(paired::measure_in_child).collect();
-    let outcomes: Vec<Vec<Outcome>> = tables.iter().map(|(_, rows)| measure(rows)).collect();
-    for ((marker, rows), outcomes) in tables.iter().zip(&outcomes) {
-        let cells: Vec<_> = outcomes.iter().map(Outcome::cells).collect();
-        // A filtered run must not cut rows out of the manual.
-        if cells.len() == rows.len() {
-            report::publish_table(marker, &Outcome::HEADING, &cells);
-        } else if !cells.is_empty() {
-            println!("\n{}", report::markdown(&Outcome::HEADING, &cells));
+fn time_and_publish(tables: &[(&'static str, Vec<Row>)]) {
+    for (name, rows) in tables {
+        let mut table = Table::new(name, &Outcome::HEADING);
+        for row in rows {
+            let outcome = report::is_chosen(name, &row.name).then(|| paired::measure_in_child(row));
+            table.add(&row.name, outcome.flatten().as_ref().map(Outcome::cells));
         }
+        table.publish();
     }
-    let svg = chart::draw(outcomes.iter().flatten());
-    if let Some((docs, svg)) = report::docs_to_update().zip(svg) {
-        std::fs::write(docs.join("performance.svg"), svg).expect("the chart is writable");
+    if report::updates_docs() {
+        headlines::publish();
     }
 }

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub struct Outcome {
-    pub work: String,
     pub nanoseconds: f64,
     pub ratios: Vec<Ratio>,
 }
@@ -19,15 +18,11 @@ pub struct Ratio {
 impl Outcome {
     pub const HEADING: [&str; 3] = ["Work", "ns", "Ratio to each peer"];
 
-    /// The fastest peer's name, and our ratio to it.
-    pub fn against_fastest(&self) -> (&str, f64) {
+    /// The ratio to the fastest peer is in bold.
+    pub fn cells(&self) -> [String; 2] {
         let peers = self.ratios.iter().filter(|ratio| !ratio.is_limit);
-        let peers = peers.map(|ratio| (ratio.peer.as_str(), ratio.ours_over_theirs));
-        peers.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a row has a peer")
-    }
-
-    pub fn cells(&self) -> Vec<String> {
-        let fastest = self.against_fastest().0;
+        let fastest = peers.max_by(|a, b| a.ours_over_theirs.total_cmp(&b.ours_over_theirs));
+        let fastest = &fastest.expect("a row has a peer").peer;
         let ratios = self.ratios.iter().map(|Ratio { peer, is_limit, ours_over_theirs: ratio }| {
             match is_limit {
                 true => format!("({ratio:.2} {peer})"),
@@ -35,10 +30,6 @@ impl Outcome {
                 false => format!("{ratio:.2} {peer}"),
             }
         });
-        vec![
-            self.work.clone(),
-            format!("{:.1}", self.nanoseconds),
-            ratios.collect::<Vec<_>>().join(", "),
-        ]
+        [format!("{:.1}", self.nanoseconds), ratios.collect::<Vec<_>>().join(", ")]
     }
 }

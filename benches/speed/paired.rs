@@ -8,7 +8,7 @@ use std::time::Duration;
 use std::{env, fs, process};
 
 use criterion::{Criterion, SamplingMode};
-use weakref_benches::report::median;
+use weakref_benches::report::{self, median};
 
 use crate::outcome::{Outcome, Ratio};
 use crate::row::{ROW_VARIABLE, Row};
@@ -16,15 +16,22 @@ use crate::row::{ROW_VARIABLE, Row};
 const ROUNDS: usize = 40;
 const RESULT_VARIABLE: &str = "WEAKREF_BENCH_RESULT";
 
-/// Gives `None` for a row that the arguments leave out.
+/// Gives `None` if criterion has only listed or tested the row.
 pub fn measure_in_child(row: &Row) -> Option<Outcome> {
     let result = tempfile::NamedTempFile::new().expect("a temporary file");
     let mut child = process::Command::new(env::current_exe().expect("the program has a path"));
-    child.args(env::args_os().skip(1));
+    child.args(env::args_os().skip(if report::is_filtered() { 2 } else { 1 }));
     child.env(ROW_VARIABLE, &row.name).env(RESULT_VARIABLE, result.path());
-    // Without this, criterion runs `cargo metadata` even for a row that it then skips.
+    // Without this, criterion runs `cargo metadata` for each row.
     child.env("CRITERION_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("criterion"));
-    assert!(child.status().expect("the program starts").success(), "{} failed", row.name);
+    let mut run = || child.status().expect("the program starts");
+    let mut status = run();
+    // As when papaya meets the limit on memory. Another process has other seeds.
+    if status.code().is_none() {
+        eprintln!("{} ended with {status}, and runs once more", row.name);
+        status = run();
+    }
+    assert!(status.success(), "{} failed", row.name);
     serde_json::from_reader(result).expect("the child wrote its outcome")
 }
 
@@ -34,13 +41,12 @@ pub fn measure_for_parent(row: &Row) {
     fs::write(path, json).expect("the file is writable");
 }
 
-/// Gives `None` if criterion has filtered the row out, or only listed or tested it.
 fn measure(row: &Row) -> Option<Outcome> {
     let mut criterion = Criterion::default()
         .sample_size(ROUNDS)
         .nresamples(1_001)
-        .warm_up_time(Duration::from_millis(250))
-        .measurement_time(Duration::from_secs(2))
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_millis(1_500))
         .configure_from_args();
     let mut contenders = None;
     let mut rounds: Vec<Vec<f64>> = Vec::new();
@@ -67,7 +73,6 @@ fn measure(row: &Row) -> Option<Outcome> {
         ours_over_theirs: median(measured.iter().map(|round| round[0] / round[index])),
     });
     Some(Outcome {
-        work: row.name.clone(),
         nanoseconds: median(measured.iter().map(|round| round[0])),
         ratios: ratios.collect(),
     })

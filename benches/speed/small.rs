@@ -42,11 +42,15 @@ pub fn rows() -> Vec<Row> {
             vec![read(entries, OurMap::length), read(entries, TheirMap::length)]
         })
     });
+    let first = Row::new("First key of 100,000", || {
+        let first_key = |map: &OurMap| map.keys().next();
+        vec![read(100_000, first_key), read(100, first_key).named("first of 100")]
+    });
     let hits =
         on_one_and_two_threads("Hits among 8", |threads| all_hits::<u64, Foldhash>(threads, 8));
     let deaths = on_one_and_two_threads("Load-and-die among 8", |threads| {
         all_load_and_die::<u64, Foldhash>(threads, 8)
     });
     let whole = making.into_iter().chain(iterating).chain([for_each.visiting(10_000)]);
-    whole.chain(lengths).chain(hits).chain(deaths).collect()
+    whole.chain([first]).chain(lengths).chain(hits).chain(deaths).collect()
 }

@@ -1,12 +1,9 @@
 //! Bounded caches behind one interface. All hash with foldhash, and all hold `Arc`s.
 
 use std::convert::Infallible;
-use std::fmt;
 use std::hint::black_box;
 use std::sync::Arc;
-use std::time::Duration;
 
-use moka::policy::EvictionPolicy;
 use quick_cache::Weighter;
 use quick_cache::sync::DefaultLifecycle;
 use weakref_collections::SoftCache;
@@ -28,61 +25,57 @@ pub trait Bounded: Sync + 'static {
     }
 }
 
+/// What a value weighs, by its payload.
 #[derive(Clone, Copy)]
-pub enum Policy {
-    LeastRecentlyUsed,
-    ScanResistant,
+pub enum Weights {
+    Equal,
+    /// Powers of two from 1 to 128, each as common as the next, whatever a key's popularity.
+    Mixed,
 }
 
-impl Policy {
-    pub const ALL: [Self; 2] = [Self::ScanResistant, Self::LeastRecentlyUsed];
-}
-
-impl fmt::Display for Policy {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::LeastRecentlyUsed => "LRU",
-            Self::ScanResistant => "scan-resistant",
-        })
-    }
-}
-
-/// Which deadlines a cache's entries have.
-#[derive(Clone, Copy)]
-pub struct Expiry {
-    idle: bool,
-    live: bool,
-}
-
-impl Expiry {
-    /// Longer than any benchmark runs.
-    pub const AFTER: Duration = Duration::from_secs(3_600);
-    pub const NEVER: Self = Self { idle: false, live: false };
-    pub const IDLE: Self = Self { idle: true, live: false };
-    pub const LIVE: Self = Self { idle: false, live: true };
-    pub const BOTH: Self = Self { idle: true, live: true };
-
-    pub fn set_on<V: Weakrefable>(self, cache: Ours<V>) -> Ours<V> {
-        let cache = if self.idle { cache.with_time_to_idle(Self::AFTER) } else { cache };
-        if self.live { cache.with_time_to_live(Self::AFTER) } else { cache }
+impl Weights {
+    #[inline]
+    pub fn of(self, payload: u64) -> u64 {
+        match self {
+            Self::Equal => 1,
+            Self::Mixed => 1 << (payload % 8),
+        }
     }
 
-    pub fn moka(self, capacity: u64, eviction: EvictionPolicy) -> Moka {
-        let moka = moka::sync::Cache::builder().max_capacity(capacity).eviction_policy(eviction);
-        let moka = if self.idle { moka.time_to_idle(Self::AFTER) } else { moka };
-        let moka = if self.live { moka.time_to_live(Self::AFTER) } else { moka };
+    /// Room for so many values of the mean weight.
+    pub fn capacity(self, values: u64) -> u64 {
+        (0..values).map(|payload| self.of(payload)).sum()
+    }
+
+    pub fn ours(self, values: u64) -> Ours<Object> {
+        let cache = soft_cache::<Object>(self.capacity(values));
+        match self {
+            Self::Equal => cache,
+            Self::Mixed => cache.with_weigher(move |value| self.of(value.0)),
+        }
+    }
+
+    pub fn moka(self, values: u64) -> Moka {
+        let moka = moka::sync::Cache::builder().max_capacity(self.capacity(values));
+        let moka = match self {
+            Self::Equal => moka,
+            Self::Mixed => moka.weigher(move |_, value: &Arc<u64>| self.of(**value) as u32),
+        };
         moka.build_with_hasher(Foldhash::default())
+    }
+}
+
+impl Weighter<u64, Arc<u64>> for Weights {
+    #[inline]
+    fn weight(&self, _: &u64, value: &Arc<u64>) -> u64 {
+        self.of(**value)
     }
 }
 
 pub type Ours<V> = SoftCache<u64, V, Foldhash>;
 
-pub fn soft_cache<V: Weakrefable>(policy: Policy, capacity: u64) -> Ours<V> {
-    let cache = SoftCache::with_hasher(capacity, Foldhash::default());
-    match policy {
-        Policy::LeastRecentlyUsed => cache,
-        Policy::ScanResistant => cache,
-    }
+pub fn soft_cache<V: Weakrefable>(capacity: u64) -> Ours<V> {
+    SoftCache::with_hasher(capacity, Foldhash::default())
 }
 
 impl Bounded for Ours<Object> {

@@ -3,7 +3,9 @@
 pub mod bounded;
 pub mod caches;
 pub mod callgrind;
+pub mod expiry;
 pub mod lists;
+pub mod lru;
 pub mod pointers;
 pub mod report;
 pub mod small;

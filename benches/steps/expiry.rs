@@ -4,13 +4,14 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Duration;
 
-use weakref_benches::bounded::{Expiry, Ours, Policy, soft_cache};
+use weakref_benches::bounded::{Ours, soft_cache};
 use weakref_benches::callgrind::counted;
+use weakref_benches::expiry::Expiry;
 use weakref_core::weakrefable;
 
 use crate::Scenario;
 
-const ORDINARY_CALLS: u64 = 10_000;
+const ORDINARY_CALLS: u64 = 2_000;
 
 thread_local! {
     static NOW: Cell<Duration> = const { Cell::new(Duration::ZERO) };
@@ -36,24 +37,15 @@ fn freed_by(call: impl FnOnce()) -> u64 {
     FREED.get() - before
 }
 
-pub const SETTINGS: [(Policy, Expiry); 4] = [
-    (Policy::ScanResistant, Expiry::IDLE),
-    (Policy::ScanResistant, Expiry::LIVE),
-    (Policy::LeastRecentlyUsed, Expiry::IDLE),
-    (Policy::LeastRecentlyUsed, Expiry::LIVE),
-];
-
-/// In the order of [`SETTINGS`].
-pub const SCENARIOS: [Scenario; 4] = [
-    ("Time to idle, scan-resistant", |count| expire_all(SETTINGS[0], count)),
-    ("Time to live, scan-resistant", |count| expire_all(SETTINGS[1], count)),
-    ("Time to idle, LRU", |count| expire_all(SETTINGS[2], count)),
-    ("Time to live, LRU", |count| expire_all(SETTINGS[3], count)),
+/// In the order of [`Expiry::EACH`].
+pub const SCENARIOS: [Scenario; 2] = [
+    ("Time to idle", |count| expire_all(Expiry::IDLE, count)),
+    ("Time to live", |count| expire_all(Expiry::LIVE, count)),
 ];
 
 /// A cache of `count` values, stored at different times and all past their deadlines.
-fn overdue((policy, expiry): (Policy, Expiry), count: u64) -> Ours<Value> {
-    let cache = expiry.set_on(soft_cache(policy, 2 * count)).with_clock(|| NOW.get());
+fn overdue(expiry: Expiry, count: u64) -> Ours<Value> {
+    let cache = expiry.set_on(soft_cache(2 * count)).with_clock(|| NOW.get());
     for key in 0..count {
         NOW.set(NOW.get() + Duration::from_micros(1));
         cache.insert(key, &value());
@@ -62,14 +54,14 @@ fn overdue((policy, expiry): (Policy, Expiry), count: u64) -> Ours<Value> {
     cache
 }
 
-fn expire_all(setting: (Policy, Expiry), count: u64) {
-    let cache = overdue(setting, count);
+fn expire_all(expiry: Expiry, count: u64) {
+    let cache = overdue(expiry, count);
     assert_eq!(freed_by(|| counted(&mut || cache.expire())), count);
 }
 
 /// The most values that one look-up, load, insertion or `len` frees.
-pub fn most_freed_by_a_call(setting: (Policy, Expiry), count: u64) -> u64 {
-    let cache = overdue(setting, count);
+pub fn most_freed_by_a_call(expiry: Expiry, count: u64) -> u64 {
+    let cache = overdue(expiry, count);
     let call = |turn: u64| {
         // From the newest down, so that a call meets an expired key of its own as well.
         let key = count - 1 - turn;

@@ -7,10 +7,11 @@ mod registrations;
 use std::env;
 
 use weakref_benches::callgrind::{self, on_every_core};
-use weakref_benches::report;
+use weakref_benches::expiry::Expiry;
+use weakref_benches::report::{self, Table};
 
-const SIZES: [u64; 2] = [100_000, 1_000_000];
-const CORNER: &str = "100,000 → 1,000,000";
+const SIZES: [u64; 2] = [10_000, 100_000];
+const CORNER: &str = "10,000 → 100,000";
 const SCENARIO_VARIABLE: &str = "WEAKREF_BENCH_SCENARIO";
 const SIZE_VARIABLE: &str = "WEAKREF_BENCH_SIZE";
 
@@ -23,13 +24,25 @@ fn instructions_each(scenario: &str, size: u64) -> Vec<f64> {
     phases.iter().map(|phase| phase.instructions() / size as f64).collect()
 }
 
-fn rows(scenarios: &[Scenario]) -> Vec<Vec<String>> {
-    on_every_core(scenarios, |&(name, _)| {
-        let [small, large] = SIZES.map(|size| instructions_each(name, size));
-        let cells =
-            small.iter().zip(large).map(|(small, large)| format!("{small:.0} → {large:.0}"));
-        [name.to_owned()].into_iter().chain(cells).collect()
-    })
+/// `more` gives the cells that follow the counts, by the scenario's index.
+fn publish(
+    name: &'static str,
+    heading: &[&str],
+    scenarios: &[Scenario],
+    more: fn(usize) -> Option<String>,
+) {
+    let counts = on_every_core(scenarios, |&(label, _)| {
+        report::is_chosen(name, label).then(|| SIZES.map(|size| instructions_each(label, size)))
+    });
+    let mut table = Table::new(name, heading);
+    for (index, counts) in counts.into_iter().enumerate() {
+        let cells = counts.map(|[small, large]| {
+            let cell = |(small, large)| format!("{small:.0} → {large:.0}");
+            small.into_iter().zip(large).map(cell).chain(more(index))
+        });
+        table.add(scenarios[index].0, cells);
+    }
+    table.publish();
 }
 
 fn run_for_parent(scenario: &str, size: &str) {
@@ -50,16 +63,15 @@ fn main() {
         return println!("valgrind is not installed, so no instructions are counted");
     }
     let heading = [CORNER, "Create", "Cancel", "Die"];
-    report::publish_table("steps", &heading, &rows(&registrations::SCENARIOS));
+    publish("steps-registrations", &heading, &registrations::SCENARIOS, |_| None);
 
     let heading = [CORNER, "Die oldest first", "Die newest first"];
-    report::publish_table("steps-lists", &heading, &rows(&lists::SCENARIOS));
+    publish("steps-lists", &heading, &lists::SCENARIOS, |_| None);
 
-    let mut rows = rows(&expiry::SCENARIOS);
-    for (row, setting) in rows.iter_mut().zip(expiry::SETTINGS) {
-        let [small, large] = SIZES.map(|size| expiry::most_freed_by_a_call(setting, size));
-        row.push(format!("{small} → {large}"));
-    }
     let heading = [CORNER, "`expire`", "Most values freed by an ordinary call"];
-    report::publish_table("steps-expiry", &heading, &rows);
+    publish("steps-expiry", &heading, &expiry::SCENARIOS, |index| {
+        let [small, large] =
+            SIZES.map(|size| expiry::most_freed_by_a_call(Expiry::EACH[index].0, size));
+        Some(format!("{small} → {large}"))
+    });
 }
