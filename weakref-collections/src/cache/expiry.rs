@@ -35,6 +35,11 @@ impl<F: Flavour> Expiry<F> {
         self.time_to_idle != NEVER || self.time_to_live != NEVER
     }
 
+    #[inline(never)]
+    pub(super) fn now(&self) -> u64 {
+        if self.has_limit() { self.clock.now() } else { 0 }
+    }
+
     #[inline]
     pub(super) fn end_of_life(&self, times: &Times) -> u64 {
         times.stored.saturating_add(self.time_to_live)

@@ -30,30 +30,30 @@ pub(super) struct Ghosts {
     collisions: u8,
 }
 
-#[inline]
+#[inline(always)]
 fn tag_of(hash: u32) -> u16 {
     ((hash as u16) << 1).max(2)
 }
 
 impl Ghosts {
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_unused(&self) -> bool {
         self.slots.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&mut self, hash: u32) -> Option<&mut Ghost> {
         let index = (u64::from(hash) * self.slots.len() as u64) >> u32::BITS;
         self.slots.get_mut(index as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&mut self, hash: u32) -> Option<Ghost> {
         self.slot(hash).filter(|ghost| ghost.tag & !1 == tag_of(hash)).map(mem::take)
     }
 
     /// Starts afresh if the number of entries has doubled, or fallen to a quarter.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fit(&mut self, entries: usize) {
         let wanted = (entries * GHOSTS_PER_ENTRY).max(FEWEST_GHOSTS);
         if !(wanted / 2..=wanted * 4).contains(&self.slots.len()) {
@@ -62,7 +62,7 @@ impl Ghosts {
     }
 
     /// One time in three an older ghost keeps its slot, so that a few last through a long loop.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, hash: u32, queue: Queue, placed: u16, evicted: u16) {
         let may_overwrite = self.collisions < 2;
         let Some(slot) = self.slot(hash) else { return };

@@ -15,7 +15,7 @@ pub(super) const MOST_USES: u8 = 3;
 pub(super) struct Marks([OnceLock<Box<[AtomicU8]>>; SEGMENTS]);
 
 /// The segment, its length, and the index within it. There are at most 2^31 places.
-#[inline]
+#[inline(always)]
 fn locate(place: u32) -> (usize, u32, usize) {
     let position = place.wrapping_add(1 << FIRST_SEGMENT_BITS);
     let bits = (position | 1 << FIRST_SEGMENT_BITS).ilog2();
@@ -23,7 +23,7 @@ fn locate(place: u32) -> (usize, u32, usize) {
 }
 
 impl Marks {
-    #[inline]
+    #[inline(always)]
     fn mark(&self, place: u32) -> Option<&AtomicU8> {
         let (segment, _, index) = locate(place);
         self.0.get(segment)?.get()?.get(index)
@@ -34,7 +34,7 @@ impl Marks {
         self.0[segment].get_or_init(|| (0..len).map(|_| AtomicU8::new(0)).collect());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_use(&self, place: u32) {
         let Some(mark) = self.mark(place) else { return };
         let uses = mark.load(Relaxed);
@@ -43,13 +43,13 @@ impl Marks {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn uses(&self, place: u32) -> u8 {
         self.mark(place).map_or(0, |mark| mark.load(Relaxed))
     }
 
     /// It writes only what differs, since a write takes the neighbouring marks away from other threads.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&self, place: u32, uses: u8) {
         if let Some(mark) = self.mark(place).filter(|mark| mark.load(Relaxed) != uses) {
             mark.store(uses, Relaxed);

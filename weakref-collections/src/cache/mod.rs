@@ -151,13 +151,13 @@ impl<P: Pointer> CacheState<P> {
         Some(stay)
     }
 
-    /// Holds an entry, whose value is `strong`. False if it can never fit.
+    /// Gives a stay to an entry that owns its value. False if it can never fit.
     ///
     /// If it `may_wait`, it is also false while something that is due could make the room.
     #[inline(always)]
     pub(crate) fn admit<W>(
         &self,
-        (hash, value, strong): (u32, &mut Retained<P, W>, &P),
+        (hash, value): (u32, &mut Retained<P, W>),
         (weight, now, may_wait): (u64, u64, bool),
         evicted: impl FnMut(Held),
     ) -> bool {
@@ -175,7 +175,7 @@ impl<P: Pointer> CacheState<P> {
                 Some(stay)
             },
         );
-        stay.map(|stay| value.hold_for(strong, stay)).is_some()
+        stay.map(|stay| value.set_stay(stay)).is_some()
     }
 
     /// Ends the stay of an entry that is leaving or being let go, and counts it if that is for its age.
@@ -242,9 +242,7 @@ impl<P: Pointer> CacheState<P> {
             self.marks.set(new.place, self.marks.uses(held.stay.place));
             self.timing(value)
                 .inspect(|(expiry, times)| deadlines.add(expiry.deadline(times), new, queues));
-            if let Grip::Held(_, stay) = value.grip_mut() {
-                *stay = new;
-            }
+            value.set_stay(new);
         });
     }
 
@@ -280,9 +278,9 @@ impl<P: Pointer> CacheState<P> {
         self.limits().is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn now(&self) -> u64 {
-        self.limits().map_or(0, |expiry| expiry.clock.now())
+        self.expiry.as_deref().map_or(0, Expiry::now)
     }
 
     pub(crate) fn time_to_live(&self) -> u64 {

@@ -11,18 +11,30 @@ pub(super) enum Queue {
     Main,
 }
 
-/// Names one spell of holding one entry. It is packed so that it fits beside an enum's tag.
+/// Has one value, and so leaves the others to the tags of the enums that it is in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(Rust, packed(2))]
+#[repr(u16)]
+enum Niche {
+    Zero,
+}
+
+/// Names one spell of holding one entry.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stay {
     pub(super) place: u32,
     /// Never zero, which marks a vacant place.
     serial: u16,
+    niche: Niche,
 }
 
 impl Stay {
     /// That of an entry which is stored, and is about to be admitted or let go.
-    pub(super) const PENDING: Self = Self { place: NOWHERE >> 1, serial: 0 };
+    pub(super) const PENDING: Self = Self::new(NOWHERE >> 1, 0);
+
+    #[inline]
+    const fn new(place: u32, serial: u16) -> Self {
+        Self { place, serial, niche: Niche::Zero }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -111,7 +123,7 @@ impl Queues {
     /// The hashes and stays from this place on.
     pub(super) fn stays_from(&self, first: usize) -> impl Iterator<Item = (u32, Stay)> {
         let held = self.nodes.iter().zip(0..).skip(first).filter(|(node, _)| node.serial != 0);
-        held.map(|(node, place)| (node.hash, Stay { place, serial: node.serial }))
+        held.map(|(node, place)| (node.hash, Stay::new(place, node.serial)))
     }
 
     /// Whether the next entry takes a place that there has not been before.
@@ -157,7 +169,7 @@ impl Queues {
         self.set_weight(place, weight);
         self.link(place, queue);
         self.len += 1;
-        Stay { place, serial }
+        Stay::new(place, serial)
     }
 
     #[inline]
@@ -179,7 +191,7 @@ impl Queues {
     pub(super) fn remove(&mut self, place: u32) -> Stay {
         self.unlink(place);
         let node = &mut self.nodes[place as usize];
-        let stay = Stay { place, serial: node.serial };
+        let stay = Stay::new(place, node.serial);
         (node.serial, node.newer) = (0, self.first_vacant);
         (self.first_vacant, self.len) = (place, self.len - 1);
         stay

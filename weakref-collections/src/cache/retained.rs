@@ -35,7 +35,7 @@ pub enum Retained<P: Pointer, W> {
 
 impl<P: Pointer, W> Retained<P, W> {
     #[inline(always)]
-    pub(super) fn grip(&self) -> &Grip<P, W> {
+    fn grip(&self) -> &Grip<P, W> {
         match self {
             Self::Bare(grip) => grip,
             Self::Noted(noted) => &noted.grip,
@@ -43,14 +43,14 @@ impl<P: Pointer, W> Retained<P, W> {
     }
 
     #[inline(always)]
-    pub(super) fn grip_mut(&mut self) -> &mut Grip<P, W> {
+    fn grip_mut(&mut self) -> &mut Grip<P, W> {
         match self {
             Self::Bare(grip) => grip,
             Self::Noted(noted) => &mut noted.grip,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn times(&self) -> Option<&Times> {
         if let Self::Noted(noted) = self { Some(&noted.times) } else { None }
     }
@@ -66,7 +66,7 @@ impl<P: Pointer, W> Retained<P, W> {
     }
 
     /// `None` unless it is held.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stay(&self) -> Option<Stay> {
         if let Grip::Held(_, stay) = self.grip() { Some(*stay) } else { None }
     }
@@ -78,23 +78,21 @@ impl<P: Pointer, W> Retained<P, W> {
 
     /// Makes it own `value`, which is its own, until it is admitted or let go.
     pub(crate) fn grasp(&mut self, value: &P) {
-        self.hold_for(value, Stay::PENDING);
-    }
-
-    /// Makes it own `value`, which is its own, for this stay.
-    #[inline]
-    pub(super) fn hold_for(&mut self, value: &P, stay: Stay) {
-        match self.grip_mut() {
-            Grip::Held(_, own) => *own = stay,
-            loose => *loose = Grip::Held(value.clone(), stay),
-        }
+        *self.grip_mut() = Grip::Held(value.clone(), Stay::PENDING);
         if let Self::Noted(noted) = self {
             noted.alias = None;
         }
     }
 
+    #[inline(always)]
+    pub(super) fn set_stay(&mut self, stay: Stay) {
+        if let Grip::Held(_, own) = self.grip_mut() {
+            *own = stay;
+        }
+    }
+
     /// Whether nothing else points at its value, even weakly, so that nobody can be using it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_unused(&mut self) -> bool {
         match self.grip_mut() {
             Grip::Held(value, _) => P::Weak::is_unique(value),
@@ -103,7 +101,7 @@ impl<P: Pointer, W> Retained<P, W> {
     }
 
     /// The cache's own pointer, if it is held.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn into_held(self) -> Option<P> {
         let grip = match self {
             Self::Bare(grip) => grip,
@@ -137,12 +135,12 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
         hold
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_alive(&self) -> bool {
         !matches!(self.grip(), Grip::Loose(weak) if !weak.is_alive())
     }
 
-    #[inline]
+    #[inline(always)]
     fn address(&self) -> Option<usize> {
         match self.grip() {
             Grip::Held(value, _) => Some(address(&**value)),
@@ -154,7 +152,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
         self.address() == Some(address(&**copy))
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_spare(hold: &P) -> bool {
         pointer::is_spare(hold)
     }
@@ -178,7 +176,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
         Weakly::lease(strong).map(|(weak, slot)| (Self::Bare(Grip::Loose(weak)), slot))
     }
 
-    #[inline]
+    #[inline(always)]
     fn incoming(strong: &P) -> Incoming<'_, P::Flavour, Self> {
         let half = Some(Self::Bare(Grip::Held(strong.clone(), Stay::PENDING)));
         Incoming { half, strong: Some(strong), slot: None, key_slot: None }

@@ -16,6 +16,7 @@ pub(crate) const FIRST_FREE_BIT: u32 = TWIN_SHIFT + TWIN_BITS;
 pub struct Token(u64);
 
 impl Token {
+    pub(crate) const TWINS: u64 = 1 << TWIN_BITS;
     pub(crate) const NONE: Self = Self(u64::MAX);
 
     /// The token of the first twin, which stands for the hash itself.

@@ -27,6 +27,13 @@ pub(super) enum State<K, V> {
     Waiters,
 }
 
+impl<K, V> State<K, V> {
+    #[inline]
+    pub(super) fn into_key(self) -> Option<K> {
+        if let Self::Load { key, .. } | Self::Lease(key, _) = self { Some(key) } else { None }
+    }
+}
+
 pub(super) struct Record<F: Flavour, K, V> {
     pub(super) id: u64,
     pub(super) state: State<K, V>,
@@ -93,6 +100,26 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         self.0.iter_hash(hash.table_hash()).filter(move |record| record.is_head_for(hash))
     }
 
+    /// Whether a head other than this one has the hash.
+    #[inline(always)]
+    pub(super) fn has_head_for(&self, hash: Token, other_than: u64) -> bool {
+        self.0
+            .find(hash.table_hash(), |record| record.is_head_for(hash) && record.id != other_than)
+            .is_some()
+    }
+
+    /// Takes out a head that is all of its chain, and that `is_it`.
+    #[inline(always)]
+    pub(super) fn take_lone(
+        &mut self,
+        id: u64,
+        is_it: impl Fn(&Record<F, K, V>) -> bool,
+    ) -> Option<Record<F, K, V>> {
+        let is_it =
+            |it: &Record<F, K, V>| it.id == id && it.is_head && it.earlier == NO_ID && is_it(it);
+        Some(self.0.find_entry(Token::of_notice(id).table_hash(), is_it).ok()?.remove().0)
+    }
+
     /// The id of the head of the key's chain.
     pub(super) fn head(&self, probe: &mut impl Probe<K>) -> Option<u64> {
         let mut heads = self.heads_for(probe.hash());
@@ -115,7 +142,7 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
     }
 
     /// Files a record as it is.
-    #[inline]
+    #[inline(always)]
     pub(super) fn put(&mut self, record: Record<F, K, V>) {
         self.0.insert_unique(record.table_hash(), record, Record::table_hash);
     }

@@ -127,21 +127,23 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
 
     #[inline(never)]
     fn finish_among_others(&mut self, id: u64) -> Option<K> {
-        self.edit(|records| match records.is_alone(id).then(|| records.chains.take(id))??.state {
-            State::Load { key, .. } => Some(key),
-            _ => None,
-        })
+        self.edit(|records| records.finish_if_alone(id))
     }
 
-    #[inline]
+    #[cold]
+    fn make_records(&mut self) {
+        let mut records = Box::new(Records::new());
+        if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
+            let state = State::Load { key, verdict: Verdict::Store, is_reload: false };
+            records.chains.put(Record::new(lone_id(bits), state));
+        }
+        self.0 = Repr::Many(records);
+    }
+
+    #[inline(always)]
     fn records(&mut self) -> &mut Records<F, K, V> {
         if !matches!(self.0, Repr::Many(_)) {
-            let mut records = Box::new(Records::new());
-            if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
-                let state = State::Load { key, verdict: Verdict::Store, is_reload: false };
-                records.chains.put(Record::new(lone_id(bits), state));
-            }
-            self.0 = Repr::Many(records);
+            self.make_records();
         }
         let Repr::Many(records) = &mut self.0 else { unreachable!("it was made above") };
         records
@@ -203,13 +205,15 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
-        let Records { chains, copy_key, same_key, .. } = self.records();
+        let Records { chains, copy_key, same_key, ids } = self.records();
         let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::IDLE).collect();
         for record in chains.take_all() {
             parts[part_of(record.id)].records().chains.put(record);
         }
         for part in &mut parts {
-            part.edit(|records| (records.copy_key, records.same_key) = (*copy_key, *same_key));
+            part.edit(|records| {
+                (records.copy_key, records.same_key, records.ids) = (*copy_key, *same_key, *ids)
+            });
         }
         parts
     }

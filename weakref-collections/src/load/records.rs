@@ -29,7 +29,8 @@ pub(super) fn load_id(twin: Token) -> u64 {
 
 pub(crate) struct Records<F: Flavour, K, V> {
     pub(super) chains: Chains<F, K, V>,
-    latest_twin: u32,
+    /// How many ids have been tried. None can be in use before the twin numbers have come round.
+    pub(super) ids: u64,
     /// Under exclusive loading, how a lease gets its key.
     pub(crate) copy_key: Option<fn(&K) -> K>,
     /// Left by a reload, for the removals that have an entry and no probe.
@@ -38,7 +39,7 @@ pub(crate) struct Records<F: Flavour, K, V> {
 
 impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn new() -> Self {
-        Self { chains: Chains::new(), latest_twin: 0, copy_key: None, same_key: None }
+        Self { chains: Chains::new(), ids: 0, copy_key: None, same_key: None }
     }
 
     /// Tells whether nothing is left to remember.
@@ -51,7 +52,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     /// Whether a new load or a new entry with this hash can concern nobody.
     #[inline]
     pub(super) fn is_clear(&self, hash: Token) -> bool {
-        self.copy_key.is_none() && self.chains.heads_for(hash).next().is_none()
+        self.copy_key.is_none() && !self.chains.has_head_for(hash, NO_ID)
     }
 
     fn record(&mut self, id: u64) -> &mut Record<F, K, V> {
@@ -61,9 +62,9 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     #[inline]
     fn unused_load_id(&mut self, hash: Token) -> u64 {
         loop {
-            self.latest_twin = self.latest_twin.wrapping_add(1);
-            let id = load_id(hash.twin(self.latest_twin));
-            if self.chains.get(id).is_none() {
+            self.ids += 1;
+            let id = load_id(hash.twin(self.ids as u32));
+            if self.ids < Token::TWINS || self.chains.get(id).is_none() {
                 return id;
             }
         }
@@ -166,14 +167,16 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         self.record(blocker).queue.join(caller)
     }
 
-    /// Whether this load is to be stored, and its value can concern nobody.
-    #[inline]
-    pub(super) fn is_alone(&self, id: u64) -> bool {
-        let mut heads = self.chains.heads_for(Token::of_notice(id));
-        let is_it = |it: &Record<F, K, V>| {
-            it.id == id && it.earlier == NO_ID && it.is_to_be_stored() && it.queue.is_empty()
-        };
-        self.copy_key.is_none() && heads.next().is_some_and(is_it) && heads.next().is_none()
+    /// Ends a load that is to be stored and whose value can concern nobody, and gives its key.
+    #[inline(always)]
+    pub(super) fn finish_if_alone(&mut self, id: u64) -> Option<K> {
+        if self.copy_key.is_some() || self.chains.has_head_for(Token::of_notice(id), id) {
+            return None;
+        }
+        self.chains
+            .take_lone(id, |record| record.is_to_be_stored() && record.queue.is_empty())?
+            .state
+            .into_key()
     }
 
     /// Gives a load its key back. If it is to be stored, the reloads that began before it no longer are.
@@ -304,10 +307,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn on_notice(&mut self, id: u64, registrar: &mut Registrar<'_, F>) -> Option<K> {
         let (Record { state, queue, .. }, _) = self.chains.unlink(id)?;
         self.hand_over(id, queue, registrar);
-        match state {
-            State::Load { key, .. } | State::Lease(key, _) => Some(key),
-            State::Waiters => None,
-        }
+        state.into_key()
     }
 
     /// Wakes the first in a queue, who is to look again for the rest. Waking them all would take

@@ -93,7 +93,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         }
         self.origin.prefetch(&self.entries, hash.table_hash());
         let mut found = self.entries.find_entry(hash.table_hash(), is_it).ok()?;
-        let (entry, _) = may_go(&mut found.get_mut().value).then(|| found.remove())?;
+        if !may_go(&mut found.get_mut().value) {
+            return None;
+        }
+        let (entry, _) = found.remove();
         self.shrink_if_sparse();
         Some(entry)
     }

@@ -66,7 +66,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
     ) -> Option<R> {
         value.key_slot = key.slot();
-        let (hash, now, mut admitted) = (key.hash(), self.freshen(key.hash()), None);
+        let (hash, now, mut stored) = (key.hash(), self.freshen(key.hash()), None);
+        let mut admission = C::Admission::default();
         let present = self.cell().write(hash.key_notice(), |part, registrar| {
             let Part { shard, loads } = part;
             let has_room = loads.is_clear(hash) && (!shard.is_full() || shard.make_room_for(hash));
@@ -91,12 +92,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
                 }
             };
             if let Some(strong) = value.strong.filter(|_| V::MAY_OWN) {
-                let token = part.shard.at(bucket).token;
-                admitted = Some((C::admit(self, part, (bucket, strong), now), (token, strong)));
+                stored = Some((part.shard.at(bucket).token, strong));
+                C::admit(self, part, (bucket, strong), now, &mut admission);
             }
             None
         });
-        admitted.into_iter().for_each(|(admission, entry)| C::settle(self, admission, entry, now));
+        stored.inspect(|&entry| C::settle(self, &mut admission, entry, now));
         present
     }
 

@@ -14,7 +14,7 @@ use weakref_core::seam::Pledge;
 
 use super::loading::Uncounted;
 use super::retention::Retention;
-use super::turns::{Loading, Turn, load_id};
+use super::turns::{Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{BorrowedKey, Half, Owned, Token};
 use crate::flavour::{Fits, Flavour};
@@ -177,9 +177,8 @@ impl<
                 for ((index, pledge), value) in own.iter_mut().zip(&mut values) {
                     let (item, pledge) = (&mut items[*index], mem::replace(pledge, Pledge::NONE));
                     loader.remove(pledge.id());
-                    let answer = value.map(|value| {
-                        self.store(&mut item.probe(), Loading::new(self.cell(), pledge), value)
-                    });
+                    let answer =
+                        value.map(|value| self.store(&mut item.probe(), (pledge, ()), value));
                     (item.answer, item.is_asked) = (answer, false);
                 }
             });

@@ -28,15 +28,19 @@ type Locked<K, P, W> = Part<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>;
 type Gone<K, P, W> = Option<Removed<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>>;
 
 /// What is left to do once a new entry's lock is released.
-#[derive(Default)]
-pub enum Admission<K, P: Pointer, W> {
-    /// It has yet to be weighed and admitted.
-    #[default]
-    Later,
-    Done,
-    Evict(Held),
-    /// An evicted entry whose value nobody else has.
-    Drop(Entry<Owned<K>, Retained<P, W>>),
+pub struct Admission<K, P> {
+    /// False if it has yet to be weighed.
+    is_admitted: bool,
+    victim: Option<Held>,
+    /// The key and value of an evicted entry that nobody was using.
+    unused: Option<(K, P)>,
+}
+
+impl<K, P> Default for Admission<K, P> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { is_admitted: false, victim: None, unused: None }
+    }
 }
 
 fn hash_of(held: Held) -> Token {
@@ -48,7 +52,7 @@ impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Retention<P::Flavour, Owned
 where
     P::Flavour: Houses<Owned<K>, Retained<P, W>, Self>,
 {
-    type Admission = Admission<K, P, W>;
+    type Admission = Admission<K, P>;
 
     #[inline(always)]
     fn now(&self) -> u64 {
@@ -81,36 +85,35 @@ where
         part: &mut Locked<K, P, W>,
         (bucket, strong): (Bucket, &P),
         now: u64,
-    ) -> Self::Admission {
+        admission: &mut Self::Admission,
+    ) {
         let (cache, mut victim) = (&table.retention, None);
         let Entry { token, value, .. } = part.shard.at_mut(bucket);
-        let (hash, is_simple) =
-            (token.hash_bits(), cache.weigher.is_none() && !part.loads.is_exclusive());
+        let hash = token.hash_bits();
         cache.time(value, strong, now);
-        if !(is_simple
-            && cache.admit((hash, value, strong), (1, now, true), |held| victim = Some(held)))
-        {
-            return Admission::Later;
+        admission.is_admitted = cache.weigher.is_none()
+            && !part.loads.is_exclusive()
+            && cache.admit((hash, value), (1, now, true), |held| victim = Some(held));
+        let Some(victim) = victim else { return };
+        if !table.cell().is_split() || part_of(victim.hash.into()) == part_of(hash.into()) {
+            admission.unused = Cache::take_if_unused(part, victim);
         }
-        let Some(victim) = victim else { return Admission::Done };
-        let is_here =
-            !table.cell().is_split() || part_of(victim.hash.into()) == part_of(hash.into());
-        let unused = is_here.then(|| Cache::take_if_unused(part, victim)).flatten();
-        unused.map_or(Admission::Evict(victim), Admission::Drop)
+        admission.victim = admission.unused.is_none().then_some(victim);
     }
 
     #[inline(always)]
     fn settle(
         table: &Cache<K, P, W>,
-        admission: Self::Admission,
+        admission: &mut Self::Admission,
         (token, value): (Token, &P),
         now: u64,
     ) {
-        match admission {
-            Admission::Later => table.weigh_and_hold(token, value, now),
-            Admission::Done => {}
-            Admission::Evict(victim) => table.evict(victim),
-            Admission::Drop(entry) => Cache::drop_unused(entry),
+        if let Some(unused) = admission.unused.take() {
+            Cache::<K, P, W>::drop_unused(unused);
+        } else if let Some(victim) = admission.victim {
+            table.evict(victim);
+        } else if !admission.is_admitted {
+            table.weigh_and_hold(token, value, now);
         }
     }
 
@@ -187,19 +190,19 @@ where
 
     /// A listener must wait for the value's destructor, so it hears from the slot.
     #[inline(always)]
-    fn take_if_unused(
-        part: &mut Locked<K, P, W>,
-        held: Held,
-    ) -> Option<Entry<Owned<K>, Retained<P, W>>> {
-        part.shard.listener.is_none().then(|| {
-            part.shard.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)
-        })?
+    fn take_if_unused(part: &mut Locked<K, P, W>, held: Held) -> Option<(K, P)> {
+        if part.shard.listener.is_some() {
+            return None;
+        }
+        let entry =
+            part.shard.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)?;
+        Some((entry.key.0, entry.value.into_held()?))
     }
 
     #[inline(always)]
-    fn drop_unused(Entry { key, value, .. }: Entry<Owned<K>, Retained<P, W>>) {
-        value.into_held().into_iter().for_each(release);
-        <Owned<K> as Half<P::Flavour>>::discard(key);
+    fn drop_unused((key, value): (K, P)) {
+        release(value);
+        Half::<P::Flavour>::discard(Owned(key));
     }
 
     #[inline(never)]
@@ -256,9 +259,9 @@ where
             }
             value.grasp(strong);
             let evict = |victim| victims.extend(last_victim.replace(victim));
-            match weight.is_some_and(|it| {
-                cache.admit((token.hash_bits(), value, strong), (it, now, false), evict)
-            }) {
+            match weight
+                .is_some_and(|it| cache.admit((token.hash_bits(), value), (it, now, false), evict))
+            {
                 true => None,
                 false => self.loosen(part, bucket, Age::Fresh, registrar),
             }

@@ -130,7 +130,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         loading: Loading<F>,
     ) -> E::Output {
         let failure = match E::check(loaded) {
-            Ok(value) => return E::succeed(self.store(key, loading, value)),
+            Ok(value) => {
+                return E::succeed(self.store(key, (loading.pledge, loading.running), value));
+            }
             Err(failure) => failure,
         };
         let Loading { running, pledge } = loading;

@@ -265,17 +265,21 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     /// It takes the value and gives it back, so that its callers can leave theirs in a register.
     #[cold]
     fn keeping(&self, token: Token, value: V::Strong, now: u64) -> V::Strong {
-        C::settle(self, C::Admission::default(), (token, &value), now);
+        C::settle(self, &mut C::Admission::default(), (token, &value), now);
         value
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, mut probe: impl Probe<K>) -> Option<V::Strong> {
         let (now, mut has_entry) = (self.tidy(Reach::Few), false);
-        let mut found = self.look_up(&mut probe, |entry| {
-            has_entry = true;
-            self.found(entry, now, Age::Fresh)
-        });
+        let mut found = self.look_up(
+            &mut probe,
+            #[inline(always)]
+            |entry| {
+                has_entry = true;
+                self.found(entry, now, Age::Fresh)
+            },
+        );
         if V::MAY_OWN && has_entry && found.is_none() {
             found = self.look_again(&mut probe, now);
         }

@@ -2,7 +2,7 @@
 
 use weakref_core::seam::{Contents, Registrar, contain};
 
-use crate::entry::{Entry, Half, Listener, Removed, Token};
+use crate::entry::{Entry, Half, Listener, Token};
 use crate::flavour::Flavour;
 use crate::load::Loads;
 use crate::removal::RemovalCause;
@@ -21,53 +21,59 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
         Self { loads: Loads::IDLE, shard: Shard::with_capacity(1) }
     }
 
+    /// Takes out the entry whose one weak half gave a notice, if nothing else is to be done about it.
+    #[inline(always)]
+    fn take_noticed(&mut self, notice: u64) -> Option<Entry<K, V>> {
+        // Its notices are prompt, and so may come where the user's code has to wait.
+        if self.loads.is_exclusive() {
+            return None;
+        }
+        let token = Token::of_notice(notice);
+        self.shard.try_take(token, |entry| entry.token == token, |_| true)
+    }
+
     #[cold]
     fn close_loads(&mut self, registrar: &mut Registrar<'_, F>) {
         self.loads.edit(|loads| loads.close(registrar));
     }
 }
 
-/// What a notice has taken out. Most need only drop the entry, which stays in registers.
-pub struct Noticed<F: Flavour, K: Half<F>, V: Half<F>> {
-    entry: Option<Entry<K, V>>,
-    listener: Option<F::Shared<Listener<F, K, V>>>,
-    _other: Option<Box<Removed<F, K, V>>>,
-}
-
 impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
     const SPLITS: bool = F::IS_THREADED;
     const TRIES_NOTICES: bool = !(K::IS_WEAK && V::IS_WEAK);
 
-    type Removed = Noticed<F, K, V>;
+    /// Most notices need only drop the entry, which stays in registers, or give it to a listener.
+    type Removed = (Option<Entry<K, V>>, Option<F::Shared<Listener<F, K, V>>>);
 
     #[inline(always)]
     fn try_notice(&mut self, notice: u64) -> Option<Self::Removed> {
-        // Its notices are prompt, and so may come where the user's code has to wait.
-        if self.loads.is_exclusive() {
+        if self.shard.listener.is_some() {
             return None;
         }
-        let token = Token::of_notice(notice);
-        let entry = self.shard.try_take(token, |entry| entry.token == token, |_| true)?;
-        Some(Noticed { entry: Some(entry), listener: self.shard.listener.clone(), _other: None })
+        let entry = self.take_noticed(notice);
+        entry.is_some().then_some((entry, None))
     }
 
     fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed {
-        let removed = match self.shard.find_by_token(Token::of_notice(notice)) {
+        if let entry @ Some(_) = Self::TRIES_NOTICES.then(|| self.take_noticed(notice)).flatten() {
+            return (entry, self.shard.listener.clone());
+        }
+        match self.shard.find_by_token(Token::of_notice(notice)) {
             Some(bucket) => {
-                Some(self.shard.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
+                drop(self.shard.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
             }
             None => {
                 self.shard.extras.settle(notice);
-                self.loads.on_notice(notice, registrar).map(|key| Removed::new(Some(key), None))
+                self.loads.on_notice(notice, registrar).into_iter().for_each(K::discard);
             }
-        };
+        }
         self.shard.shrink_if_sparse();
-        Noticed { entry: None, listener: None, _other: removed.map(Box::new) }
+        (None, None)
     }
 
     #[inline(always)]
-    fn dispose(Noticed { entry, listener, _other }: Self::Removed) {
-        if let (Some(listener), Some(Entry { key, value, .. })) = (listener, entry) {
+    fn dispose((entry, listener): Self::Removed) {
+        if let (Some(Entry { key, value, .. }), Some(listener)) = (entry, listener) {
             // An inner guard, in case this is the listener's last owner.
             contain(|| (listener.call)((key, value, RemovalCause::Died)));
         }

@@ -53,14 +53,14 @@ pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
         _part: &mut Part<F, K, V>,
         _entry: (Bucket, &V::Strong),
         _now: u64,
-    ) -> Self::Admission {
-        Self::Admission::default()
+        _admission: &mut Self::Admission,
+    ) {
     }
 
     /// Finishes that, with no lock held.
     fn settle(
         _table: &Table<F, K, V, Self>,
-        _admission: Self::Admission,
+        _admission: &mut Self::Admission,
         _entry: (Token, &V::Strong),
         _now: u64,
     ) {

@@ -1,10 +1,12 @@
 //! The second locked step of a load: storing its value.
 
+use std::mem;
+
 use weakref_core::seam::Pledge;
 
 use super::part::Part;
 use super::retention::Retention;
-use super::turns::{Loading, share};
+use super::turns::share;
 use super::{Houses, Table};
 use crate::entry::{Half, Incoming, NewKey};
 use crate::load::{Event, Verdict};
@@ -14,7 +16,8 @@ use crate::unwind::{after_dropping, found_or};
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
-    /// Ends a load. It gives the value, or a live one that has overtaken it.
+    /// Ends a load, which counts as running until `running` drops. It gives the value, or a live one that
+    /// has overtaken it.
     ///
     /// A panic drops the value first until it has its lease, so that no second one is made. From then on it
     /// ends the load first, so that the value's finalizers may ask for the key.
@@ -22,19 +25,20 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(super) fn store<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        loading: Loading<F>,
+        (pledge, running): (Pledge<F>, impl Sized),
         value: V::Strong,
     ) -> V::Strong {
         if self.is_exclusive() {
-            self.lease(key, Some(loading.pledge.id()), &value);
+            self.lease(key, Some(pledge.id()), &value);
         }
-        let Loading { mut pledge, running } = loading;
+        let (mut pledge, running) = (pledge, running);
         // These are the user's code too, and may ask for the key.
         let (mut incoming, now, hash) = (V::incoming(&value), self.retention.now(), key.hash());
         incoming.key_slot = key.slot();
         drop(running);
         self.retention.count(Event::Load);
-        let admission = self.cell().poke(
+        let mut admission = C::Admission::default();
+        let stored = self.cell().poke(
             hash.key_notice(),
             #[inline(always)]
             |part, registrar| {
@@ -47,15 +51,17 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     registrar,
                 )?;
                 pledge.fulfil(registrar);
-                Some(C::admit(self, part, (bucket, &value), now))
+                C::admit(self, part, (bucket, &value), now, &mut admission);
+                Some(())
             },
         );
-        let Some(admission) = admission else {
+        if stored.is_none() {
             let winner = self.store_any(key, (&value, incoming, now), pledge);
             return found_or(winner, value);
-        };
-        drop(incoming);
-        C::settle(self, admission, (hash, &value), now);
+        }
+        // It has only borrowed parts left.
+        mem::forget(incoming);
+        C::settle(self, &mut admission, (hash, &value), now);
         value
     }
 
@@ -67,7 +73,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         (value, mut incoming, now): (&V::Strong, Incoming<'_, F, V>, u64),
         mut pledge: Pledge<F>,
     ) -> Option<V::Strong> {
-        let (hash, mut replaced, mut admitted) = (key.hash(), None, None);
+        let (hash, mut replaced, mut stored) = (key.hash(), None, None);
+        let mut admission = C::Admission::default();
         let verdict = self.cell().write(hash.key_notice(), |part, registrar| {
             let verdict = part.loads.finish(pledge.id(), key, registrar);
             if verdict != Verdict::Store {
@@ -83,8 +90,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 (&mut incoming, now),
                 registrar,
             );
-            admitted =
-                Some((part.shard.at(bucket).token, C::admit(self, part, (bucket, value), now)));
+            stored = Some(part.shard.at(bucket).token);
+            C::admit(self, part, (bucket, value), now, &mut admission);
             let expires = now.saturating_add(self.retention.time_to_live());
             part.loads.announce_value(
                 hash,
@@ -94,9 +101,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             );
             verdict
         });
-        admitted
-            .into_iter()
-            .for_each(|(token, admission)| C::settle(self, admission, (token, value), now));
+        stored.inspect(|&token| C::settle(self, &mut admission, (token, value), now));
         let winner = (verdict == Verdict::Overtaken).then(|| self.look_again(key, now)).flatten();
         after_dropping((replaced, incoming), winner.map(|winner| self.hand_out(winner, now)))
     }

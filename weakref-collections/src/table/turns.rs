@@ -62,7 +62,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         if !F::IS_THREADED || self.existing_cell()?.expects_write() {
             return None;
         }
-        let found = self.look_up(key, |entry| self.found(entry, now, Age::Fresh))?;
+        let found = self.look_up(
+            key,
+            #[inline(always)]
+            |entry| self.found(entry, now, Age::Fresh),
+        )?;
         Some(self.hand_out(found, now))
     }
 
@@ -93,7 +97,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 Some(begin(cell, loads.begin(hash, key.supply(), registrar)))
             },
         );
-        (found.map(|found| self.hand_out(found, now)), loading)
+        match found {
+            Some(found) => (Some(self.hand_out(found, now)), None),
+            None => (None, loading),
+        }
     }
 
     /// A glance, and then a first turn.

@@ -71,7 +71,7 @@ pub trait Contents<F>: Sized + 'static {
     /// Called under the lock, once for each registration that was not withdrawn.
     fn on_notice(&mut self, token: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed;
 
-    /// Does what `on_notice` does, if that is simple and runs none of the user's code.
+    /// Does what `on_notice` does, if that runs none of the user's code and its result need only be dropped.
     fn try_notice(&mut self, _token: u64) -> Option<Self::Removed> {
         None
     }
@@ -174,8 +174,9 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     }
 
     /// Whether that was asked for.
+    #[inline]
     pub fn has_prompt_notices(&self) -> bool {
-        self.header.timing() == Timing::Prompt
+        self.header.timing.load(Relaxed) == Timing::Prompt as u8
     }
 
     /// Runs `read` with writers shut out.

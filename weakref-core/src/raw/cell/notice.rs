@@ -67,7 +67,7 @@ pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<CellHead
             let visit = unsafe { Visit::new(pointer, part, &mut guard) };
             drop(guard);
             drop(visit);
-            return C::dispose(removed);
+            return drop(removed);
         }
     }
     // SAFETY: we still have the count.
