@@ -8,8 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::clock::NEVER;
-use super::policy::Held;
-use super::queues::{Queues, Stay};
+use super::queues::{Held, Queues, Stay};
 
 type Deadline = (u64, Stay);
 

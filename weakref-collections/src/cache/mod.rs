@@ -23,8 +23,8 @@ use self::clock::{NEVER, nanoseconds};
 use self::deadlines::Deadlines;
 use self::expiry::Expiry;
 use self::marks::Marks;
-pub(crate) use self::policy::Held;
 use self::policy::Policy;
+pub(crate) use self::queues::Held;
 use self::queues::Stay;
 pub(crate) use self::retained::Retained;
 use self::retained::{Grip, Times};
@@ -217,14 +217,22 @@ impl<P: Pointer> CacheState<P> {
         evicted
     }
 
+    /// Ends every stay, and gives the entries that had them.
+    pub(crate) fn end_all(&self) -> Vec<Held> {
+        self.edit(|Books { policy, .. }| {
+            let held: Vec<_> = policy.queues.held_from(0).collect();
+            held.iter().for_each(|&held| policy.remove(held));
+            held
+        })
+    }
+
     pub(crate) fn held_count(&self) -> usize {
         self.books.lock().policy.queues.len()
     }
 
     /// The entries that are held at this place or a later one.
     pub(crate) fn held_from(&self, place: usize) -> Vec<Held> {
-        let books = self.books.lock();
-        books.policy.queues.stays_from(place).map(|(hash, stay)| Held { hash, stay }).collect()
+        self.books.lock().policy.queues.held_from(place).collect()
     }
 
     #[inline]

@@ -9,7 +9,7 @@
 use super::ghosts::{Ghost, Ghosts};
 use super::marks::{MOST_USES, Marks};
 use super::queues::Queue::{Main, Trial};
-use super::queues::{Node, Queues, Stay};
+use super::queues::{Held, Node, Queues, Stay};
 
 /// Up to this many entries are simply kept in order of use.
 const FEW: usize = 16;
@@ -29,13 +29,6 @@ const CHALLENGES: u32 = 4;
 const REPRIEVES: u32 = 64;
 /// Once this many entries in a row have been spared only for old uses, those no longer count.
 const STALE_RUN: u32 = 16;
-
-/// An entry whose stay has ended or is in question, and which the table has yet to visit.
-#[derive(Clone, Copy)]
-pub struct Held {
-    pub(crate) hash: u32,
-    pub(crate) stay: Stay,
-}
 
 /// Adds up weights, at 256 ticks to the capacity. It wraps round, so only differences mean anything.
 #[derive(Clone, Copy, Default)]

@@ -37,6 +37,13 @@ impl Stay {
     }
 }
 
+/// An entry whose stay has ended or is in question, and which the table has yet to visit.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub(crate) hash: u32,
+    pub(crate) stay: Stay,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     older: u32,
@@ -120,10 +127,10 @@ impl Queues {
             .map(|node| node.hash)
     }
 
-    /// The hashes and stays from this place on.
-    pub(super) fn stays_from(&self, first: usize) -> impl Iterator<Item = (u32, Stay)> {
+    /// The entries at this place and the later ones.
+    pub(super) fn held_from(&self, first: usize) -> impl Iterator<Item = Held> {
         let held = self.nodes.iter().zip(0..).skip(first).filter(|(node, _)| node.serial != 0);
-        held.map(|(node, place)| (node.hash, Stay::new(place, node.serial)))
+        held.map(|(node, place)| Held { hash: node.hash, stay: Stay::new(place, node.serial) })
     }
 
     /// Whether the next entry takes a place that there has not been before.

@@ -80,8 +80,8 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
     }
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
     }
 
     #[inline]
@@ -89,10 +89,6 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         if is_sparse(self.0.len(), self.0.capacity()) {
             self.0.shrink_to(self.0.len() * 2, Record::table_hash);
         }
-    }
-
-    pub(super) fn heads(&self) -> impl Iterator<Item = &Record<F, K, V>> {
-        self.0.iter().filter(|record| record.is_head)
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The loads in progress beside one shard, the leases that exclusive loads must outlast, and the callers
 //! that wait for either. Only this module knows their states. Nothing here locks a table.
 
+mod batch;
 mod chains;
 mod errors;
 mod queue;
@@ -11,6 +12,7 @@ use std::mem;
 
 use weakref_core::seam::{PARTS, Pledge, Registrar, part_of, rarely};
 
+pub(crate) use self::batch::{Batch, Item};
 use self::chains::{Record, State};
 pub(crate) use self::errors::*;
 pub(crate) use self::queue::{Caller, News, Wait};
@@ -135,7 +137,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         let mut records = Box::new(Records::new());
         if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
             let state = State::Load { key, verdict: Verdict::Store, is_reload: false };
-            records.chains.put(Record::new(lone_id(bits), state));
+            records.put(Record::new(lone_id(bits), state));
         }
         self.0 = Repr::Many(records);
     }
@@ -205,10 +207,10 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
-        let Records { chains, copy_key, same_key, ids } = self.records();
+        let Records { chains, copy_key, same_key, ids, .. } = self.records();
         let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::IDLE).collect();
         for record in chains.take_all() {
-            parts[part_of(record.id)].records().chains.put(record);
+            parts[part_of(record.id)].records().put(record);
         }
         for part in &mut parts {
             part.edit(|records| {

@@ -67,6 +67,14 @@ impl<F: Flavour> Waiter<F> {
         self.news.poll(context)
     }
 
+    pub(crate) fn can_take_over(&self) -> bool {
+        self.caller.can_take_over
+    }
+
+    pub(crate) fn has_news(&self) -> bool {
+        self.news.is_open()
+    }
+
     pub(crate) fn take_news(&self) -> Option<News<F>> {
         self.news.take()
     }

@@ -29,6 +29,8 @@ pub(super) fn load_id(twin: Token) -> u64 {
 
 pub(crate) struct Records<F: Flavour, K, V> {
     pub(super) chains: Chains<F, K, V>,
+    /// The ids of the loads that are to be stored, and of some that no longer are.
+    storing: Vec<u64>,
     /// How many ids have been tried. None can be in use before the twin numbers have come round.
     pub(super) ids: u64,
     /// Under exclusive loading, how a lease gets its key.
@@ -39,20 +41,29 @@ pub(crate) struct Records<F: Flavour, K, V> {
 
 impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn new() -> Self {
-        Self { chains: Chains::new(), ids: 0, copy_key: None, same_key: None }
+        Self { chains: Chains::new(), storing: Vec::new(), ids: 0, copy_key: None, same_key: None }
     }
 
     /// Tells whether nothing is left to remember.
     #[inline]
     pub(super) fn shrink(&mut self) -> bool {
         self.chains.shrink();
-        self.chains.is_empty() && self.copy_key.is_none()
+        if self.storing.len() > 4 * self.chains.len() + 128 {
+            self.storing = self.storing().map(|(id, _)| id).collect();
+        }
+        self.chains.len() == 0 && self.copy_key.is_none()
     }
 
     /// Whether a new load or a new entry with this hash can concern nobody.
     #[inline]
     pub(super) fn is_clear(&self, hash: Token) -> bool {
         self.copy_key.is_none() && !self.chains.has_head_for(hash, NO_ID)
+    }
+
+    #[inline(always)]
+    pub(super) fn put(&mut self, record: Record<F, K, V>) {
+        self.storing.push(record.id);
+        self.chains.put(record);
     }
 
     fn record(&mut self, id: u64) -> &mut Record<F, K, V> {
@@ -80,8 +91,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
         let id = self.unused_load_id(hash);
-        self.chains
-            .put(Record::new(id, State::Load { key, verdict: Verdict::Store, is_reload: false }));
+        self.put(Record::new(id, State::Load { key, verdict: Verdict::Store, is_reload: false }));
         registrar.pledge(id)
     }
 
@@ -113,6 +123,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         }
         let pledge = registrar.pledge(record.id);
         self.same_key = Some(N::same_key);
+        self.storing.push(record.id);
         self.chains.insert(head, record, NO_ID);
         pledge
     }
@@ -241,9 +252,10 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         }
     }
 
-    /// The keys of the loads that are to be stored.
-    pub(crate) fn storing(&self) -> impl Iterator<Item = &K> {
-        self.chains.heads().filter(|head| head.is_to_be_stored()).filter_map(Record::key)
+    /// The ids and keys of the loads that are to be stored.
+    pub(crate) fn storing(&self) -> impl Iterator<Item = (u64, &K)> {
+        let records = self.storing.iter().filter_map(|&id| self.chains.get(id));
+        records.filter(|it| it.is_to_be_stored()).filter_map(|it| Some((it.id, it.key()?)))
     }
 
     /// Keeps the loads of this key from storing their values, and has their waiters look again.
@@ -268,9 +280,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     }
 
     pub(crate) fn disown_all(&mut self, registrar: &mut Registrar<'_, F>) {
-        let heads = self.chains.heads().filter(|head| head.is_to_be_stored()).map(|head| head.id);
-        for head in heads.collect::<Vec<_>>() {
-            self.disown_chain(head, Verdict::Disowned, registrar);
+        for id in mem::take(&mut self.storing) {
+            self.disown_chain(id, Verdict::Disowned, registrar);
         }
     }
 
@@ -341,36 +352,35 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Records<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) {
         let Some(copy) = self.copy_key else { return };
+        // It goes before the loads, so that those which have yet to start wait for it. Whoever waits for those
+        // or for an old value can have an inserted one.
+        let (mut earlier, mut later) =
+            (load.or_else(|| self.chains.head(key)).unwrap_or(NO_ID), NO_ID);
+        while let Some(record) = self.chains.get_mut(earlier) {
+            let (is_lease, next) = (matches!(record.state, State::Lease(..)), record.earlier);
+            if load != Some(earlier) {
+                let queue = mem::take(&mut record.queue);
+                self.hand_over(earlier, queue, registrar);
+            }
+            if is_lease {
+                break;
+            }
+            (earlier, later) = (next, earlier);
+        }
         // From the address, so that a value which is stored again finds its own lease.
         let mut twin = mix(value.address().unwrap_or(0) as u64) as u32;
         let id = loop {
             let id = key.hash().twin(twin).value_notice() | LOAD;
-            match self.chains.get(id).map(|record| &record.state) {
-                None => break id,
-                Some(State::Lease(its_key, its_value))
-                    if load.is_none()
-                        && its_value.address() == value.address()
-                        && key.matches(its_key) =>
-                {
-                    return;
-                }
-                Some(_) => twin = twin.wrapping_add(1),
+            let Some(record) = self.chains.get(id) else { break id };
+            let is_same = self.leased_value(id).is_some_and(|it| it.address() == value.address());
+            if load.is_none() && is_same && record.key().is_some_and(|it| key.matches(it)) {
+                return;
             }
+            twin = twin.wrapping_add(1);
         };
-        // It goes before the loads, so that those which have yet to start wait for it.
-        let (mut earlier, mut later) =
-            (load.or_else(|| self.chains.head(key)).unwrap_or(NO_ID), NO_ID);
-        while let Some(record @ Record { state: State::Load { .. }, .. }) = self.chains.get(earlier)
-        {
-            (earlier, later) = (record.earlier, earlier);
-        }
         let key = if load.is_some() { key.supply() } else { key.duplicate(copy) };
         self.chains.insert(earlier, Record::new(id, State::Lease(key, value)), later);
         registrar.register(slot, id);
-        // Those who wait for an old value can have an inserted one.
-        if let Some(queue) = self.chains.get_mut(earlier).map(|old| mem::take(&mut old.queue)) {
-            self.hand_over(id, queue, registrar);
-        }
     }
 
     /// Withdraws the leases as their table is dropped.

@@ -8,140 +8,45 @@ use std::hash::{BuildHasher, Hash};
 use std::mem;
 use std::pin::pin;
 
-use hashbrown::HashTable;
 use weakref_core::defer_deaths;
 use weakref_core::seam::Pledge;
 
 use super::loading::Uncounted;
-use super::retention::Retention;
+use super::retention::{Reach, Retention};
 use super::turns::{Turn, load_id};
 use super::{Houses, Table};
-use crate::entry::{BorrowedKey, Half, Owned, Token};
-use crate::flavour::{Fits, Flavour};
-use crate::load::{AsyncLoader, Caller, Event, Loader, Running, Wait};
+use crate::entry::{BorrowedKey, Half, Owned};
+use crate::flavour::Fits;
+use crate::load::{AsyncLoader, Batch, Caller, Event, Item, Loader, Running};
 use crate::unwind::after_dropping;
 
-/// One of the distinct keys.
-struct Item<K, T> {
-    key: K,
-    hash: Token,
-    answer: Option<T>,
-    is_counted: bool,
-    /// Whether the loader is to give its value in this round, and has yet to.
-    is_asked: bool,
-}
-
-impl<K: Hash, T> Item<K, T> {
-    fn probe(&self) -> BorrowedKey<'_, K, K> {
-        BorrowedKey::hashed(&self.key, self.hash)
-    }
-
-    #[inline]
-    fn count(&mut self, uncounted: &mut Uncounted<impl Fn(Event)>, event: Event) {
-        if !mem::replace(&mut self.is_counted, true) {
-            uncounted.count(event);
-        }
-    }
-}
-
-/// Items are named by their indices. The reservations come last, so that they outlast any value.
-struct Batch<F: Flavour, K, T> {
-    items: Vec<Item<K, T>>,
-    by_hash: HashTable<usize>,
-    /// The item of each key as it was given.
-    order: Vec<usize>,
-    /// The items that the next round is to look at.
-    open: Vec<usize>,
-    waits: Vec<(usize, Wait<F>)>,
-    loader: Loader,
-    own: Vec<(usize, Pledge<F>)>,
-}
-
-impl<F: Flavour, K: Hash + Eq, T: Clone + Fits<F>> Batch<F, K, T> {
-    fn new(keys: impl IntoIterator<Item = K>, hasher: &impl BuildHasher) -> Self {
-        let keys = keys.into_iter();
-        let count = keys.size_hint().0;
-        let (mut items, mut by_hash) =
-            (Vec::<Item<K, T>>::with_capacity(count), HashTable::with_capacity(count));
-        let index_of = |key: K| {
-            let hash = Token::of_hash(hasher.hash_one(&key));
-            let is_it = |&index: &usize| items[index].hash == hash && items[index].key == key;
-            let place =
-                by_hash.entry(hash.table_hash(), is_it, |&index| items[index].hash.table_hash());
-            let index = *place.or_insert(items.len()).get();
-            if index == items.len() {
-                items.push(Item { key, hash, answer: None, is_counted: false, is_asked: false });
-            }
-            index
-        };
-        let (order, loader) = (keys.map(index_of).collect(), Loader::One((0, 0)));
-        Self {
-            open: (0..items.len()).collect(),
-            items,
-            by_hash,
-            order,
-            waits: Vec::new(),
-            loader,
-            own: Vec::new(),
-        }
-    }
-
-    /// Takes the loader's values for the keys that it was asked for.
-    fn accept(&mut self, loaded: impl IntoIterator<Item = (K, T)>, hasher: &impl BuildHasher) {
-        let Self { items, by_hash, loader, own, .. } = self;
-        // Most loaders answer in order, which saves hashing.
-        let mut guesses = own.iter().map(|&(index, _)| index);
-        Running::inside(loader, || {
-            for (key, value) in loaded {
-                let is_it = |&index: &usize| items[index].key == key;
-                let search = || {
-                    by_hash.find(Token::of_hash(hasher.hash_one(&key)).table_hash(), is_it).copied()
-                };
-                let item =
-                    guesses.next().filter(is_it).or_else(search).map(|index| &mut items[index]);
-                if let Some(item) = item.filter(|item| item.is_asked) {
-                    (item.answer, item.is_asked) = (Some(value), false);
-                }
-            }
-        });
-    }
-
-    fn answers(mut self) -> Vec<Option<T>> {
-        let answers = match self.order.len() == self.items.len() {
-            true => self.items.iter_mut().map(|item| item.answer.take()).collect(),
-            false => self.order.iter().map(|&index| self.items[index].answer.clone()).collect(),
-        };
-        after_dropping(self, answers)
-    }
-}
-
-impl<
+impl<F, K, T: Clone, V, C> Table<F, Owned<K>, V, C>
+where
     F: Houses<Owned<K>, V, C>,
     K: Hash + Eq + Clone + Fits<F>,
-    V: Half<F, Strong: Clone>,
+    V: Half<F, Strong = T>,
     C: Retention<F, Owned<K>, V>,
-> Table<F, Owned<K>, V, C>
 {
     /// Starts a round, and gives the keys that it has reserved.
     fn reserve_many(
         &self,
-        batch: &mut Batch<F, K, V::Strong>,
+        batch: &mut Batch<F, K, T>,
         blocks: bool,
         uncounted: &mut Uncounted<impl Fn(Event)>,
     ) -> Vec<K> {
         let Batch { items, open, waits, loader, own, .. } = batch;
-        // What it owned while it waited could keep an exclusive load from starting.
-        let caller = Caller {
-            blocks,
-            can_take_over: false,
-            takes_value: !self.is_exclusive(),
-            shared_error: None,
-        };
-        *loader = Loader::batch(load_id(self.cell(), 0).0, open.len());
-        open.sort_unstable();
+        // With one key it has nothing else to do when it is woken. What it owned while it waited could keep an
+        // exclusive load from starting.
+        let (can_take_over, takes_value) = (open.len() == 1, !self.is_exclusive());
+        let caller = Caller { blocks, can_take_over, takes_value, shared_error: None };
+        // Listeners and destructors run before any key is reserved, since they may ask for one.
+        let (now, earlier_waits) = (self.tidy(Reach::Few), waits.len());
+        open.iter().for_each(|&(index, _)| C::tidy(self, Reach::Twins(items[index].hash), now));
+        open.sort_unstable_by_key(|&(index, _)| index);
         own.reserve(open.len());
+        *loader = Loader::batch(load_id(self.cell(), 0).0, open.len());
         Running::inside(loader, || {
-            for index in open.drain(..) {
+            for (index, wait) in open.drain(..) {
                 let (item, mut no_pledge) = (&mut items[index], Pledge::NONE);
                 let mut reserve = |pledge: Pledge<F>| {
                     loader.add(pledge.id());
@@ -149,80 +54,63 @@ impl<
                     item.is_asked = true;
                 };
                 let key = &mut BorrowedKey::hashed(&item.key, item.hash);
-                match self.look_or_begin(key, |_, pledge| reserve(pledge)) {
-                    (None, None) => match self.turn(key, caller, &mut no_pledge, None) {
+                match wait.is_none().then(|| self.look_or_begin(key, now, |_, it| reserve(it))) {
+                    None | Some((None, None)) => match self.turn(key, caller, &mut no_pledge, wait)
+                    {
                         Turn::Value(value) => item.answer = Some(value),
                         Turn::Load(loading) => reserve(loading.pledge),
-                        Turn::Wait(wait) => waits.push((index, wait)),
-                        Turn::Failed(_) => unreachable!("that takes a wait"),
+                        Turn::Wait(wait) if can_take_over => waits.push_front((index, wait)),
+                        Turn::Wait(wait) => waits.push_back((index, wait)),
+                        Turn::Failed(_) => unreachable!("a batch shares no errors"),
                     },
-                    (found, _) => item.answer = found,
+                    Some((found, _)) => item.answer = found,
                 }
-                if item.is_asked || item.answer.is_some() {
-                    item.count(uncounted, if item.is_asked { Event::Miss } else { Event::Hit });
+                if (item.is_asked || item.answer.is_some())
+                    && !mem::replace(&mut item.is_counted, true)
+                {
+                    uncounted.count(if item.is_asked { Event::Miss } else { Event::Hit });
                 }
             }
+            batch.has_joined = waits.len() > earlier_waits;
             own.iter().map(|&(index, _)| items[index].key.clone()).collect()
         })
     }
 
-    /// Ends the batch's own loads. Listeners wait until it has no key reserved, since they may ask for any.
-    fn store_many(&self, Batch { items, loader, own, .. }: &mut Batch<F, K, V::Strong>) {
+    /// Ends the batch's own loads. Listeners wait until it has no key reserved.
+    fn store_many(&self, Batch { items, loader, own, .. }: &mut Batch<F, K, T>) {
         defer_deaths(|| {
             let mut own = mem::take(own);
             Running::ending(loader, || {
-                let mut values =
-                    Vec::from_iter(own.iter().map(|&(index, _)| items[index].answer.take()))
-                        .into_iter();
-                for ((index, pledge), value) in own.iter_mut().zip(&mut values) {
+                let values: Vec<_> = own.iter().map(|own| items[own.0].answer.take()).collect();
+                for ((index, pledge), value) in own.iter_mut().zip(values) {
                     let (item, pledge) = (&mut items[*index], mem::replace(pledge, Pledge::NONE));
+                    let key = &mut BorrowedKey::hashed(&item.key, item.hash);
                     loader.remove(pledge.id());
-                    let answer =
-                        value.map(|value| self.store(&mut item.probe(), (pledge, ()), value));
-                    (item.answer, item.is_asked) = (answer, false);
+                    item.answer = value.map(|value| self.store(key, (pledge, ()), value));
+                    item.is_asked = false;
                 }
             });
         });
     }
 
-    fn hear(
-        &self,
-        batch: &mut Batch<F, K, V::Strong>,
-        (index, wait): (usize, Wait<F>),
-        uncounted: &mut Uncounted<impl Fn(Event)>,
-    ) {
-        let item = &mut batch.items[index];
-        item.answer = self.receive(&wait.take_news());
-        if item.answer.is_some() {
-            item.count(uncounted, Event::Hit)
-        } else {
-            batch.open.push(index)
-        }
-    }
-
-    /// Gives what is left to wait for. The batch first gives up the values that an exclusive load may be
-    /// waiting for, or two batches could each have what the other needs destroyed.
-    fn waits_of(&self, batch: &mut Batch<F, K, V::Strong>) -> Vec<(usize, Wait<F>)> {
-        if self.is_exclusive() && !batch.waits.is_empty() {
-            for (index, item) in batch.items.iter_mut().enumerate() {
-                if item
-                    .answer
-                    .as_ref()
-                    .is_some_and(|value| self.may_be_awaited(&mut item.probe(), value))
-                {
-                    batch.open.push(index);
-                    item.answer = None;
-                }
+    /// A batch that has joined a queue gives up the values that an exclusive load may be waiting for, or two
+    /// batches could each have what the other needs destroyed.
+    fn give_up_awaited(&self, batch: &mut Batch<F, K, T>) {
+        if self.is_exclusive() && batch.has_joined {
+            for (index, Item { key, hash, answer, .. }) in batch.items.iter_mut().enumerate() {
+                let key = &mut BorrowedKey::hashed(key, *hash);
+                batch
+                    .given_up
+                    .extend(answer.take_if(|it| self.may_be_awaited(key, it)).map(|_| index));
             }
         }
-        mem::take(&mut batch.waits)
     }
 
-    pub(crate) fn load_many<I: IntoIterator<Item = (K, V::Strong)>, E>(
+    pub(crate) fn load_many<I: IntoIterator<Item = (K, T)>, E>(
         &self,
-        (keys, hasher): (impl IntoIterator<Item = K>, &impl BuildHasher),
+        (keys, hasher): (Vec<K>, &impl BuildHasher),
         mut load: impl FnMut(Vec<K>) -> Result<I, E>,
-    ) -> Result<Vec<Option<V::Strong>>, E> {
+    ) -> Result<Vec<Option<T>>, E> {
         let mut batch = Batch::new(keys, hasher);
         let mut uncounted = self.uncounted(batch.items.len());
         while !batch.open.is_empty() {
@@ -231,17 +119,15 @@ impl<
                 batch.accept(Running::inside(&batch.loader, || load(missing))?, hasher);
                 self.store_many(&mut batch);
             }
-            for wait in self.waits_of(&mut batch) {
-                wait.1.block();
-                self.hear(&mut batch, wait, &mut uncounted);
+            self.give_up_awaited(&mut batch);
+            while let Some(wait) = batch.next_wait() {
+                wait.block();
             }
         }
         after_dropping(load, Ok(batch.answers()))
     }
 
-    /// `T` is a parameter for the reason that [`load_async`](Self::load_async) gives.
     pub(crate) fn load_many_async<
-        T: Clone + Fits<F>,
         I: IntoIterator<Item = (K, T)>,
         E,
         L: IntoFuture<Output = Result<I, E>>,
@@ -249,28 +135,24 @@ impl<
         &self,
         (keys, hasher): (Vec<K>, &impl BuildHasher),
         mut load: impl FnMut(Vec<K>) -> L,
-    ) -> impl Future<Output = Result<Vec<Option<T>>, E>>
-    where
-        V: Half<F, Strong = T>,
-    {
-        let mut batch = Batch::<F, K, T>::new(keys, hasher);
+    ) -> impl Future<Output = Result<Vec<Option<T>>, E>> {
+        let mut batch = Batch::new(keys, hasher);
         async move {
             let mut uncounted = self.uncounted(batch.items.len());
             while !batch.open.is_empty() {
                 let missing = self.reserve_many(&mut batch, false, &mut uncounted);
                 if !missing.is_empty() {
                     let loaded = {
-                        let future = pin!(Running::inside(&batch.loader, || Some(
-                            load(missing).into_future()
-                        )));
+                        let start = || Some(load(missing).into_future());
+                        let future = pin!(Running::inside(&batch.loader, start));
                         AsyncLoader { loader: &batch.loader, future }.await
                     };
                     batch.accept(loaded?, hasher);
                     self.store_many(&mut batch);
                 }
-                for wait in self.waits_of(&mut batch) {
-                    poll_fn(|context| wait.1.poll(context)).await;
-                    self.hear(&mut batch, wait, &mut uncounted);
+                self.give_up_awaited(&mut batch);
+                while let Some(wait) = batch.next_wait() {
+                    poll_fn(|context| wait.poll(context)).await;
                 }
             }
             after_dropping(load, Ok(batch.answers()))

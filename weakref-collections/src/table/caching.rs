@@ -294,7 +294,7 @@ where
     }
 
     pub(crate) fn release_all(&self) {
-        self.retention.held_from(0).into_iter().for_each(|held| self.let_go(held));
+        self.retention.end_all().into_iter().for_each(|held| self.let_go(held));
         self.compact_if_sparse();
     }
 

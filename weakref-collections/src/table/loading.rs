@@ -185,12 +185,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         async move {
             let mut pledge = match want {
                 Want::Reloaded => self.begin_reload(&mut key).pledge,
-                Want::Any => match self.look_or_begin(&mut key, Loading::new) {
-                    (Some::<T>(value), _) => {
-                        return after_dropping((key, load), self.hit::<E, L>(value));
+                Want::Any => {
+                    match self.look_or_begin(&mut key, self.tidy(Reach::Few), Loading::new) {
+                        (Some::<T>(value), _) => {
+                            return after_dropping((key, load), self.hit::<E, L>(value));
+                        }
+                        (None, loading) => loading.map_or(Pledge::NONE, |loading| loading.pledge),
                     }
-                    (None, loading) => loading.map_or(Pledge::NONE, |loading| loading.pledge),
-                },
+                }
             };
             let mut uncounted = self.uncounted((want == Want::Any).into());
             if pledge.id() == 0 || self.is_exclusive() {

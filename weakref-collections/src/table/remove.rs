@@ -85,7 +85,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     {
         // The loads first: one that ends meanwhile has become an entry.
         let mut loading = Vec::new();
-        let mut note = |key: &K| loading.push(key.clone_half());
+        let mut note = |(_, key): (u64, &K)| loading.push(key.clone_half());
         self.write_each(
             |it, _| it.loads.edit_for(None, |it| it.storing().for_each(&mut note)),
             drop,

@@ -108,9 +108,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(super) fn look_or_begin<'a, R>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
+        now: u64,
         begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
     ) -> (Option<V::Strong>, Option<R>) {
-        let now = self.tidy(Reach::Few);
         match self.glance(key, now) {
             None => self.first_turn(key, now, begin),
             found => (found, None),
@@ -118,7 +118,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     }
 
     /// The value that a waiter was given, unless it has expired since.
-    pub(super) fn receive(&self, news: &Option<News<F>>) -> Option<V::Strong> {
+    fn receive(&self, news: &Option<News<F>>) -> Option<V::Strong> {
         let Some(News::Value { shared, expires }) = news else { return None };
         let recover =
             || F::recover::<V::Strong>(shared.clone()).expect("a table has one type of value");
@@ -144,6 +144,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             news => (news, Pledge::NONE),
         };
         let (cell, hash, own) = (self.cell(), key.hash(), reserved.id());
+        let is_in_loader = Running::is_any();
         let mut running = (own != 0).then(|| Running::enter(load_id(cell, own)));
         let (mut turn, mut awaited, mut marked) = (None, None, 0);
         loop {
@@ -186,10 +187,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                             return None;
                         }
                     }
-                    assert_may_wait::<F>(
-                        loads.awaited_through(blocker).map(|id| load_id(cell, id)),
-                        caller,
-                    );
+                    let ahead = loads.awaited_through(blocker).take_while(|_| is_in_loader);
+                    assert_may_wait::<F>(ahead.map(|id| load_id(cell, id)), caller);
                     loads.pass_on(&mut for_others, blocker, registrar);
                     Some(Turn::Wait(loads.wait_for(blocker, caller)))
                 });
@@ -220,7 +219,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
 
 fn assert_may_wait<F: Flavour>(mut loads: impl Iterator<Item = LoadId>, caller: Caller) {
     assert!(
-        !(Running::is_any() && loads.any(|load| Running::rules_out_wait(load, caller.blocks))),
+        !loads.any(|load| Running::rules_out_wait(load, caller.blocks)),
         "weakref: a loader asked for its own key, and would wait for itself for ever"
     );
     assert!(

@@ -49,7 +49,8 @@ impl<T> Latch<T> {
         before.task
     }
 
-    pub(crate) fn is_open(&self) -> bool {
+    /// Whether the news has come, and has yet to be taken.
+    pub fn is_open(&self) -> bool {
         lock(&self.state).news.is_some()
     }
 

@@ -144,7 +144,7 @@ macro_rules! reloaders {
         }
 
         /// Like [`try_reload`](Self::try_reload), for an async loader. It starts at its first poll, and
-        /// the old value stays if it is cancelled.
+        /// being cancelled is like failing.
         ///
         /// # Errors
         ///

@@ -63,7 +63,7 @@ impl<K: Hash + Eq + Clone + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'st
     where
         P: AsValue<K, W, C>,
     {
-        self.table.load_many((keys, &self.hasher), load)
+        self.table.load_many((Vec::from_iter(keys), &self.hasher), load)
     }
 
     /// Like [`try_get_or_insert_many`](Self::try_get_or_insert_many), for an async loader. It is safe to cancel.
