@@ -20,12 +20,7 @@ impl<T: ?Sized, U: ?Sized> Names<T> for U {
     type Is = T;
 }
 
-pub trait Exposes {
-    /// The part of a `T` that other threads can reach: all of it, or nothing.
-    type Exposed<T>;
-}
-
-pub trait Portable<F: Exposes>: Sized + Imply<F::Exposed<Self>, Is: Send + Sync> {}
+pub trait Portable<F: Flavour>: Sized + Imply<F::Exposed<Self>, Is: Send + Sync> {}
 
 impl<T: Send + Sync> Portable<Threaded> for T {}
 impl<T> Portable<Local> for T {}
@@ -40,7 +35,7 @@ impl<T> Portable<Local> for T {}
     note = "with `Arc`, keys, values and closures must be `Send + Sync + 'static`; the `local` module has collections for `Rc`",
     note = "in generic code, add the bound `P: Holds<{Self}>`"
 )]
-pub trait Fits<F: Exposes>: Portable<F> + 'static {}
+pub trait Fits<F: Flavour>: Portable<F> + 'static {}
 
 impl<T: Send + Sync + 'static> Fits<Threaded> for T {}
 impl<T: 'static> Fits<Local> for T {}
@@ -58,7 +53,9 @@ pub trait Subscriber<F, E: ?Sized>: 'static {
 pub(crate) type Erased<F> = <F as seam::Flavour>::Shared<<F as seam::Flavour>::Any>;
 
 /// The trait objects, with the bounds that sharing them needs.
-pub trait Flavour: seam::Flavour + Exposes {
+pub trait Flavour: seam::Flavour {
+    /// The part of a `T` that other threads can reach: all of it, or nothing.
+    type Exposed<T>;
     type Function<A, R>: Fn(A) -> R;
     type Weigher<T: ?Sized>: Fn(&T) -> u64;
     type Items<T>: Iterator<Item = T>;
@@ -77,11 +74,8 @@ pub trait Flavour: seam::Flavour + Exposes {
 
 macro_rules! flavour {
     ($flavour:ident, $shared:ident, exposes $exposed:ty $(, $bound:ident)*) => {
-        impl Exposes for $flavour {
-            type Exposed<T> = $exposed;
-        }
-
         impl Flavour for $flavour {
+            type Exposed<T> = $exposed;
             type Function<A, R> = Box<dyn Fn(A) -> R $(+ $bound)*>;
             type Weigher<T: ?Sized> = Box<dyn Fn(&T) -> u64 $(+ $bound)*>;
             type Items<T> = Box<dyn Iterator<Item = T> $(+ $bound)*>;

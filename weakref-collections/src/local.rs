@@ -12,7 +12,7 @@ use std::hash::RandomState;
 use std::rc::Rc;
 
 #[cfg(feature = "soft-cache")]
-use crate::base::bounds::Cached;
+use crate::base::bounds::SoftCacheValues;
 use crate::base::bounds::{ByAddress, ByEq, WeakValues};
 use crate::base::{
     BaseIntoIter, BaseIter, BaseKeyMap, BaseList, BaseSet, BaseSignal, BaseValueMap,
@@ -21,13 +21,14 @@ use crate::base::{
 #[doc(no_inline)]
 pub use crate::cache::CacheStats;
 use crate::flavour::Local;
-use crate::pointer::Watched;
+use crate::pointer::Eager;
 #[doc(no_inline)]
 pub use crate::{list::Subscription, removal::RemovalCause};
 
 /// A map that holds its values weakly: an entry goes, key and all, when its value is dropped.
 ///
 /// It is [`WeakValueMap`](crate::WeakValueMap) for `Rc`. Its methods are listed below, and on [`BaseValueMap`].
+/// In their signatures `P` is `Rc<V>`, and [`AsValue`](crate::base::AsValue) asks that `V` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -49,6 +50,7 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// A [`WeakValueMap`] that also keeps its most used values alive. It comes with the default `soft-cache` feature.
 ///
 /// It is [`SoftCache`](crate::SoftCache) for `Rc`. Its methods are listed below, and on [`BaseValueMap`].
+/// In their signatures `P` is `Rc<V>`, and [`AsValue`](crate::base::AsValue) asks that `V` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -60,11 +62,12 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// assert!(glyphs.contains_key(&'a'));
 /// ```
 #[cfg(feature = "soft-cache")]
-pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Rc<V>, S, Watched, Cached>;
+pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Rc<V>, S, Eager, SoftCacheValues>;
 
 /// A map that holds its keys weakly: an entry goes, value and all, when its key is dropped.
 ///
 /// It is [`WeakKeyMap`](crate::WeakKeyMap) for `Rc`. Its methods are listed below, and on [`BaseKeyMap`].
+/// In their signatures `P` is `Rc<K>`, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -87,6 +90,7 @@ pub type WeakKeyDictionary<K, V, S = RandomState> = WeakKeyMap<K, V, S>;
 ///
 /// It is [`WeakIdentityMap`](crate::WeakIdentityMap) for `Rc`. Its methods are listed below, and on
 /// [`BaseKeyMap`].
+/// In their signatures `P` is `Rc<K>`, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -98,12 +102,13 @@ pub type WeakKeyDictionary<K, V, S = RandomState> = WeakKeyMap<K, V, S>;
 /// labels.extend([(&left, "left"), (&right, "right")]);
 /// assert_eq!(labels.get(&right), Some("right"));
 /// ```
-pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Rc<K>, V, S, Watched, ByAddress>;
+pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Rc<K>, V, S, Eager, ByAddress>;
 
 /// A map that holds both keys and values weakly: an entry goes when either is dropped.
 ///
 /// It is [`WeakKeyValueMap`](crate::WeakKeyValueMap) for `Rc`. Its methods are listed below, and on
 /// [`BaseKeyMap`].
+/// In their signatures `P` is `Rc<K>` and `V` is the value's pointer, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -116,11 +121,12 @@ pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Rc<K>, V, S, Watche
 /// assert!(views.is_empty());
 /// ```
 pub type WeakKeyValueMap<K, V, S = RandomState> =
-    BaseKeyMap<Rc<K>, Rc<V>, S, Watched, ByEq, WeakValues>;
+    BaseKeyMap<Rc<K>, Rc<V>, S, Eager, ByEq, WeakValues>;
 
 /// A set that holds its members weakly: one leaves when it is dropped.
 ///
 /// It is [`WeakSet`](crate::WeakSet) for `Rc`. Its methods are listed below, and on [`BaseSet`].
+/// In their signatures `P` is `Rc<T>`, and [`AsKey`](crate::base::AsKey) asks that `T` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -137,6 +143,7 @@ pub type WeakSet<T, S = RandomState> = BaseSet<Rc<T>, S>;
 ///
 /// It is [`WeakIdentitySet`](crate::WeakIdentitySet) for `Rc`. Its methods are listed below, and on
 /// [`BaseSet`].
+/// In their signatures `P` is `Rc<T>`, and [`AsKey`](crate::base::AsKey) asks that `T` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;
@@ -148,11 +155,12 @@ pub type WeakSet<T, S = RandomState> = BaseSet<Rc<T>, S>;
 /// drop(left);
 /// assert_eq!(both.len(), 1);
 /// ```
-pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Rc<T>, S, Watched, ByAddress>;
+pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Rc<T>, S, Eager, ByAddress>;
 
 /// A list that holds its members weakly, in the order in which they were pushed.
 ///
 /// It is [`WeakList`](crate::WeakList) for `Rc`. Its methods are listed below, and on [`BaseList`].
+/// In their signatures `P` is `Rc<T>`, and [`AsMember`](crate::base::AsMember) asks that `T` has opted in.
 ///
 /// ```
 /// use std::rc::Rc;

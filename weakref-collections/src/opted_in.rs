@@ -3,11 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::pointer::{Pointer, Tracked, Watched};
-
-pub trait HasSlot: Tracked<Watched> {}
-
-impl<P: Tracked<Watched>> HasSlot for P {}
+use crate::pointer::{Eager, Pointer, Tracked};
 
 /// An `Arc` or `Rc` whose target has opted in. [`Holds`](crate::generic::Holds) implies it.
 ///
@@ -29,7 +25,7 @@ impl<P: Tracked<Watched>> HasSlot for P {}
 ///
 /// outlive(Rc::new(Slotted::new(1)));
 /// ```
-pub trait OptedIn: Pointer + HasSlot {
+pub trait OptedIn: Pointer + Tracked<Eager> {
     /// [`Ref::new`](weakref_core::Ref::new).
     fn make_ref(this: &Self) -> Self::Ref;
 

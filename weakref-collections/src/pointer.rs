@@ -74,17 +74,17 @@ pub(crate) fn release<P: Pointer + 'static>(handle: P) {
     }
 }
 
-/// The object's slot reports its death.
-pub enum Watched {}
+/// The object's slot reports its death at once.
+pub enum Eager {}
 
 /// Nothing reports it, so insertions sweep.
 pub enum Swept {}
 
-/// The pointer's target can be in a collection that is [`Watched`] or [`Swept`].
+/// The pointer's target can be in a collection that is [`Eager`] or [`Swept`].
 pub trait Tracked<W>:
     Pointer<Weak: Fits<<Self as Pointer>::Flavour>> + Fits<<Self as Pointer>::Flavour>
 {
-    const IS_WATCHED: bool;
+    const IS_EAGER: bool;
 
     /// It is the user's code, so it may panic.
     fn slot(object: &Self::Target) -> Option<&RawSlot<Self::Flavour>>;
@@ -105,8 +105,8 @@ macro_rules! pointer {
             type Finalizer<R> = $($core)::+::Finalizer<T, R>;
         }
 
-        impl<T: $($core)::+::Weakrefable + ?Sized> Tracked<Watched> for $module::$strong<T> {
-            const IS_WATCHED: bool = true;
+        impl<T: $($core)::+::Weakrefable + ?Sized> Tracked<Eager> for $module::$strong<T> {
+            const IS_EAGER: bool = true;
 
             #[inline]
             fn slot(object: &T) -> Option<&RawSlot<$flavour>> {
@@ -119,7 +119,7 @@ macro_rules! pointer {
         }
 
         impl<T: ?Sized + 'static $(+ $bound)*> Tracked<Swept> for $module::$strong<T> {
-            const IS_WATCHED: bool = false;
+            const IS_EAGER: bool = false;
 
             #[inline]
             fn slot(_: &T) -> Option<&RawSlot<$flavour>> {

@@ -24,10 +24,8 @@
 
 use std::hash::RandomState;
 
-#[cfg(feature = "soft-cache")]
-use crate::base::bounds::Cached;
-use crate::base::bounds::{AsAnything, AsKey, ByAddress, ByEq, WeakValues};
-use crate::base::{BaseKeyMap, BaseList, BaseSet, BaseValueMap};
+use crate::base::bounds::{AsKey, AsValue, ByAddress, ByEq, SoftCacheValues, WeakValues};
+use crate::base::{AsMember, BaseKeyMap, BaseList, BaseSet, BaseValueMap};
 #[doc(no_inline)]
 pub use crate::generic::{IntoIter, Iter, Pointer};
 use crate::pointer::Swept;
@@ -44,9 +42,15 @@ use crate::pointer::Swept;
 ///
 /// assert_eq!(*share(&ValueMap::new(), "answer", std::rc::Rc::new(42)), 42);
 /// ```
-pub trait Holds<T>: Pointer + AsAnything<T, Swept> {}
+pub trait Holds<T>:
+    AsValue<T, Swept> + AsValue<T, Swept, SoftCacheValues> + AsKey<T, Swept> + AsMember<Swept>
+{
+}
 
-impl<P: AsAnything<T, Swept>, T> Holds<T> for P {}
+impl<P, T> Holds<T> for P where
+    P: AsValue<T, Swept> + AsValue<T, Swept, SoftCacheValues> + AsKey<T, Swept> + AsMember<Swept>
+{
+}
 
 /// Two pointers of one kind: the bound for a [`KeyValueMap`].
 pub trait Pairs<Q: Pointer>: Pointer + AsKey<Q, Swept, WeakValues> {}
@@ -80,7 +84,7 @@ pub type ValueMap<K, P, S = RandomState> = BaseValueMap<K, P, S, Swept>;
 /// assert!(files.contains_key("motd"));
 /// ```
 #[cfg(feature = "soft-cache")]
-pub type Cache<K, P, S = RandomState> = BaseValueMap<K, P, S, Swept, Cached>;
+pub type Cache<K, P, S = RandomState> = BaseValueMap<K, P, S, Swept, SoftCacheValues>;
 
 /// [`WeakKeyMap`](crate::WeakKeyMap) for an `Arc` or `Rc` of any type.
 ///

@@ -4,13 +4,13 @@ use std::hash::RandomState;
 use std::sync::Arc;
 
 #[cfg(feature = "soft-cache")]
-use crate::base::bounds::Cached;
+use crate::base::bounds::SoftCacheValues;
 use crate::base::bounds::{ByAddress, ByEq, WeakValues};
 use crate::base::{
     BaseIntoIter, BaseIter, BaseKeyMap, BaseList, BaseSet, BaseSignal, BaseValueMap,
 };
 use crate::flavour::Threaded;
-use crate::pointer::Watched;
+use crate::pointer::Eager;
 
 /// A map that holds its values weakly: an entry goes, key and all, when its value is dropped.
 ///
@@ -20,18 +20,20 @@ use crate::pointer::Watched;
 /// |---|---|
 /// | find, store or remove a value | [`get`], [`insert`], [`remove`] |
 /// | load a missing value, once for all callers | [`get_or_insert_with`], [`get_or_insert_async`] |
-/// | follow a source that has changed | [`invalidate`], [`try_reload`] |
+/// | load many values in one query | [`try_get_or_insert_many`] |
+/// | follow a source that has changed | [`remove`], [`try_reload`] |
 /// | visit the entries | [`iter`], [`for_each`], [`retain`] |
 /// | learn that an entry has left | [`with_listener`] |
 ///
 /// All its methods are listed below, and on [`BaseValueMap`].
+/// In their signatures `P` is `Arc<V>`, and [`AsValue`](crate::base::AsValue) asks that `V` has opted in.
 ///
 /// [`get`]: BaseValueMap::get
 /// [`insert`]: BaseValueMap::insert
 /// [`remove`]: BaseValueMap::remove
 /// [`get_or_insert_with`]: BaseValueMap::get_or_insert_with
 /// [`get_or_insert_async`]: BaseValueMap::get_or_insert_async
-/// [`invalidate`]: BaseValueMap::invalidate
+/// [`try_get_or_insert_many`]: BaseValueMap::try_get_or_insert_many
 /// [`try_reload`]: BaseValueMap::try_reload
 /// [`iter`]: BaseValueMap::iter
 /// [`for_each`]: BaseValueMap::for_each
@@ -70,7 +72,8 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// lets go of goes to the
 /// [unraisable hook](weakref_core::set_unraisable_hook).
 ///
-/// It finds, loads and invalidates as a [`WeakValueMap`] does, and adds these:
+/// It finds, loads and removes as a [`WeakValueMap`] does. `get` and the loaders count as a use of a value, but
+/// `contains_key` and the iterators do not. It adds these:
 ///
 /// | To | Use |
 /// |---|---|
@@ -80,6 +83,7 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// | look without counting a use | [`peek`], [`weight`], [`stats`] |
 ///
 /// All its methods are listed below, and on [`BaseValueMap`].
+/// In their signatures `P` is `Arc<V>`, and [`AsValue`](crate::base::AsValue) asks that `V` has opted in.
 ///
 /// [`with_weigher`]: BaseValueMap::with_weigher
 /// [`with_time_to_idle`]: BaseValueMap::with_time_to_idle
@@ -108,7 +112,7 @@ pub type WeakValueDictionary<K, V, S = RandomState> = WeakValueMap<K, V, S>;
 /// assert!(squares.get(&3).is_none());
 /// ```
 #[cfg(feature = "soft-cache")]
-pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Arc<V>, S, Watched, Cached>;
+pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Arc<V>, S, Eager, SoftCacheValues>;
 
 /// A map that holds its keys weakly: an entry goes, value and all, when its key is dropped.
 ///
@@ -117,6 +121,7 @@ pub type SoftCache<K, V, S = RandomState> = BaseValueMap<K, Arc<V>, S, Watched, 
 /// key keeps the entry until it is removed.
 ///
 /// Its methods are listed below, and on [`BaseKeyMap`].
+/// In their signatures `P` is `Arc<K>`, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -140,6 +145,7 @@ pub type WeakKeyDictionary<K, V, S = RandomState> = WeakKeyMap<K, V, S>;
 /// A [`WeakKeyMap`] that tells keys apart by address, so they need no `Hash` or `Eq`.
 ///
 /// Its methods are listed below, and on [`BaseKeyMap`].
+/// In their signatures `P` is `Arc<K>`, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -154,13 +160,14 @@ pub type WeakKeyDictionary<K, V, S = RandomState> = WeakKeyMap<K, V, S>;
 /// drop(left);
 /// assert!(labels.values().eq(["right"]));
 /// ```
-pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Arc<K>, V, S, Watched, ByAddress>;
+pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Arc<K>, V, S, Eager, ByAddress>;
 
 /// A map that holds both keys and values weakly: an entry goes when either is dropped.
 ///
 /// Since it owns neither, a value may own its key, as a view owns its model.
 ///
 /// Its methods are listed below, and on [`BaseKeyMap`].
+/// In their signatures `P` is `Arc<K>` and `V` is the value's pointer, and [`AsKey`](crate::base::AsKey) asks that `K` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -177,7 +184,7 @@ pub type WeakIdentityMap<K, V, S = RandomState> = BaseKeyMap<Arc<K>, V, S, Watch
 /// assert!(views.is_empty());
 /// ```
 pub type WeakKeyValueMap<K, V, S = RandomState> =
-    BaseKeyMap<Arc<K>, Arc<V>, S, Watched, ByEq, WeakValues>;
+    BaseKeyMap<Arc<K>, Arc<V>, S, Eager, ByEq, WeakValues>;
 
 /// A set that holds its members weakly: one leaves when it is dropped.
 ///
@@ -185,6 +192,7 @@ pub type WeakKeyValueMap<K, V, S = RandomState> =
 /// interner: see [`intern`](BaseSet::intern).
 ///
 /// Its methods are listed below, and on [`BaseSet`].
+/// In their signatures `P` is `Arc<T>`, and [`AsKey`](crate::base::AsKey) asks that `T` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -204,6 +212,7 @@ pub type WeakSet<T, S = RandomState> = BaseSet<Arc<T>, S>;
 /// A [`WeakSet`](super::WeakSet) that tells members apart by address, so they need no `Hash` or `Eq`.
 ///
 /// Its methods are listed below, and on [`BaseSet`].
+/// In their signatures `P` is `Arc<T>`, and [`AsKey`](crate::base::AsKey) asks that `T` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -218,7 +227,7 @@ pub type WeakSet<T, S = RandomState> = BaseSet<Arc<T>, S>;
 /// drop(window);
 /// assert!(open.len() == 1 && open.contains(&*socket));
 /// ```
-pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Arc<T>, S, Watched, ByAddress>;
+pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Arc<T>, S, Eager, ByAddress>;
 
 /// A list that holds its members weakly, in the order in which they were pushed. It replaces a `Vec` of
 /// `Weak`s.
@@ -226,6 +235,7 @@ pub type WeakIdentitySet<T, S = RandomState> = BaseSet<Arc<T>, S, Watched, ByAdd
 /// Members are told apart by address, and one may have several places. All of them go when it is dropped.
 ///
 /// Its methods are listed below, and on [`BaseList`].
+/// In their signatures `P` is `Arc<T>`, and [`AsMember`](crate::base::AsMember) asks that `T` has opted in.
 ///
 /// ```
 /// use std::sync::Arc;

@@ -10,12 +10,11 @@
 //! | `K`, `V` | a key or value that the map owns |
 //! | `S` | the hasher |
 //! | `F` | `Arc` or `Rc` without a target: `Threaded` or `Local` |
-//! | `W` | whether a slot reports deaths or the dead are swept: `Watched` or `Swept` |
-//! | `C` | whether a value map is a cache: `Uncached` or `Cached` |
+//! | `W` | whether a slot reports deaths or the dead are swept: `Eager` or `Swept` |
 //! | `B` | how weak keys are compared: `ByEq` or `ByAddress` |
-//! | `H` | whether a key map's values are weak too: `OwnedValues` or `WeakValues` |
+//! | `H` | how a map holds its values: `OwnedValues`, `WeakValues` or `SoftCacheValues` |
 //!
-//! The bounds `AsValue`, `AsKey` and `AsMember` on the methods all say the same: that the object's type
+//! The bounds [`AsValue`], [`AsKey`] and [`AsMember`] on the methods all say the same: that the object's type
 //! has opted in, unless the collection is swept, and that with `Arc` everything is `Send + Sync`. A swept
 //! list asks for neither.
 
@@ -33,6 +32,8 @@ mod signal;
 mod traits;
 mod value_map;
 
+pub use crate::list::AsMember;
+pub use bounds::{AsKey, AsValue};
 pub use iter::{BaseIntoIter, BaseIter};
 pub use key_map::BaseKeyMap;
 pub use list::{BaseList, ListIntoIter, ListIter};

@@ -113,7 +113,7 @@ impl<P: Pointer, W> Retained<P, W> {
 
 impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
     const IS_WEAK: bool = true;
-    const IS_WATCHED: bool = P::IS_WATCHED;
+    const IS_EAGER: bool = P::IS_EAGER;
     const MAY_OWN: bool = true;
 
     type Hold = P;
@@ -162,7 +162,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
     }
 
     fn is_registered(&self) -> bool {
-        P::IS_WATCHED && self.stay().is_none()
+        P::IS_EAGER && self.stay().is_none()
     }
 
     fn loosen(&mut self) -> bool {

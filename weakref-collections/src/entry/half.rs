@@ -13,7 +13,7 @@ use crate::pointer::{self, Pointer, Tracked, address};
 pub trait Half<F: Flavour>: Sized + 'static {
     const IS_WEAK: bool = false;
     /// Whether it is weak and has a slot, which tells of its death.
-    const IS_WATCHED: bool = false;
+    const IS_EAGER: bool = false;
     /// Whether it is weak, but owns its object for as long as a cache holds it.
     const MAY_OWN: bool = false;
     /// Whether dropping it runs none of the user's code, once it has been loosened.
@@ -60,7 +60,7 @@ pub trait Half<F: Flavour>: Sized + 'static {
 
     /// Whether its object's slot is to tell of its death.
     fn is_registered(&self) -> bool {
-        Self::IS_WATCHED
+        Self::IS_EAGER
     }
 
     /// Makes it no longer own its object, on which the caller has a hold. It tells whether it did own it.
@@ -168,7 +168,7 @@ impl<P: Pointer, W> Weakly<P, W> {
 
 impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
     const IS_WEAK: bool = true;
-    const IS_WATCHED: bool = P::IS_WATCHED;
+    const IS_EAGER: bool = P::IS_EAGER;
 
     type Hold = P;
     type Strong = P;

@@ -136,6 +136,10 @@ pub enum ByAddress {}
 pub(crate) enum ByBorrow {}
 
 /// How a weak `T` is compared with a `Q`.
+#[diagnostic::on_unimplemented(
+    message = "`{T}` needs `Hash` and `Eq` to be a weak key or the member of a `WeakSet`",
+    note = "to tell objects apart by address, use `WeakIdentitySet` or `WeakIdentityMap`, which need neither"
+)]
 pub trait Compares<T: ?Sized, Q: ?Sized = T> {
     fn hash(sought: &Q, hasher: &impl BuildHasher) -> u64;
 
@@ -149,6 +153,7 @@ pub trait Compares<T: ?Sized, Q: ?Sized = T> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
     #[inline]
     fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
@@ -167,6 +172,7 @@ impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: ?Sized> Compares<T> for ByAddress {
     #[inline]
     fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
@@ -179,6 +185,7 @@ impl<T: ?Sized> Compares<T> for ByAddress {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Borrow<Q> + ?Sized, Q: Hash + Eq + ?Sized> Compares<T, Q> for ByBorrow {
     #[inline]
     fn hash(sought: &Q, hasher: &impl BuildHasher) -> u64 {

@@ -6,11 +6,11 @@
 use std::marker::PhantomData;
 
 use weakref_core::hook::LockGroup;
-use weakref_core::seam::{self, Contents, RawWatched, Shares};
+use weakref_core::seam::{self, Contents, RawWatched};
 
 use super::{Holds, OptedIn, Pointer};
+use crate::base::bounds::Adapter;
 use crate::base::print_name;
-use crate::flavour::Imply;
 
 /// The state of a collection that wants to hear of deaths.
 pub trait Watcher<P: Pointer>: 'static {
@@ -21,27 +21,10 @@ pub trait Watcher<P: Pointer>: 'static {
     fn on_death(&mut self, token: u64, registrar: &mut Registrar<'_, P>) -> Self::Removed;
 }
 
-mod adapter {
-    use super::*;
+impl<P: Pointer + 'static, T: Watcher<P>> Contents<P::Flavour> for Adapter<P, T> {
+    type Removed = T::Removed;
 
-    pub struct Adapter<P, W>(pub(super) W, pub(super) PhantomData<fn() -> P>);
-
-    /// A cell can hold a `W`.
-    pub trait Hosts<W>:
-        Pointer + Imply<<Self as Pointer>::Flavour, Is: Shares<Adapter<Self, W>>>
-    {
-    }
-
-    impl<P: Pointer<Flavour: Shares<Adapter<P, W>>>, W> Hosts<W> for P {}
-}
-
-use adapter::Adapter;
-pub(super) use adapter::Hosts;
-
-impl<P: Pointer + 'static, W: Watcher<P>> Contents<P::Flavour> for Adapter<P, W> {
-    type Removed = W::Removed;
-
-    fn on_notice(&mut self, token: u64, raw: &mut seam::Registrar<'_, P::Flavour>) -> W::Removed {
+    fn on_notice(&mut self, token: u64, raw: &mut seam::Registrar<'_, P::Flavour>) -> T::Removed {
         self.0.on_death(token, &mut Registrar(raw.reborrow()))
     }
 }
@@ -74,26 +57,26 @@ impl<P: Pointer + 'static, W: Watcher<P>> Contents<P::Flavour> for Adapter<P, W>
 ///
 /// assert_eq!(outlive(Rc::new(Slotted::new(1))), [7]);
 /// ```
-pub struct Watched<P: Pointer, W>(RawWatched<P::Flavour, Adapter<P, W>>);
+pub struct Watched<P: Pointer, T>(RawWatched<P::Flavour, Adapter<P, T>>);
 
-impl<P: Holds<W>, W: Watcher<P>> Watched<P, W> {
+impl<P: Holds<T>, T: Watcher<P>> Watched<P, T> {
     /// Wraps `watcher`.
-    pub fn new(watcher: W) -> Self {
+    pub fn new(watcher: T) -> Self {
         Self(RawWatched::new(Adapter(watcher, PhantomData), LockGroup::new()))
     }
 
     /// Runs `read` with writers shut out.
-    pub fn read<R>(&self, read: impl FnOnce(&W) -> R) -> R {
+    pub fn read<R>(&self, read: impl FnOnce(&T) -> R) -> R {
         self.0.read(|state| read(&state.0))
     }
 
     /// Runs `write` with everyone else shut out.
-    pub fn write<R>(&self, write: impl FnOnce(&mut W, &mut Registrar<'_, P>) -> R) -> R {
+    pub fn write<R>(&self, write: impl FnOnce(&mut T, &mut Registrar<'_, P>) -> R) -> R {
         self.0.write(|state, raw| write(&mut state.0, &mut Registrar(raw)))
     }
 }
 
-print_name!(impl[P: Pointer, W] Watched<P, W>, "Watched");
+print_name!(impl[P: Pointer, T] Watched<P, T>, "Watched");
 
 /// Registers and unregisters objects with the [`Watched`] whose lock is held, which has an example.
 pub struct Registrar<'a, P: Pointer>(seam::Registrar<'a, P::Flavour>);

@@ -24,42 +24,18 @@
 pub mod hook;
 
 use std::hash::RandomState;
-use std::rc::Rc;
-use std::sync::Arc;
 
 #[cfg(feature = "soft-cache")]
-use crate::base::bounds::Cached;
-use crate::base::bounds::{AsAnything, AsKey, ByAddress, ByEq, Subscribes, WeakValues};
+use crate::base::bounds::SoftCacheValues;
+use crate::base::bounds::{AsKey, ByAddress, ByEq, Implied, WeakValues};
 use crate::base::{
     BaseIntoIter, BaseIter, BaseKeyMap, BaseList, BaseSet, BaseSignal, BaseValueMap,
 };
 pub use crate::flavour::Fits;
 use crate::flavour::Imply;
 pub use crate::opted_in::OptedIn;
+use crate::pointer::Eager;
 pub use crate::pointer::Pointer;
-use crate::pointer::Watched;
-
-mod sealed {
-    use super::*;
-
-    /// Keeps what `Holds` implies off its page.
-    pub trait Implied<T>:
-        AsAnything<T, Watched>
-        + hook::Hosts<T>
-        + Pointer<Flavour: Subscribes<<Self as std::ops::Deref>::Target, Pointer = Self>>
-    {
-    }
-
-    impl<O: weakref_core::Weakrefable + ?Sized, T: Send + Sync + 'static> Implied<T> for Arc<O> {}
-    impl<O: weakref_core::local::Weakrefable + ?Sized, T: 'static> Implied<T> for Rc<O> {}
-
-    pub trait ImpliedOfPair<Q: Pointer>:
-        AsKey<Q, Watched, WeakValues> + Imply<Q, Is: OptedIn>
-    {
-    }
-
-    impl<P: AsKey<Q, Watched, WeakValues>, Q: OptedIn> ImpliedOfPair<Q> for P {}
-}
 
 /// A pointer whose target has opted in, and beside which a `T` may be stored. With `Arc`, that means
 /// that `T` is `Send + Sync`.
@@ -67,14 +43,14 @@ mod sealed {
 /// `T` is the key of a value map or cache, the value of a key map, or `()` for a set or list. To hand a
 /// collection a listener, weigher, clock, handler or shared error of type `L`, add `P: Holds<L>`.
 /// [The module](self) has an example.
-pub trait Holds<T>: OptedIn + sealed::Implied<T> {}
+pub trait Holds<T>: OptedIn + Implied<T> {}
 
-impl<P: OptedIn + sealed::Implied<T>, T> Holds<T> for P {}
+impl<P: OptedIn + Implied<T>, T> Holds<T> for P {}
 
 /// Two pointers of one kind whose targets have opted in: the bound for a [`KeyValueMap`].
-pub trait Pairs<Q: Pointer>: OptedIn + sealed::ImpliedOfPair<Q> {}
+pub trait Pairs<Q: Pointer>: OptedIn + AsKey<Q, Eager, WeakValues> + Imply<Q, Is: OptedIn> {}
 
-impl<P: OptedIn + sealed::ImpliedOfPair<Q>, Q: Pointer> Pairs<Q> for P {}
+impl<P: OptedIn + AsKey<Q, Eager, WeakValues>, Q: OptedIn> Pairs<Q> for P {}
 
 /// [`WeakValueMap`](crate::WeakValueMap) for either pointer. It needs `P: Holds<K>`.
 ///
@@ -107,7 +83,7 @@ pub type ValueMap<K, P, S = RandomState> = BaseValueMap<K, P, S>;
 /// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
 /// ```
 #[cfg(feature = "soft-cache")]
-pub type Cache<K, P, S = RandomState> = BaseValueMap<K, P, S, Watched, Cached>;
+pub type Cache<K, P, S = RandomState> = BaseValueMap<K, P, S, Eager, SoftCacheValues>;
 
 /// [`WeakKeyMap`](crate::WeakKeyMap) for either pointer. It needs `P: Holds<V>`.
 ///
@@ -140,7 +116,7 @@ pub type KeyMap<P, V, S = RandomState> = BaseKeyMap<P, V, S>;
 /// }
 /// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
 /// ```
-pub type IdentityMap<P, V, S = RandomState> = BaseKeyMap<P, V, S, Watched, ByAddress>;
+pub type IdentityMap<P, V, S = RandomState> = BaseKeyMap<P, V, S, Eager, ByAddress>;
 
 /// [`WeakKeyValueMap`](crate::WeakKeyValueMap) for either pointer. It needs `P: Pairs<Q>`.
 ///
@@ -157,7 +133,7 @@ pub type IdentityMap<P, V, S = RandomState> = BaseKeyMap<P, V, S, Watched, ByAdd
 /// }
 /// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
 /// ```
-pub type KeyValueMap<P, Q, S = RandomState> = BaseKeyMap<P, Q, S, Watched, ByEq, WeakValues>;
+pub type KeyValueMap<P, Q, S = RandomState> = BaseKeyMap<P, Q, S, Eager, ByEq, WeakValues>;
 
 /// [`WeakSet`](crate::WeakSet) for either pointer. It needs `P: Holds<()>`.
 ///
@@ -188,7 +164,7 @@ pub type Set<P, S = RandomState> = BaseSet<P, S>;
 /// }
 /// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
 /// ```
-pub type IdentitySet<P, S = RandomState> = BaseSet<P, S, Watched, ByAddress>;
+pub type IdentitySet<P, S = RandomState> = BaseSet<P, S, Eager, ByAddress>;
 
 /// [`WeakList`](crate::WeakList) for either pointer. It needs `P: Holds<()>`.
 ///

@@ -12,7 +12,7 @@ use weakref_core::seam::{self, Contents, Owner, Registrar, Shares};
 
 use super::places::Places;
 use crate::flavour::{Flavour, Subscriber};
-use crate::pointer::{Pointer, Tracked, Watched, release};
+use crate::pointer::{Eager, Pointer, Tracked, release};
 
 /// Names one subscription to one [`Signal`](crate::Signal). Dropping it does nothing.
 ///
@@ -42,7 +42,7 @@ impl<P: Pointer, H> Handler<P, H> {
     }
 }
 
-impl<P: Tracked<Watched>, H: Fn(&P::Target, &E) + 'static, E: ?Sized> Subscriber<P::Flavour, E>
+impl<P: Tracked<Eager>, H: Fn(&P::Target, &E) + 'static, E: ?Sized> Subscriber<P::Flavour, E>
     for Handler<P, H>
 {
     fn call(&self, event: &E) -> bool {
@@ -99,7 +99,7 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
 
     pub(crate) fn subscribe<P>(&self, receiver: &P, subscriber: Seat<F, E>) -> Subscription
     where
-        P: Tracked<Watched, Flavour = F>,
+        P: Tracked<Eager, Flavour = F>,
         F: Shares<Roster<F, E>>,
     {
         // One sequence for all signals, so that another signal's subscription names nothing here.

@@ -7,4 +7,5 @@ mod storage;
 pub use self::emitter::Subscription;
 pub(crate) use self::emitter::{Emitter, Handler};
 pub(crate) use self::places::{End, Places, Span, Taken};
-pub(crate) use self::storage::{AsMember, ListStorage};
+pub use self::storage::AsMember;
+pub(crate) use self::storage::ListStorage;

@@ -8,7 +8,7 @@
 use weakref_core::seam::{Contents, Flavour, Lock, Owner, RawSlot, Registrar, Shares, contain};
 
 use super::places::Places;
-use crate::pointer::{Pointer, Swept, Tracked, Watched, release};
+use crate::pointer::{Eager, Pointer, Swept, Tracked, release};
 
 /// What a list of `P`s is made of. It asks nothing of them, so a type can contain a list of its own kind.
 pub trait ListStorage<P: Pointer> {
@@ -17,7 +17,7 @@ pub trait ListStorage<P: Pointer> {
     const IS_SWEPT: bool;
 }
 
-impl<P: Pointer> ListStorage<P> for Watched {
+impl<P: Pointer> ListStorage<P> for Eager {
     type Storage = Owner<P::Flavour, Members<P>>;
     const EMPTY: Self::Storage = Owner::new();
     const IS_SWEPT: bool = false;
@@ -29,15 +29,17 @@ impl<P: Pointer> ListStorage<P> for Swept {
     const IS_SWEPT: bool = true;
 }
 
-/// It can be a member of a list.
+/// What [`AsValue`](crate::base::AsValue) is to a map, this is to a list. A swept list asks nothing of its members.
 pub trait AsMember<W: ListStorage<Self>>: Pointer {
     /// Gives `None` if nothing was ever stored.
+    #[doc(hidden)]
     fn read_places<R>(
         storage: &W::Storage,
         read: impl FnOnce(&Places<Self::Weak>) -> Option<R>,
     ) -> Option<R>;
 
     /// Gives `None` if nothing was ever stored, unless it is to `make` the places.
+    #[doc(hidden)]
     fn write_places<R>(
         storage: &W::Storage,
         make: bool,
@@ -48,15 +50,17 @@ pub trait AsMember<W: ListStorage<Self>>: Pointer {
     ) -> Option<R>;
 
     /// It is the user's code, so it may panic.
+    #[doc(hidden)]
     fn member_slot(member: &Self::Target) -> Option<&RawSlot<Self::Flavour>>;
 
     /// Drops a handle of ours that may be the member's last.
+    #[doc(hidden)]
     fn release_member(member: Self);
 }
 
 pub struct Members<P: Pointer>(Places<P::Weak>);
 
-impl<P: Tracked<Watched>> Contents<P::Flavour> for Members<P> {
+impl<P: Tracked<Eager>> Contents<P::Flavour> for Members<P> {
     type Removed = ();
 
     #[inline]
@@ -75,7 +79,7 @@ impl<P: Tracked<Watched>> Contents<P::Flavour> for Members<P> {
     }
 }
 
-impl<P: Tracked<Watched, Flavour: Shares<Members<P>>>> AsMember<Watched> for P {
+impl<P: Tracked<Eager, Flavour: Shares<Members<P>>>> AsMember<Eager> for P {
     #[inline(always)]
     fn read_places<R>(
         owner: &Owner<P::Flavour, Members<P>>,

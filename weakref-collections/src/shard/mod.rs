@@ -13,7 +13,7 @@ use std::sync::atomic::AtomicU32;
 
 use hashbrown::HashTable;
 
-pub(crate) use self::add::Keep;
+pub(crate) use self::add::WhichKey;
 use self::extras::Extras;
 pub(crate) use self::extras::Test;
 use self::origin::Origin;
@@ -42,7 +42,7 @@ pub struct Shard<F: Flavour, K, V> {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Whether a half can die with no notice.
-    pub(crate) const IS_SWEPT: bool = K::IS_WEAK != K::IS_WATCHED || V::IS_WEAK != V::IS_WATCHED;
+    pub(crate) const IS_SWEPT: bool = K::IS_WEAK != K::IS_EAGER || V::IS_WEAK != V::IS_EAGER;
 
     #[inline]
     pub(crate) fn with_capacity(capacity: usize) -> Self {

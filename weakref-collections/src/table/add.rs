@@ -9,7 +9,7 @@ use crate::entry::{Entry, Half, Incoming, NewKey, Owned, Probe, Removed, owned};
 use crate::flavour::Fits;
 use crate::load::Verdict;
 use crate::removal::{Age, RemovalCause};
-use crate::shard::{Bucket, Keep, Shard};
+use crate::shard::{Bucket, Shard, WhichKey};
 use crate::unwind::{after_dropping, found_or};
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
@@ -17,7 +17,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     pub(super) fn put<'a>(
         &self,
         (shard, found): (&mut Shard<F, K, V>, Option<Bucket>),
-        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
         (value, now): (&mut Incoming<'_, F, V>, u64),
         registrar: &mut Registrar<'_, F>,
     ) -> (Bucket, Option<Removed<F, K, V>>) {
@@ -41,7 +41,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     fn overtake<'a>(
         &self,
         (Part { shard, loads }, found): (&mut Part<F, K, V>, Option<Bucket>),
-        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
         (value, now): (&mut Incoming<'_, F, V>, u64),
         registrar: &mut Registrar<'_, F>,
     ) -> (Bucket, Option<Removed<F, K, V>>) {
@@ -60,7 +60,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     #[inline(always)]
     fn insert_unless<'a: 'v, 'v, R>(
         &self,
-        (key, keep): (&mut impl NewKey<'a, F, K>, Keep),
+        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
         value: &mut Incoming<'v, F, V>,
         replaced: &mut Option<Removed<F, K, V>>,
         read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
@@ -107,7 +107,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         &self,
         mut key: impl NewKey<'a, F, K>,
         mut value: Incoming<'a, F, V>,
-        keep: Keep,
+        keep: WhichKey,
     ) -> Option<Removed<F, K, V>> {
         let mut replaced = None;
         self.insert_unless((&mut key, keep), &mut value, &mut replaced, |_, _| None::<()>);
@@ -124,7 +124,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         mut value: Incoming<'a, F, V>,
     ) -> bool {
         let read = |entry: &Entry<K, V>, _| entry.value.is_alive().then_some(());
-        self.insert_unless((key, Keep::FirstKey), &mut value, &mut None, read).is_none()
+        self.insert_unless((key, WhichKey::First), &mut value, &mut None, read).is_none()
     }
 
     /// The key's live value, or else `value`, which is then stored.
@@ -139,7 +139,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     {
         let mut incoming = V::incoming(&value);
         let read = |entry: &_, now| Some((self.found(entry, now, Age::Idle)?, now));
-        let found = self.insert_unless((&mut key, Keep::FirstKey), &mut incoming, &mut None, read);
+        let found = self.insert_unless((&mut key, WhichKey::First), &mut incoming, &mut None, read);
         let found = found.map(|(found, now)| self.hand_out(found, now));
         drop(incoming);
         after_dropping(key, found_or(found, value))
@@ -186,7 +186,8 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: Fits<F>> Table<F, K, Owned<T>> {
         made.key_slot = key.slot();
         let result = self.cell().write(key.hash().key_notice(), |part, registrar| {
             let bucket = part.shard.find(&mut key).unwrap_or_else(|| {
-                self.overtake((part, None), (&mut key, Keep::FirstKey), (&mut made, 0), registrar).0
+                self.overtake((part, None), (&mut key, WhichKey::First), (&mut made, 0), registrar)
+                    .0
             });
             change(&mut part.shard.at_mut(bucket).value.0)
         });

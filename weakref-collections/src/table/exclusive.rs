@@ -48,7 +48,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     /// It takes no lock, so it cannot panic.
     #[inline]
     pub(crate) fn is_exclusive(&self) -> bool {
-        V::IS_WATCHED && self.existing_cell().is_some_and(Cell::has_prompt_notices)
+        V::IS_EAGER && self.existing_cell().is_some_and(Cell::has_prompt_notices)
     }
 
     /// Has loads of the key wait for `value`. `load` is the id of the load that made it, if one did.

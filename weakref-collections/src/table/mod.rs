@@ -31,7 +31,7 @@ use crate::entry::{CopyValue, Drained, Entry, Half, Listener, Probe, Token};
 use crate::flavour::{Fits, Flavour, Local, Threaded};
 use crate::load::Event;
 use crate::removal::{Age, RemovalCause};
-pub(crate) use crate::shard::Keep;
+pub(crate) use crate::shard::WhichKey;
 use crate::shard::share_of;
 use crate::unwind::after_dropping;
 

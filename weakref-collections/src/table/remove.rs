@@ -43,10 +43,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     }
 
     #[inline]
-    pub(super) fn write<P: Probe<K>, R>(
+    pub(super) fn write<Seeker: Probe<K>, R>(
         &self,
-        probe: &mut P,
-        write: impl FnOnce(&mut Part<F, K, V>, &mut P, &mut Registrar<'_, F>) -> Option<R>,
+        probe: &mut Seeker,
+        write: impl FnOnce(&mut Part<F, K, V>, &mut Seeker, &mut Registrar<'_, F>) -> Option<R>,
     ) -> Option<R> {
         self.freshen(probe.hash());
         let cell = self.existing_cell()?;

@@ -10,7 +10,7 @@ use super::turns::share;
 use super::{Houses, Table};
 use crate::entry::{Half, Incoming, NewKey};
 use crate::load::{Event, Verdict};
-use crate::shard::Keep;
+use crate::shard::WhichKey;
 use crate::unwind::{after_dropping, found_or};
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
@@ -86,7 +86,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             let bucket;
             (bucket, replaced) = self.put(
                 (&mut part.shard, found),
-                (key, Keep::FirstKey),
+                (key, WhichKey::First),
                 (&mut incoming, now),
                 registrar,
             );

@@ -4,7 +4,7 @@ macro_rules! lookups {
         [$($query:tt)*] [$($borrow:tt)*] $sought:ty => $probe:ty, ($key:ident, $value:ident), [$($weak:tt)*]
         $(#[$removing:meta])*
     ) => {
-        /// The live value for `key`, or a clone of it if the map owns it. For a cache this counts as a use.
+        /// A clone of the value for `key`, if its entry is alive.
         #[inline]
         pub fn get<$($query)*>(&self, key: &$sought) -> Option<$value>
         where
@@ -13,7 +13,7 @@ macro_rules! lookups {
             self.table.get(<$probe>::new(key, &self.hasher))
         }
 
-        /// Whether `key` has a live entry. For a cache this does not count as a use.
+        /// Whether `key` has a live entry.
         pub fn contains_key<$($query)*>(&self, key: &$sought) -> bool
         where
             $($borrow)* $($weak)*
@@ -83,7 +83,7 @@ macro_rules! insertions {
         where
             $($weak)*
         {
-            self.table.insert(<$probe>::new(key, &self.hasher), $incoming(value), Keep::FirstKey)?.into_value()
+            self.table.insert(<$probe>::new(key, &self.hasher), $incoming(value), WhichKey::First)?.into_value()
         }
 
         /// Stores `value` unless `key` has a live value, and tells whether it did.
@@ -114,7 +114,7 @@ macro_rules! replace {
         where
             $($weak)*
         {
-            self.table.insert(<$probe>::new(key, &self.hasher), $incoming(value), Keep::NewKey)?.into_value()
+            self.table.insert(<$probe>::new(key, &self.hasher), $incoming(value), WhichKey::New)?.into_value()
         }
     };
 }

@@ -158,7 +158,7 @@ pub(crate) use whole_table_methods;
 macro_rules! map_methods {
     (impl[$($generics:tt)*] $map:ty, ($key:ident, $value:ident), [$($weak:tt)*], [$($owned_key:tt)*]) => {
         impl<$($generics)*, S> $map {
-            /// Iterates over the values of the live entries. For a cache this does not count as a use.
+            /// Iterates over the values of the live entries.
             #[inline]
             pub fn values(&self) -> BaseIter<'_, $value, P::Flavour>
             where
@@ -198,7 +198,7 @@ macro_rules! map_methods {
         where
             $($owned_key)*
         {
-            /// Iterates over the live entries. For a cache this does not count as a use.
+            /// Iterates over the live entries.
             #[doc(alias = "items")]
             #[inline]
             pub fn iter(&self) -> BaseIter<'_, ($key, $value), P::Flavour>

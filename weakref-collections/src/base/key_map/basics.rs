@@ -12,7 +12,7 @@ use crate::entry::{ByBorrow, Compares, Half, Sought, WeakKey};
 use crate::flavour::Fits;
 use crate::load::{NoError, OwnError, SharedError};
 use crate::opted_in::OptedIn;
-use crate::pointer::{Pointer, Shared, Swept, Watched};
+use crate::pointer::{Eager, Pointer, Shared, Swept};
 use crate::table::{Table, Want};
 
 constructors!(
@@ -102,14 +102,12 @@ map_methods!(
     (P, V), [P: AsKey<V, W, H>], []
 );
 
-impl<P: Pointer, V: Fits<P::Flavour>, S, B, H: Values<V, Watched>>
-    BaseKeyMap<P, V, S, Watched, B, H>
-{
+impl<P: Pointer, V: Fits<P::Flavour>, S, B, H: Values<V, Eager>> BaseKeyMap<P, V, S, Eager, B, H> {
     /// Iterates over the shared refs of the live entries' keys.
     #[doc(alias("keyrefs", "iterkeyrefs"))]
     pub fn key_refs(&self) -> BaseIter<'_, P::Ref, P::Flavour>
     where
-        P: AsKey<V, Watched, H> + OptedIn,
+        P: AsKey<V, Eager, H> + OptedIn,
     {
         BaseIter(self.table.key_refs())
     }

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 
 use super::bounds::{ByEq, OwnedValues, Values};
 use crate::entry::Weakly;
-use crate::pointer::{Pointer, Watched};
+use crate::pointer::{Eager, Pointer};
 use crate::table::Table;
 
 /// The struct behind [`WeakKeyMap`](crate::WeakKeyMap), [`WeakIdentityMap`](crate::WeakIdentityMap) and
@@ -27,11 +27,11 @@ pub struct BaseKeyMap<
     P: Pointer,
     V,
     S = RandomState,
-    W = Watched,
+    W = Eager,
     B = ByEq,
     H: Values<V, W> = OwnedValues,
 > {
     pub(super) table: Table<P::Flavour, Weakly<P, W>, H::Half>,
     pub(super) hasher: S,
-    kind: PhantomData<fn() -> B>,
+    pub(super) kind: PhantomData<fn() -> B>,
 }

@@ -8,7 +8,7 @@ use crate::entry::{Compares, Half, Sought, WeakKey, owned};
 use crate::flavour::Fits;
 use crate::pointer::Pointer;
 use crate::removal::RemovalCause;
-use crate::table::Keep;
+use crate::table::WhichKey;
 
 /// For a map that owns its values.
 impl<P: Pointer, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, B: Compares<P::Target>>

@@ -7,9 +7,9 @@ use crate::base::common::{insertions, replace, weak_value_methods};
 use crate::entry::{Half, WeakKey, Weakly};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
-use crate::pointer::{Pointer, Watched, release};
+use crate::pointer::{Eager, Pointer, release};
 use crate::removal::RemovalCause;
-use crate::table::Keep;
+use crate::table::WhichKey;
 
 /// For a map whose values are weak too.
 impl<P: Pointer<Target: Hash + Eq>, Q: Pointer, S: BuildHasher, W: 'static>
@@ -44,11 +44,11 @@ impl<P: Pointer, Q: Pointer, S, W: 'static> BaseKeyMap<P, Q, S, W, ByEq, WeakVal
     weak_value_methods!((P, Q), [P: AsKey<Q, W, WeakValues>]);
 }
 
-impl<P: Pointer, Q: Pointer, S> BaseKeyMap<P, Q, S, Watched, ByEq, WeakValues> {
+impl<P: Pointer, Q: Pointer, S> BaseKeyMap<P, Q, S, Eager, ByEq, WeakValues> {
     /// Iterates over the shared refs of the live entries' values.
     pub fn value_refs(&self) -> BaseIter<'_, Q::Ref, P::Flavour>
     where
-        P: AsKey<Q, Watched, WeakValues>,
+        P: AsKey<Q, Eager, WeakValues>,
         Q: OptedIn,
     {
         BaseIter(self.table.value_refs())

@@ -3,7 +3,7 @@ use std::iter::FusedIterator;
 use super::BaseList;
 use crate::base::print_name;
 use crate::list::{AsMember, End, ListStorage, Span, Taken};
-use crate::pointer::{Pointer, Watched};
+use crate::pointer::{Eager, Pointer};
 
 /// An iterator over a list, from either end.
 ///
@@ -21,7 +21,7 @@ use crate::pointer::{Pointer, Watched};
 /// assert!(list.iter().map(|number| **number).eq([1, 2, 2, 1]));
 /// ```
 #[must_use = "iterators do nothing unless consumed"]
-pub struct ListIter<'a, P: Pointer, W: ListStorage<P> = Watched> {
+pub struct ListIter<'a, P: Pointer, W: ListStorage<P> = Eager> {
     pub(super) list: &'a BaseList<P, W>,
     pub(super) span: Span,
 }

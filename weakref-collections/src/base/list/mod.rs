@@ -8,7 +8,7 @@ use weakref_core::seam::WeakPointer;
 pub use self::iter::{ListIntoIter, ListIter};
 use super::traits::{collect_from, from_array, print_as, serialize_as};
 use crate::list::{AsMember, End, ListStorage, Places, Span};
-use crate::pointer::{Pointer, Swept, Watched, address};
+use crate::pointer::{Eager, Pointer, Swept, address};
 
 /// The struct behind [`WeakList`](crate::WeakList), which describes it.
 ///
@@ -20,7 +20,7 @@ use crate::pointer::{Pointer, Swept, Watched, address};
 /// let list: BaseList<Arc<Slotted<str>>> = WeakList::<Slotted<str>>::new();
 /// assert!(list.is_empty());
 /// ```
-pub struct BaseList<P: Pointer, W: ListStorage<P> = Watched>(
+pub struct BaseList<P: Pointer, W: ListStorage<P> = Eager>(
     W::Storage,
     // The compiler sizes a struct by its last field. Were that the storage, a type that ends in a list of
     // its own kind would send it round in a circle.

@@ -8,7 +8,7 @@ use crate::base::common::{constructors, whole_table_methods};
 use crate::base::{BaseIntoIter, BaseIter};
 use crate::entry::{ByBorrow, Compares, Half, Sought, WeakKey, owned};
 use crate::pointer::{Pointer, Swept};
-use crate::table::{Keep, Table};
+use crate::table::{Table, WhichKey};
 use crate::unwind::{after_dropping, found_or};
 
 constructors!(impl[P: Pointer, W: 'static, B] BaseSet<P, _, W, B>, [], [P: AsKey<(), W>]);
@@ -103,7 +103,7 @@ impl<P: Pointer<Target: Hash + Eq>, S: BuildHasher, W: 'static> BaseSet<P, S, W,
         P: AsKey<(), W>,
     {
         let key = WeakKey::<P, ByEq>::new(value, &self.hasher);
-        Some(self.table.insert(key, owned(()), Keep::NewKey)?.into_entry()?.0)
+        Some(self.table.insert(key, owned(()), WhichKey::New)?.into_entry()?.0)
     }
 
     /// The live member that equals `value`, or else `value`, which is then added.

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 
 use super::bounds::ByEq;
 use crate::entry::{Owned, Weakly};
-use crate::pointer::{Pointer, Watched};
+use crate::pointer::{Eager, Pointer};
 use crate::table::Table;
 
 /// The struct behind [`WeakSet`](crate::WeakSet) and [`WeakIdentitySet`](crate::WeakIdentitySet), which
@@ -22,8 +22,8 @@ use crate::table::Table;
 /// let set: BaseSet<Arc<Slotted<str>>> = WeakSet::<Slotted<str>>::new();
 /// assert!(set.is_empty());
 /// ```
-pub struct BaseSet<P: Pointer, S = RandomState, W = Watched, B = ByEq> {
+pub struct BaseSet<P: Pointer, S = RandomState, W = Eager, B = ByEq> {
     pub(super) table: Table<P::Flavour, Weakly<P, W>, Owned<()>>,
     pub(super) hasher: S,
-    kind: PhantomData<fn() -> B>,
+    pub(super) kind: PhantomData<fn() -> B>,
 }

@@ -1,29 +1,19 @@
 //! `Debug` for collections, whose members often lead back to them.
 
+use std::any::TypeId;
 use std::{fmt, ptr};
 
-use crate::base::bounds::{ByAddress, ByEq};
+use crate::base::bounds::ByEq;
 use crate::load::Running;
 
-/// What the collections that compare their keys in this way are called.
-pub trait Named {
-    const MAP: &str;
-    const SET: &str;
-}
-
-impl Named for ByEq {
-    const MAP: &str = "WeakKeyMap";
-    const SET: &str = "WeakSet";
-}
-
-impl Named for ByAddress {
-    const MAP: &str = "WeakIdentityMap";
-    const SET: &str = "WeakIdentitySet";
+/// The name of a collection whose keys are compared by `B`.
+pub(super) fn name_by<B: 'static>(by_eq: &'static str, by_address: &'static str) -> &'static str {
+    if TypeId::of::<B>() == TypeId::of::<ByEq>() { by_eq } else { by_address }
 }
 
 /// Prints `name` and then the members, or `{..}` if this collection is already being printed.
-pub(crate) fn print<C>(
-    collection: &C,
+pub(crate) fn print<T>(
+    collection: &T,
     name: &str,
     f: &mut fmt::Formatter<'_>,
     members: impl FnOnce(&mut fmt::Formatter<'_>) -> fmt::Result,

@@ -1,9 +1,9 @@
 use std::fmt::Debug;
 use std::hash::{BuildHasher, Hash};
 
-use super::debug::Named;
+use super::debug::name_by;
 use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
-use crate::base::bounds::{AsKey, AsValue, ByEq, Keeping, Values, WeakValues};
+use crate::base::bounds::{AsKey, AsValue, ByEq, Cloneable, Values, WeakValues};
 use crate::base::{BaseIntoIter, BaseIter, BaseKeyMap, BaseValueMap};
 use crate::entry::Compares;
 use crate::pointer::Pointer;
@@ -26,9 +26,12 @@ macro_rules! compare_entries {
     };
 }
 
-clone!(impl[K: Hash + Eq + Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, where);
+clone!(
+    impl[K: Hash + Eq + Clone, P: AsValue<K, W, H>, W: 'static, H: Cloneable<P, W>]
+    BaseValueMap<K, P, S, W, H>, H::RETENTION, where
+);
 compare_entries!(impl[K: Hash + Eq + Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, P);
-iterate!(impl[K: Clone, P: AsValue<K, W, C>, W: 'static, C: Keeping] BaseValueMap<K, P, S, W, C>, (K, P));
+iterate!(impl[K: Clone, P: AsValue<K, W, H>, W: 'static, H: Values<P, W>] BaseValueMap<K, P, S, W, H>, (K, P));
 consume!(impl[K: Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, (K, P));
 print_as!(
     impl[K: Clone + Debug, P: AsValue<K, W> + Debug, S, W: 'static] BaseValueMap<K, P, S, W>,
@@ -42,8 +45,8 @@ serialize_as!(
 macro_rules! collect_values {
     ([$($lifetime:tt)*] [$($key_bound:tt)*] $($rest:tt)*) => {
         collect_from!(
-            impl[$($lifetime)* K: Hash + Eq $($key_bound)*, P: AsValue<K, W, C>, S: BuildHasher, W: 'static, C: Keeping]
-            BaseValueMap<K, P, S, W, C>, $($rest)*
+            impl[$($lifetime)* K: Hash + Eq $($key_bound)*, P: AsValue<K, W, H>, S: BuildHasher, W: 'static, H: Values<P, W>]
+            BaseValueMap<K, P, S, W, H>, $($rest)*
         );
     };
 }
@@ -54,7 +57,7 @@ collect_values!(['a,][+ Clone] |map, (key, value): (&'a K, &'a P)| map.insert(ke
 
 clone!(
     impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>,
-    where Self: Extend<(P, V)>
+    (), where Self: Extend<(P, V)>
 );
 compare_entries!(
     impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B: Compares<P::Target>, H: Values<V, W>]
@@ -63,8 +66,8 @@ compare_entries!(
 iterate!(impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
 consume!(impl[P: AsKey<V, W, H>, V, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
 print_as!(
-    impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: Named] BaseKeyMap<P, V, S, W, B>,
-    B::MAP, debug_set, |map| map.table.printable_in_place()
+    impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: 'static] BaseKeyMap<P, V, S, W, B>,
+    name_by::<B>("WeakKeyMap", "WeakIdentityMap"), debug_set, |map| map.table.printable_in_place()
 );
 serialize_as!(
     impl[P: AsKey<V, W>, V: Clone, S, W: 'static, B] BaseKeyMap<P, V, S, W, B>,

@@ -127,7 +127,7 @@ macro_rules! consume {
 use consume;
 
 macro_rules! clone {
-    (impl[$($generics:tt)*] $collection:ty, where $($bounds:tt)*) => {
+    (impl[$($generics:tt)*] $collection:ty, $retention:expr, where $($bounds:tt)*) => {
         /// The clone holds the same objects weakly. It has no listener. A map that loads exclusively
         /// panics, since the two would each make an instance of a key.
         impl<$($generics)*, S: BuildHasher + Clone> Clone for $collection
@@ -140,7 +140,8 @@ macro_rules! clone {
                     "weakref: a clone of a map that loads exclusively would load its keys a second time; \
                      share the map in an `Arc` or `Rc`"
                 );
-                let mut clone = Self::with_hasher(self.hasher.clone());
+                let table = crate::table::Table::new($retention);
+                let mut clone = Self { table, hasher: self.hasher.clone(), kind: self.kind };
                 Extend::extend(&mut clone, self);
                 clone
             }

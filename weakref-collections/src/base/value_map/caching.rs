@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::BaseValueMap;
-use crate::base::bounds::{AsValue, Cached};
+use crate::base::bounds::{AsValue, SoftCacheValues};
 use crate::cache::{CacheState, CacheStats};
 use crate::entry::{BorrowedKey, Half};
 use crate::flavour::{Fits, Flavour};
@@ -14,7 +14,7 @@ use crate::removal::Age;
 use crate::table::Table;
 
 /// Making a cache. A plain map's `new` takes no capacity.
-impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, Cached> {
+impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, SoftCacheValues> {
     /// Makes a cache that keeps the values of up to `capacity` entries alive.
     ///
     /// It prefers values that are used again to values that are merely new, so that a run of keys which are
@@ -38,7 +38,7 @@ impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, Cached> {
 }
 
 /// What only a cache has.
-impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
+impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
     /// Makes a cache as `new` does, which hashes keys with `hasher`.
     #[must_use]
     pub fn with_hasher(capacity: u64, hasher: S) -> Self {
@@ -75,7 +75,7 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     pub fn with_time_to_idle(mut self, limit: Duration) -> Self
     where
         W: 'static,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_limit(Age::Idle, limit);
         self
@@ -91,7 +91,7 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     pub fn with_time_to_live(mut self, limit: Duration) -> Self
     where
         W: 'static,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_limit(Age::Expired, limit);
         self
@@ -119,7 +119,7 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     pub fn set_capacity(&self, capacity: u64)
     where
         W: 'static,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_capacity(capacity);
     }
@@ -141,7 +141,7 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
     pub fn release_all(&self)
     where
         W: 'static,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.release_all();
     }
@@ -149,14 +149,14 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, Cached> {
 
 /// What only a cache does with its entries.
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
-    BaseValueMap<K, P, S, W, Cached>
+    BaseValueMap<K, P, S, W, SoftCacheValues>
 {
     /// Lets go of the value for `key`, and tells whether the cache was holding it under that key.
     /// If it is in use elsewhere, it is still found.
     pub fn release<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.release(BorrowedKey::new(key, &self.hasher))
     }
@@ -168,7 +168,7 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
     #[doc(alias = "run_pending_tasks")]
     pub fn expire(&self)
     where
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.expire();
     }
@@ -177,13 +177,13 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
     pub fn peek<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<P>
     where
         K: Borrow<Q>,
-        P: AsValue<K, W, Cached>,
+        P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.read(BorrowedKey::new(key, &self.hasher), |_, value| value.copy())
     }
 }
 
-impl<K, P: Pointer, S, W> fmt::Debug for BaseValueMap<K, P, S, W, Cached> {
+impl<K, P: Pointer, S, W> fmt::Debug for BaseValueMap<K, P, S, W, SoftCacheValues> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SoftCache")
             .field("capacity", &self.capacity())

@@ -2,29 +2,34 @@ use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 
 use super::BaseValueMap;
-use crate::base::bounds::{AsValue, Keeping};
+use crate::base::bounds::{AsValue, Values};
 use crate::base::common::{loaders, reloaders};
 use crate::entry::{BorrowedKey, OwnedKey};
 use crate::flavour::Fits;
 use crate::load::{NoError, OwnError, SharedError};
-use crate::pointer::{Pointer, Shared, Watched};
+use crate::pointer::{Eager, Pointer, Shared};
 use crate::table::Want;
 
 /// Loading.
-impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
-    BaseValueMap<K, P, S, W, C>
+impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, H: Values<P, W>>
+    BaseValueMap<K, P, S, W, H>
 {
     loaders!(
         get_or_insert_with, try_get_or_insert_with, try_get_or_insert_shared,
         get_or_insert_async, try_get_or_insert_async, try_get_or_insert_shared_async;
-        [] K => OwnedKey<K>, P, [P: AsValue<K, W, C>]
+        [] K => OwnedKey<K>, P, [P: AsValue<K, W, H>]
     );
-    reloaders!(K => OwnedKey<K>, P, [P: AsValue<K, W, C>]);
+    reloaders!(K => OwnedKey<K>, P, [P: AsValue<K, W, H>]);
 }
 
 /// Loading in batches.
-impl<K: Hash + Eq + Clone + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
-    BaseValueMap<K, P, S, W, C>
+impl<
+    K: Hash + Eq + Clone + Fits<P::Flavour>,
+    P: Pointer,
+    S: BuildHasher,
+    W: 'static,
+    H: Values<P, W>,
+> BaseValueMap<K, P, S, W, H>
 {
     /// The value for each of `keys`, in their order. One call of `load` fetches those that are missing.
     ///
@@ -61,7 +66,7 @@ impl<K: Hash + Eq + Clone + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'st
         load: impl FnMut(Vec<K>) -> Result<I, E>,
     ) -> Result<Vec<Option<P>>, E>
     where
-        P: AsValue<K, W, C>,
+        P: AsValue<K, W, H>,
     {
         self.table.load_many((Vec::from_iter(keys), &self.hasher), load)
     }
@@ -81,7 +86,7 @@ impl<K: Hash + Eq + Clone + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'st
         load: impl FnMut(Vec<K>) -> L,
     ) -> impl Future<Output = Result<Vec<Option<P>>, E>>
     where
-        P: AsValue<K, W, C>,
+        P: AsValue<K, W, H>,
     {
         self.table.load_many_async((Vec::from_iter(keys), &self.hasher), load)
     }
@@ -98,19 +103,19 @@ impl<K: Hash + Eq + Clone + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'st
 /// let shout = shouts.get_or_insert_with_by("hello", || Slotted::new_str("HELLO"));
 /// assert_eq!(shouts.get("hello"), Some(shout));
 /// ```
-impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, C: Keeping>
-    BaseValueMap<K, P, S, W, C>
+impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, H: Values<P, W>>
+    BaseValueMap<K, P, S, W, H>
 {
     loaders!(
         get_or_insert_with_by, try_get_or_insert_with_by, try_get_or_insert_shared_by,
         get_or_insert_async_by, try_get_or_insert_async_by, try_get_or_insert_shared_async_by;
         [Q] &Q => BorrowedKey<'_, Q, K>, P,
-        [K: Borrow<Q>, Q: ToOwned<Owned = K> + Hash + Eq + ?Sized, P: AsValue<K, W, C>]
+        [K: Borrow<Q>, Q: ToOwned<Owned = K> + Hash + Eq + ?Sized, P: AsValue<K, W, H>]
     );
 }
 
-impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, C: Keeping>
-    BaseValueMap<K, P, S, Watched, C>
+impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, H: Values<P, Eager>>
+    BaseValueMap<K, P, S, Eager, H>
 {
     /// Makes every load also wait until the key's previous value is wholly destroyed, so that a
     /// resource such as a locked file is never open twice.
@@ -145,7 +150,7 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, C: Keeping>
     pub fn with_exclusive_loading(mut self) -> Self
     where
         K: Clone,
-        P: AsValue<K, Watched, C>,
+        P: AsValue<K, Eager, H>,
     {
         self.table.load_exclusively();
         for (key, value) in self.iter() {

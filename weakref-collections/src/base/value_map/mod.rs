@@ -9,13 +9,17 @@ mod caching;
 use std::hash::RandomState;
 use std::marker::PhantomData;
 
-use super::bounds::{Keeping, Uncached};
+use super::bounds::{Values, WeakValues};
 use crate::entry::Owned;
-use crate::pointer::{Pointer, Watched};
+use crate::pointer::{Eager, Pointer};
 use crate::table::Table;
 
-type Entries<K, P, W, C> =
-    Table<<P as Pointer>::Flavour, Owned<K>, <C as Keeping>::Half<P, W>, <C as Keeping>::State<P>>;
+type ValueTable<K, P, W, H> = Table<
+    <P as Pointer>::Flavour,
+    Owned<K>,
+    <H as Values<P, W>>::Half,
+    <H as Values<P, W>>::Retention,
+>;
 
 /// The struct behind [`WeakValueMap`](crate::WeakValueMap) and `SoftCache`, which describe it.
 ///
@@ -27,8 +31,8 @@ type Entries<K, P, W, C> =
 /// let map: BaseValueMap<u8, Arc<Slotted<str>>> = WeakValueMap::<u8, Slotted<str>>::new();
 /// assert!(map.is_empty());
 /// ```
-pub struct BaseValueMap<K, P: Pointer, S = RandomState, W = Watched, C: Keeping = Uncached> {
-    pub(super) table: Entries<K, P, W, C>,
+pub struct BaseValueMap<K, P: Pointer, S = RandomState, W = Eager, H: Values<P, W> = WeakValues> {
+    pub(super) table: ValueTable<K, P, W, H>,
     pub(super) hasher: S,
-    kind: PhantomData<()>,
+    pub(super) kind: PhantomData<()>,
 }
