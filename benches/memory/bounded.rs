@@ -118,10 +118,16 @@ fn publish_bounds() {
         let value = object(0);
         bounds(|| soft_cache(10), 2 * MILLION, |cache, key| drop(cache.insert(key, &value)))
     });
-    table.row("A million values of weight 1, then 100 that weigh a tenth of the capacity", || {
+    table.row("A million values of weight 1, then ten that fill the cache, 100 times over", || {
         let new = || soft_cache::<Object>(MILLION).with_weigher(|value| value.0);
-        let value = |key| object(if key < MILLION { 1 } else { MILLION / 10 });
-        bounds(new, MILLION + 100, |cache, key| drop(cache.insert(key, &value(key))))
+        bounds(new, MILLION + 2_000, |cache, turn| {
+            // Each heavy key comes twice running, so that any policy takes it for worth keeping.
+            let (key, weight) = match turn.checked_sub(MILLION) {
+                None => (turn, 1),
+                Some(later) => (MILLION + later / 2 % 10, MILLION / 10),
+            };
+            cache.get_or_insert_with(key, || object(weight));
+        })
     });
     table.publish();
 }

@@ -122,7 +122,9 @@ fn print_details(rows: &[&Row], count: u64) {
     let lines = on_every_core(rows, |row| {
         let line = |(name, profile): (String, Profile)| {
             let path = directory.join(file_name(&format!("{} {name}", row.name)));
-            fs::write(path, &profile.0).expect("the directory is writable");
+            // callgrind_annotate would charge a call that began before the count with all that it did.
+            fs::write(path, profile.0.replace("\ncalls=0 ", "\ncalls=1 "))
+                .expect("the directory is writable");
             let each = |total: f64| total / row.operations_for(count) as f64;
             [
                 name,

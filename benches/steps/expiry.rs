@@ -59,17 +59,16 @@ fn expire_all(expiry: Expiry, count: u64) {
     assert_eq!(freed_by(|| counted(&mut || cache.expire())), count);
 }
 
-/// The most values that one look-up, load, insertion or `len` frees.
+/// The most values that one look-up, load or insertion frees.
 pub fn most_freed_by_a_call(expiry: Expiry, count: u64) -> u64 {
     let cache = overdue(expiry, count);
     let call = |turn: u64| {
         // From the newest down, so that a call meets an expired key of its own as well.
         let key = count - 1 - turn;
-        match turn % 4 {
+        match turn % 3 {
             0 => _ = cache.get(&key),
             1 => _ = cache.get_or_insert_with(key, value),
-            2 => _ = cache.insert(key, &value()),
-            _ => _ = cache.len(),
+            _ => _ = cache.insert(key, &value()),
         }
     };
     (0..ORDINARY_CALLS).map(|turn| freed_by(|| call(turn))).max().expect("it makes calls")
