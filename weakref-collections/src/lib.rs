@@ -61,7 +61,7 @@ mod opted_in;
 
 mod entry;
 
-mod shard;
+mod entries;
 
 mod load;
 

@@ -9,7 +9,7 @@ pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};
 pub use crate::platform::hints::{prefetch, rarely};
 pub use crate::platform::sync;
 pub use crate::platform::threads::{Padded, thread_number};
-pub use crate::raw::cell::{Cell, Contents, Owner, PARTS, part_of, token_in};
+pub use crate::raw::cell::{Contents, Owner, SHARDS, Shards, shard_of, token_in};
 pub use crate::raw::lock::{Lock, Mutex};
 pub use crate::raw::registration::Registrar;
 pub use crate::schedule::{

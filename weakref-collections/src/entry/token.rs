@@ -40,7 +40,7 @@ impl Token {
         self.hash_bits() == other.hash_bits()
     }
 
-    /// The low bits pick a bucket and the top ones a cell's part, so the table's tag, which is the top
+    /// The low bits pick a bucket and the top ones a shard, so the table's tag, which is the top
     /// of a `usize`, must depend on all of them.
     #[inline]
     pub(crate) fn table_hash(self) -> u64 {
@@ -51,7 +51,7 @@ impl Token {
         Self(u64::from(self.hash_bits()) | u64::from(number % (1 << TWIN_BITS)) << TWIN_SHIFT)
     }
 
-    /// What the key's slot is registered under. It also picks the part of a cell.
+    /// What the key's slot is registered under. It also picks the shard.
     #[inline]
     pub(crate) fn key_notice(self) -> u64 {
         self.0
@@ -67,7 +67,7 @@ impl Token {
 mod tests {
     use std::collections::HashSet;
 
-    use weakref_core::seam::part_of;
+    use weakref_core::seam::shard_of;
 
     use super::Token;
 
@@ -77,9 +77,9 @@ mod tests {
     }
 
     #[test]
-    fn the_tokens_of_one_part_use_every_tag() {
+    fn the_tokens_of_one_shard_use_every_tag() {
         let tokens = (0..200_000).map(Token::of_hash);
-        assert_eq!(count_tags(tokens.filter(|token| part_of(token.key_notice()) == 0)), 128);
+        assert_eq!(count_tags(tokens.filter(|token| shard_of(token.key_notice()) == 0)), 128);
     }
 
     #[test]

@@ -106,8 +106,9 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
         static SUBSCRIPTIONS: AtomicU64 = AtomicU64::new(0);
 
         let slot = P::slot(receiver);
-        let cell = self.0.get().unwrap_or_else(|| self.0.init(|| Roster(F::share(Places::new()))));
-        cell.write(0, |roster, registrar| {
+        let shards =
+            self.0.get().unwrap_or_else(|| self.0.init(|| Roster(F::share(Places::new()))));
+        shards.write(0, |roster, registrar| {
             let id = SUBSCRIPTIONS.fetch_add(1, Relaxed);
             F::make_mut(&mut roster.0).push(id, subscriber);
             slot.inspect(|slot| _ = registrar.register(slot, id));
@@ -117,8 +118,8 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
 
     pub(crate) fn unsubscribe(&self, Subscription(id): Subscription) -> bool {
         let mut removed = None;
-        if let Some(cell) = self.0.get() {
-            cell.write(0, |roster, registrar| {
+        if let Some(shards) = self.0.get() {
+            shards.write(0, |roster, registrar| {
                 removed = roster.on_notice(id, registrar);
                 removed.iter().for_each(|subscriber| subscriber.unregister(id, registrar));
             });
@@ -132,8 +133,8 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
         &self,
         mut call: impl FnMut(Subscription, &F::Subscriber<E>) -> bool,
     ) -> usize {
-        let Some(cell) = self.0.get() else { return 0 };
-        let seats = cell.read(0, |roster| roster.0.clone());
+        let Some(shards) = self.0.get() else { return 0 };
+        let seats = shards.read(0, |roster| roster.0.clone());
         let count = seats.iter().filter(|&(id, seat)| call(Subscription(id), seat)).count();
         // If the places have been replaced, these may be the last owner of those who left.
         if let Some(seats) = F::into_inner(seats) {
@@ -143,7 +144,7 @@ impl<F: Flavour, E: ?Sized> Emitter<F, E> {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.get().map_or(0, |cell| cell.read(0, |roster| roster.0.len()))
+        self.0.get().map_or(0, |shards| shards.read(0, |roster| roster.0.len()))
     }
 }
 

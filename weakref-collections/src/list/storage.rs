@@ -1,6 +1,6 @@
 //! Where a list keeps its places. No user code runs under either lock.
 //!
-//! A watched list needs a cell, which its members' slots can name. A swept one has its lock in itself,
+//! An eager list needs `Shards`, which its members' slots can name. A swept one has its lock in itself,
 //! and so makes one allocation and asks nothing of its members, as a `Vec` does.
 
 #![expect(clippy::declare_interior_mutable_const, reason = "each list starts as a copy of `EMPTY`")]
@@ -85,7 +85,7 @@ impl<P: Tracked<Eager, Flavour: Shares<Members<P>>>> AsMember<Eager> for P {
         owner: &Owner<P::Flavour, Members<P>>,
         read: impl FnOnce(&Places<P::Weak>) -> Option<R>,
     ) -> Option<R> {
-        owner.get()?.peek(0, |members| read(&members.0))
+        owner.get()?.read_unscoped(0, |members| read(&members.0))
     }
 
     #[inline]
@@ -94,8 +94,8 @@ impl<P: Tracked<Eager, Flavour: Shares<Members<P>>>> AsMember<Eager> for P {
         make: bool,
         write: impl FnOnce(&mut Places<P::Weak>, Option<&mut Registrar<'_, P::Flavour>>) -> Option<R>,
     ) -> Option<R> {
-        let cell = owner.get().or_else(|| make.then(|| owner.init(|| Members(Places::new()))))?;
-        cell.write(0, |members, registrar| write(&mut members.0, Some(registrar)))
+        let shards = owner.get().or_else(|| make.then(|| owner.init(|| Members(Places::new()))))?;
+        shards.write(0, |members, registrar| write(&mut members.0, Some(registrar)))
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! The loads in progress beside one shard, the leases that exclusive loads must outlast, and the callers
+//! The loads in progress in one shard, the leases that exclusive loads must outlast, and the callers
 //! that wait for either. Only this module knows their states. Nothing here locks a table.
 
 mod batch;
@@ -10,7 +10,7 @@ mod running;
 
 use std::mem;
 
-use weakref_core::seam::{PARTS, Pledge, Registrar, part_of, rarely};
+use weakref_core::seam::{Pledge, Registrar, SHARDS, rarely, shard_of};
 
 pub(crate) use self::batch::{Batch, Item};
 use self::chains::{Record, State};
@@ -208,15 +208,15 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
         let Records { chains, copy_key, same_key, ids, .. } = self.records();
-        let mut parts: Vec<Self> = (0..PARTS).map(|_| Self::IDLE).collect();
+        let mut shards: Vec<Self> = (0..SHARDS).map(|_| Self::IDLE).collect();
         for record in chains.take_all() {
-            parts[part_of(record.id)].records().put(record);
+            shards[shard_of(record.id)].records().put(record);
         }
-        for part in &mut parts {
-            part.edit(|records| {
+        for shard in &mut shards {
+            shard.edit(|records| {
                 (records.copy_key, records.same_key, records.ids) = (*copy_key, *same_key, *ids)
             });
         }
-        parts
+        shards
     }
 }

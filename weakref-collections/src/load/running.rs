@@ -9,14 +9,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::{Context, Poll};
 
-/// A cell's address and the id of a load in it, a cache's address and that of a value being weighed, or
+/// A table's address and the id of a load in it, a cache's address and that of a value being weighed, or
 /// the address of a collection being printed and zero.
 pub(crate) type LoadId = (usize, u64);
 
 /// What stands for a load while its async loader is dropped, or its batch is stored. No id has this bit.
 const ENDING: u64 = 1 << 63;
 
-/// The loads of one cell that a caller is running.
+/// The loads of one table that a caller is running.
 #[derive(Clone)]
 pub(crate) enum Loader {
     One(LoadId),
@@ -25,8 +25,11 @@ pub(crate) enum Loader {
 }
 
 impl Loader {
-    pub(crate) fn batch(cell: usize, most: usize) -> Self {
-        Self::Batch(cell, (0..(2 * most).next_power_of_two()).map(|_| AtomicU64::new(0)).collect())
+    pub(crate) fn batch(shards: usize, most: usize) -> Self {
+        Self::Batch(
+            shards,
+            (0..(2 * most).next_power_of_two()).map(|_| AtomicU64::new(0)).collect(),
+        )
     }
 
     /// Where a batch has this id, or would put it.
@@ -47,11 +50,11 @@ impl Loader {
         self.place(id).inspect(|place| place.store(u64::MAX, Relaxed));
     }
 
-    fn includes(&self, (cell, id): LoadId) -> bool {
+    fn includes(&self, (shards, id): LoadId) -> bool {
         match self {
-            Self::One(own) => *own == (cell, id),
+            Self::One(own) => *own == (shards, id),
             Self::Batch(own, _) => {
-                *own == cell && self.place(id).is_some_and(|it| it.load(Relaxed) != 0)
+                *own == shards && self.place(id).is_some_and(|it| it.load(Relaxed) != 0)
             }
         }
     }
@@ -88,13 +91,13 @@ impl Running {
     /// A batch has no room in the outermost place, so it goes inside a load that names nothing.
     #[inline]
     fn enter_as(loader: &Loader, stage: u64) -> (Option<Self>, Self) {
-        let &Loader::One((cell, id)) = loader else {
+        let &Loader::One((shards, id)) = loader else {
             let outer = Self::enter((0, 0));
             DEPTH.with(|depth| depth.set(depth.get() + 1));
             edit_nested(|nested| nested.push((loader.clone(), stage)));
             return (Some(Self(PhantomData)), outer);
         };
-        (None, Self::enter((cell, id | stage)))
+        (None, Self::enter((shards, id | stage)))
     }
 
     #[inline]
@@ -113,14 +116,14 @@ impl Running {
     }
 
     /// A task can wait for a load that this thread is ending, but a blocking call cannot.
-    pub(crate) fn rules_out_wait((cell, id): LoadId, blocks: bool) -> bool {
-        Self::includes((cell, id)) || (blocks && Self::includes((cell, id | ENDING)))
+    pub(crate) fn rules_out_wait((shards, id): LoadId, blocks: bool) -> bool {
+        Self::includes((shards, id)) || (blocks && Self::includes((shards, id | ENDING)))
     }
 
-    pub(crate) fn includes((cell, id): LoadId) -> bool {
-        let is_it = |(loader, stage): &(Loader, u64)| loader.includes((cell, id ^ stage));
+    pub(crate) fn includes((shards, id): LoadId) -> bool {
+        let is_it = |(loader, stage): &(Loader, u64)| loader.includes((shards, id ^ stage));
         Self::is_any()
-            && (OUTERMOST.with(Cell::get) == (cell, id)
+            && (OUTERMOST.with(Cell::get) == (shards, id)
                 || NESTED.with(|it| it.borrow().iter().any(is_it)))
     }
 }

@@ -2,45 +2,45 @@
 
 use weakref_core::seam::{Pledge, Registrar};
 
-use super::part::Part;
 use super::retention::Retention;
+use super::shard::Shard;
 use super::{Houses, Table};
+use crate::entries::{Bucket, Entries, WhichKey};
 use crate::entry::{Entry, Half, Incoming, NewKey, Owned, Probe, Removed, owned};
 use crate::flavour::Fits;
 use crate::load::Verdict;
 use crate::removal::{Age, RemovalCause};
-use crate::shard::{Bucket, Shard, WhichKey};
 use crate::unwind::{after_dropping, found_or};
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
     /// Stores a value in place of the key's entry, if it has one, and gives the value that was alive.
     pub(super) fn put<'a>(
         &self,
-        (shard, found): (&mut Shard<F, K, V>, Option<Bucket>),
+        (entries, found): (&mut Entries<F, K, V>, Option<Bucket>),
         (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
         (value, now): (&mut Incoming<'_, F, V>, u64),
         registrar: &mut Registrar<'_, F>,
     ) -> (Bucket, Option<Removed<F, K, V>>) {
         if let Some(bucket) = found {
             // It may have expired while a loader ran.
-            let has_expired = self.retention.age(&shard.at(bucket).value, now) == Age::Expired;
+            let has_expired = self.retention.age(&entries.at(bucket).value, now) == Age::Expired;
             self.retention
-                .leave(shard.at(bucket), if has_expired { Age::Expired } else { Age::Fresh });
-            if let Some(mut replaced) = shard.overwrite(bucket, key, value, keep, registrar) {
+                .leave(entries.at(bucket), if has_expired { Age::Expired } else { Age::Fresh });
+            if let Some(mut replaced) = entries.overwrite(bucket, key, value, keep, registrar) {
                 has_expired.then(|| replaced.cause = RemovalCause::Expired);
                 return (bucket, Some(replaced));
             }
-            drop(shard.take_out(bucket, None, RemovalCause::Died, registrar));
+            drop(entries.take_out(bucket, None, RemovalCause::Died, registrar));
         }
-        shard.evict_dead_keys(key.hash(), registrar);
-        (shard.add(key.hash(), key.supply(), value, registrar), None)
+        entries.evict_dead_keys(key.hash(), registrar);
+        (entries.add(key.hash(), key.supply(), value, registrar), None)
     }
 
     /// Like `put`, for a value that overtakes the key's loads.
     #[inline(never)]
     fn overtake<'a>(
         &self,
-        (Part { shard, loads }, found): (&mut Part<F, K, V>, Option<Bucket>),
+        (Shard { entries, loads }, found): (&mut Shard<F, K, V>, Option<Bucket>),
         (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
         (value, now): (&mut Incoming<'_, F, V>, u64),
         registrar: &mut Registrar<'_, F>,
@@ -51,7 +51,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
             loads.disown(key, Verdict::Overtaken, registrar);
         });
         let (stored, mut no_pledge) =
-            (self.put((shard, found), (key, keep), (value, now), registrar), Pledge::NONE);
+            (self.put((entries, found), (key, keep), (value, now), registrar), Pledge::NONE);
         loads.announce_value(key.hash(), &mut no_pledge, (|| None, 0), registrar);
         stored
     }
@@ -68,22 +68,24 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         value.key_slot = key.slot();
         let (hash, now, mut stored) = (key.hash(), self.freshen(key.hash()), None);
         let mut admission = C::Admission::default();
-        let present = self.cell().write(hash.key_notice(), |part, registrar| {
-            let Part { shard, loads } = part;
-            let has_room = loads.is_clear(hash) && (!shard.is_full() || shard.make_room_for(hash));
+        let present = self.shards().write(hash.key_notice(), |shard, registrar| {
+            let Shard { entries, loads } = shard;
+            let has_room =
+                loads.is_clear(hash) && (!entries.is_full() || entries.make_room_for(hash));
             let bucket = match has_room
-                .then(|| shard.try_add(hash, || Some(key.supply()), value, registrar))
+                .then(|| entries.try_add(hash, || Some(key.supply()), value, registrar))
             {
                 Some(Some(bucket)) => bucket,
                 _ => {
-                    let found = shard.find(key);
-                    if let present @ Some(_) = found.and_then(|bucket| read(shard.at(bucket), now))
+                    let found = entries.find(key);
+                    if let present @ Some(_) =
+                        found.and_then(|bucket| read(entries.at(bucket), now))
                     {
                         return present;
                     }
                     let bucket;
                     (bucket, *replaced) = self.overtake(
-                        (part, found),
+                        (shard, found),
                         (key, keep),
                         (value, now),
                         &mut registrar.reborrow(),
@@ -92,8 +94,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
                 }
             };
             if let Some(strong) = value.strong.filter(|_| V::MAY_OWN) {
-                stored = Some((part.shard.at(bucket).token, strong));
-                C::admit(self, part, (bucket, strong), now, &mut admission);
+                stored = Some((shard.entries.at(bucket).token, strong));
+                C::admit(self, shard, (bucket, strong), now, &mut admission);
             }
             None
         });
@@ -161,9 +163,9 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: Fits<F>> Table<F, K, Owned<T>> {
         change: impl FnOnce(&mut T) -> R,
     ) -> Option<R> {
         let (mut probe, mut change) = (probe, Some(change));
-        let result = self.write(&mut probe, |part, probe, _| {
-            let bucket = part.shard.find(probe)?;
-            Some(change.take()?(&mut part.shard.at_mut(bucket).value.0))
+        let result = self.write(&mut probe, |shard, probe, _| {
+            let bucket = shard.entries.find(probe)?;
+            Some(change.take()?(&mut shard.entries.at_mut(bucket).value.0))
         });
         after_dropping((probe, change), result)
     }
@@ -176,20 +178,20 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: Fits<F>> Table<F, K, Owned<T>> {
     ) -> R {
         let mut change = Some(change);
         let mut change = |value: &mut T| change.take().expect("a value is changed once")(value);
-        let changed = self.write(&mut key, |Part { shard, .. }, key, _| {
-            shard.find(key).map(|bucket| change(&mut shard.at_mut(bucket).value.0))
+        let changed = self.write(&mut key, |Shard { entries, .. }, key, _| {
+            entries.find(key).map(|bucket| change(&mut entries.at_mut(bucket).value.0))
         });
         if let Some(result) = changed {
             return after_dropping((key, make), result);
         }
         let mut made = owned(make());
         made.key_slot = key.slot();
-        let result = self.cell().write(key.hash().key_notice(), |part, registrar| {
-            let bucket = part.shard.find(&mut key).unwrap_or_else(|| {
-                self.overtake((part, None), (&mut key, WhichKey::First), (&mut made, 0), registrar)
+        let result = self.shards().write(key.hash().key_notice(), |shard, registrar| {
+            let bucket = shard.entries.find(&mut key).unwrap_or_else(|| {
+                self.overtake((shard, None), (&mut key, WhichKey::First), (&mut made, 0), registrar)
                     .0
             });
-            change(&mut part.shard.at_mut(bucket).value.0)
+            change(&mut shard.entries.at_mut(bucket).value.0)
         });
         after_dropping((key, made), result)
     }

@@ -44,7 +44,7 @@ where
         open.iter().for_each(|&(index, _)| C::tidy(self, Reach::Twins(items[index].hash), now));
         open.sort_unstable_by_key(|&(index, _)| index);
         own.reserve(open.len());
-        *loader = Loader::batch(load_id(self.cell(), 0).0, open.len());
+        *loader = Loader::batch(load_id(self.shards(), 0).0, open.len());
         Running::inside(loader, || {
             for (index, wait) in open.drain(..) {
                 let (item, mut no_pledge) = (&mut items[index], Pledge::NONE);

@@ -6,25 +6,25 @@
 use std::ptr;
 use std::time::Duration;
 
-use weakref_core::seam::{Registrar, is_in_callback, part_of, release};
+use weakref_core::seam::{Registrar, is_in_callback, release, shard_of};
 
-use super::part::Part;
 use super::retention::{Reach, Retention};
+use super::shard::Shard;
 use super::{Houses, Table};
 use crate::cache::{CacheState, Held, Retained};
+use crate::entries::Bucket;
 use crate::entry::{Entry, Half, Owned, Probe, Removed, Token};
 use crate::flavour::Fits;
 use crate::load::{AWAITED, Event, Running};
 use crate::pointer::{Pointer, Tracked, address};
 use crate::removal::{Age, RemovalCause};
-use crate::shard::Bucket;
 use crate::unwind::{after_dropping, or_on_panic};
 
 /// How many entries that are due one call visits in passing.
 const FEW: usize = 4;
 
 type Cache<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>, CacheState<P>>;
-type Locked<K, P, W> = Part<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>;
+type Locked<K, P, W> = Shard<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>;
 type Gone<K, P, W> = Option<Removed<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>>;
 
 /// What is left to do once a new entry's lock is released.
@@ -82,21 +82,21 @@ where
     #[inline(always)]
     fn admit(
         table: &Cache<K, P, W>,
-        part: &mut Locked<K, P, W>,
+        shard: &mut Locked<K, P, W>,
         (bucket, strong): (Bucket, &P),
         now: u64,
         admission: &mut Self::Admission,
     ) {
         let (cache, mut victim) = (&table.retention, None);
-        let Entry { token, value, .. } = part.shard.at_mut(bucket);
+        let Entry { token, value, .. } = shard.entries.at_mut(bucket);
         let hash = token.hash_bits();
         cache.time(value, strong, now);
         admission.is_admitted = cache.weigher.is_none()
-            && !part.loads.is_exclusive()
+            && !shard.loads.is_exclusive()
             && cache.admit((hash, value), (1, now, true), |held| victim = Some(held));
         let Some(victim) = victim else { return };
-        if !table.cell().is_split() || part_of(victim.hash.into()) == part_of(hash.into()) {
-            admission.unused = Cache::take_if_unused(part, victim);
+        if !table.shards().is_split() || shard_of(victim.hash.into()) == shard_of(hash.into()) {
+            admission.unused = Cache::take_if_unused(shard, victim);
         }
         admission.victim = admission.unused.is_none().then_some(victim);
     }
@@ -151,10 +151,10 @@ where
             &mut Registrar<'_, P::Flavour>,
         ) -> Gone<K, P, W>,
     ) -> bool {
-        let gone = self.cell().write(hash.key_notice(), |part, registrar| {
-            let bucket = part.shard.twins(hash).find(|&twin| is_it(part.shard.at(twin)))?;
-            let gone = visit(part, bucket, registrar);
-            part.shard.shrink_if_sparse();
+        let gone = self.shards().write(hash.key_notice(), |shard, registrar| {
+            let bucket = shard.entries.twins(hash).find(|&twin| is_it(shard.entries.at(twin)))?;
+            let gone = visit(shard, bucket, registrar);
+            shard.entries.shrink_if_sparse();
             Some(gone)
         });
         gone.is_some()
@@ -168,19 +168,19 @@ where
     /// too many such keys.
     fn loosen(
         &self,
-        part: &mut Locked<K, P, W>,
+        shard: &mut Locked<K, P, W>,
         bucket: Bucket,
         age: Age,
         registrar: &mut Registrar<'_, P::Flavour>,
     ) -> Gone<K, P, W> {
         let (cache, mut gone) = (&self.retention, Removed::new(None, None));
-        let Entry { token, value, .. } = part.shard.at_mut(bucket);
+        let Entry { token, value, .. } = shard.entries.at_mut(bucket);
         value.stay()?;
         let strong = gone.value_hold.insert(value.hold()?);
         let slot = P::slot(strong);
         cache.leave(token.hash_bits(), value, age);
-        if !part.loads.is_exclusive() && !cache.has_room_for_key(value, strong) {
-            return Some(part.shard.take_out(bucket, None, RemovalCause::Removed, registrar));
+        if !shard.loads.is_exclusive() && !cache.has_room_for_key(value, strong) {
+            return Some(shard.entries.take_out(bucket, None, RemovalCause::Removed, registrar));
         }
         value.loosen();
         slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
@@ -190,12 +190,12 @@ where
 
     /// A listener must wait for the value's destructor, so it hears from the slot.
     #[inline(always)]
-    fn take_if_unused(part: &mut Locked<K, P, W>, held: Held) -> Option<(K, P)> {
-        if part.shard.listener.is_some() {
+    fn take_if_unused(shard: &mut Locked<K, P, W>, held: Held) -> Option<(K, P)> {
+        if shard.entries.listener.is_some() {
             return None;
         }
         let entry =
-            part.shard.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)?;
+            shard.entries.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)?;
         Some((entry.key.0, entry.value.into_held()?))
     }
 
@@ -207,7 +207,10 @@ where
 
     #[inline(never)]
     fn evict(&self, victim: Held) {
-        match self.cell().poke(victim.hash.into(), |part, _| Self::take_if_unused(part, victim)) {
+        match self
+            .shards()
+            .write_unscoped(victim.hash.into(), |shard, _| Self::take_if_unused(shard, victim))
+        {
             Some(entry) => Self::drop_unused(entry),
             None => self.let_go(victim),
         }
@@ -215,8 +218,8 @@ where
 
     #[inline(never)]
     fn let_go(&self, held: Held) {
-        self.visit_twin(hash_of(held), Self::has_stay(held), |part, bucket, it| {
-            self.loosen(part, bucket, Age::Fresh, it)
+        self.visit_twin(hash_of(held), Self::has_stay(held), |shard, bucket, it| {
+            self.loosen(shard, bucket, Age::Fresh, it)
         });
     }
 
@@ -246,9 +249,9 @@ where
         let is_it = |entry: &Entry<_, Retained<P, W>>| {
             entry.token == token && entry.value.is_source_of(strong) && !entry.value.is_admitted()
         };
-        self.visit_twin(token, is_it, |part, bucket, registrar| {
-            let (slot, value) = (P::slot(strong), &mut part.shard.at_mut(bucket).value);
-            let is_awaited = part.loads.is_exclusive()
+        self.visit_twin(token, is_it, |shard, bucket, registrar| {
+            let (slot, value) = (P::slot(strong), &mut shard.entries.at_mut(bucket).value);
+            let is_awaited = shard.loads.is_exclusive()
                 && slot.is_some_and(|it| registrar.is_registered(it, AWAITED));
             let weight = weight.filter(|&weight| !is_awaited && weight <= cache.capacity());
             // If it cannot be withdrawn, a notice is on its way to remove the entry.
@@ -263,7 +266,7 @@ where
                 .is_some_and(|it| cache.admit((token.hash_bits(), value), (it, now, false), evict))
             {
                 true => None,
-                false => self.loosen(part, bucket, Age::Fresh, registrar),
+                false => self.loosen(shard, bucket, Age::Fresh, registrar),
             }
         });
         victims.into_iter().chain(last_victim).for_each(|victim| self.evict(victim));
@@ -278,8 +281,8 @@ where
         }
         let limit = cache.held_count();
         for held in cache.held_from(limit) {
-            self.visit_twin(hash_of(held), Self::has_stay(held), |part, bucket, _| {
-                cache.move_below(limit, held, &mut part.shard.at_mut(bucket).value);
+            self.visit_twin(hash_of(held), Self::has_stay(held), |shard, bucket, _| {
+                cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
                 None
             });
         }
@@ -287,8 +290,8 @@ where
     }
 
     pub(crate) fn release(&self, mut probe: impl Probe<Owned<K>>) -> bool {
-        let gone = self.write(&mut probe, |part, probe, it| {
-            self.loosen(part, part.shard.find(probe)?, Age::Fresh, it)
+        let gone = self.write(&mut probe, |shard, probe, it| {
+            self.loosen(shard, shard.entries.find(probe)?, Age::Fresh, it)
         });
         after_dropping(probe, gone.is_some())
     }
@@ -313,25 +316,25 @@ where
     fn let_go_of(&self, reach: Reach, now: u64) {
         let has_aged =
             |entry: &Entry<_, Retained<P, W>>| self.retention.age(&entry.value, now) != Age::Fresh;
-        let review = |part: &mut _, bucket, registrar: &mut Registrar<'_, _>| {
-            self.review(part, bucket, now, registrar)
+        let review = |shard: &mut _, bucket, registrar: &mut Registrar<'_, _>| {
+            self.review(shard, bucket, now, registrar)
         };
-        let Some(cell) = self.existing_cell() else { return };
+        let Some(shards) = self.existing_shards() else { return };
         match reach {
             // Each listener would otherwise free a few more, and so one call all of them.
             Reach::Few | Reach::Held if is_in_callback() => {}
             Reach::Few => self.review_due(FEW, None, now),
             Reach::Held => self.review_due(self.retention.held_count(), None, now),
             Reach::Twins(hash) => {
-                let count = cell.read(hash.key_notice(), |Part { shard, .. }| {
-                    shard.twins(hash).filter(|&it| has_aged(shard.at(it))).count()
+                let count = shards.read(hash.key_notice(), |Shard { entries, .. }| {
+                    entries.twins(hash).filter(|&it| has_aged(entries.at(it))).count()
                 });
                 (0..count).for_each(|_| _ = self.visit_twin(hash, has_aged, review));
             }
             Reach::Every => {
                 let mut aged = Vec::new();
-                self.read_each(|part| {
-                    for entry in part.shard.entries() {
+                self.read_each(|shard| {
+                    for entry in shard.entries.iter() {
                         match has_aged(entry) {
                             true => aged.push(entry.token),
                             false => entry
@@ -354,8 +357,8 @@ where
                 let is_it = |entry: &Entry<_, Retained<P, W>>| {
                     entry.value.stay().is_some() && entry.value.address() == Some(address)
                 };
-                while self.visit_twin(hash, is_it, |part, bucket, it| {
-                    self.loosen(part, bucket, Age::Fresh, it)
+                while self.visit_twin(hash, is_it, |shard, bucket, it| {
+                    self.loosen(shard, bucket, Age::Fresh, it)
                 }) {}
             }
         }
@@ -365,8 +368,8 @@ where
     /// Visits at `most` this many held entries that are due, and no more than makes room for a `wanted` weight.
     fn review_due(&self, most: usize, wanted: Option<u64>, now: u64) {
         for due in (0..most).map_while(|_| self.retention.take_due(now, wanted)) {
-            self.visit_twin(hash_of(due), Self::has_stay(due), |part, bucket, it| {
-                self.review(part, bucket, now, it)
+            self.visit_twin(hash_of(due), Self::has_stay(due), |shard, bucket, it| {
+                self.review(shard, bucket, now, it)
             });
         }
     }
@@ -374,21 +377,21 @@ where
     /// An expired entry leaves its key's reload alone, since that has a newer value.
     fn review(
         &self,
-        part: &mut Locked<K, P, W>,
+        shard: &mut Locked<K, P, W>,
         bucket: Bucket,
         now: u64,
         registrar: &mut Registrar<'_, P::Flavour>,
     ) -> Gone<K, P, W> {
-        let (cache, entry) = (&self.retention, part.shard.at(bucket));
+        let (cache, entry) = (&self.retention, shard.entries.at(bucket));
         match cache.age(&entry.value, now) {
             Age::Fresh => {
                 cache.schedule(&entry.value);
                 None
             }
-            Age::Idle => self.loosen(part, bucket, Age::Idle, registrar),
+            Age::Idle => self.loosen(shard, bucket, Age::Idle, registrar),
             Age::Expired => {
                 Retention::leave(cache, entry, Age::Expired);
-                Some(part.shard.take_out(bucket, None, RemovalCause::Expired, registrar))
+                Some(shard.entries.take_out(bucket, None, RemovalCause::Expired, registrar))
             }
         }
     }
@@ -408,7 +411,7 @@ where
         self.retention.set_limit(age, limit);
         let (cache, mut tokens) = (&self.retention, Vec::new());
         self.write_each(
-            |part, _| tokens.extend(part.shard.entries().map(|entry| entry.token)),
+            |shard, _| tokens.extend(shard.entries.iter().map(|entry| entry.token)),
             drop,
         );
         for token in tokens {
@@ -417,9 +420,9 @@ where
             self.visit_twin(
                 token,
                 |entry| entry.token == token,
-                |part, bucket, _| {
+                |shard, bucket, _| {
                     let (value, mut gone) =
-                        (&mut part.shard.at_mut(bucket).value, Removed::new(None, None));
+                        (&mut shard.entries.at_mut(bucket).value, Removed::new(None, None));
                     cache.time(value, gone.value_hold.insert(value.hold()?), now);
                     cache.schedule(value);
                     Some(gone)

@@ -1,6 +1,6 @@
 //! Exclusive loading: each value has a lease, which later loads of its key wait for.
 
-use weakref_core::seam::{Cell, Registrar, contain};
+use weakref_core::seam::{Registrar, Shards, contain};
 
 use super::retention::{Reach, Retention};
 use super::{Houses, Table};
@@ -35,20 +35,20 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     where
         K::Strong: Clone,
     {
-        let cell = self.cell();
+        let shards = self.shards();
         self.write_each(
-            |part, _| part.loads.edit(|loads| loads.copy_key = Some(K::clone_half)),
+            |shard, _| shard.loads.edit(|loads| loads.copy_key = Some(K::clone_half)),
             drop,
         );
         // So that a wait ends with the destructor, whatever the dropping thread has put off. It comes last,
-        // because a death in a part that is not yet exclusive would drop its key at once.
-        cell.want_prompt_notices();
+        // because a death in a shard that is not yet exclusive would drop its key at once.
+        shards.want_prompt_notices();
     }
 
     /// It takes no lock, so it cannot panic.
     #[inline]
     pub(crate) fn is_exclusive(&self) -> bool {
-        V::IS_EAGER && self.existing_cell().is_some_and(Cell::has_prompt_notices)
+        V::IS_EAGER && self.existing_shards().is_some_and(Shards::has_prompt_notices)
     }
 
     /// Has loads of the key wait for `value`. `load` is the id of the load that made it, if one did.
@@ -60,8 +60,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         value: &V::Strong,
     ) {
         let Some(lease) = V::lease(value) else { return };
-        self.cell().write(key.hash().key_notice(), |part, registrar| {
-            part.loads.edit(|loads| loads.lease(key, load, lease, registrar));
+        self.shards().write(key.hash().key_notice(), |shard, registrar| {
+            shard.loads.edit(|loads| loads.lease(key, load, lease, registrar));
         });
     }
 
@@ -77,9 +77,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     /// Whether a load may be waiting for `value`, which this key had, to be destroyed.
     pub(super) fn may_be_awaited(&self, key: &mut impl Probe<K>, value: &V::Strong) -> bool {
         let Some((_, slot)) = V::lease(value) else { return false };
-        self.cell().write(key.hash().key_notice(), |part, registrar| {
+        self.shards().write(key.hash().key_notice(), |shard, registrar| {
             registrar.is_registered(slot, AWAITED)
-                || part.shard.get(key).is_none_or(|entry| !entry.value.is_source_of(value))
+                || shard.entries.get(key).is_none_or(|entry| !entry.value.is_source_of(value))
         })
     }
 }

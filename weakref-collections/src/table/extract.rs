@@ -3,12 +3,12 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::iter::{Walk, copy_halves};
-use super::part::Part;
 use super::retention::Retention;
+use super::shard::Shard;
 use super::{Houses, Table};
+use crate::entries::Test;
 use crate::entry::{Half, Owned, Probe, Removed, Token};
 use crate::flavour::Fits;
-use crate::shard::Test;
 use crate::unwind::after_dropping;
 
 /// Notes whether an entry leaves, or its owned value changes, while no lock is held.
@@ -18,11 +18,11 @@ struct Watch<'a, F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, 
 }
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Watch<'_, F, K, V, C> {
-    fn start(&mut self, part: &mut Part<F, K, V>, token: Token) {
+    fn start(&mut self, shard: &mut Shard<F, K, V>, token: Token) {
         static CALLS: AtomicU64 = AtomicU64::new(0);
 
         let test = Test { token, call: CALLS.fetch_add(1, Relaxed) };
-        part.shard.extras.start_test(*self.test.insert(test));
+        shard.entries.extras.start_test(*self.test.insert(test));
     }
 
     /// Removes the entry, unless it is not the one that was watched or has another value than `copy`.
@@ -30,8 +30,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Watch<'_
         self.table.freshen(self.test?.token);
         let Test { token, call, .. } = self.test.take()?;
         // An entry that is no longer there has ended its watch.
-        self.table.remove_at(token, |part, bucket| {
-            part.shard.extras.end_test(call) && part.shard.at(bucket).value.is_source_of(copy)
+        self.table.remove_at(token, |shard, bucket| {
+            shard.entries.extras.end_test(call) && shard.entries.at(bucket).value.is_source_of(copy)
         })
     }
 }
@@ -41,7 +41,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Drop
 {
     fn drop(&mut self) {
         if let Some(Test { token, call, .. }) = self.test {
-            self.table.cell().write(token.key_notice(), |it, _| it.shard.extras.end_test(call));
+            self.table.shards().write(token.key_notice(), |it, _| it.entries.extras.end_test(call));
         }
     }
 }
@@ -57,11 +57,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         test: impl FnOnce(&V::Strong) -> bool,
     ) -> Option<Removed<F, K, V>> {
         let mut watch = Watch { table: self, test: None };
-        let copy = self.write(&mut probe, |part, probe, _| {
-            let entry = part.shard.get(probe)?;
+        let copy = self.write(&mut probe, |shard, probe, _| {
+            let entry = shard.entries.get(probe)?;
             let (token, copy) = (entry.token, entry.value.copy()?);
             // A weak value that is stored again is still the one that the test saw.
-            (!V::IS_WEAK).then(|| watch.start(part, token));
+            (!V::IS_WEAK).then(|| watch.start(shard, token));
             Some(copy)
         })?;
         let removed = test(&copy).then(|| match V::IS_WEAK {
@@ -89,14 +89,15 @@ impl<
         let mut watch = Watch { table: self, test: None };
         let (key, value) = match K::IS_WEAK {
             true => self.visit(token.into(), copy_halves)?,
-            false => self.cell().write(token.key_notice(), |part, _| {
-                copy_halves(part.shard.get_by_token(token)?).inspect(|_| watch.start(part, token))
+            false => self.shards().write(token.key_notice(), |shard, _| {
+                copy_halves(shard.entries.get_by_token(token)?)
+                    .inspect(|_| watch.start(shard, token))
             })?,
         };
         let (key, value) = key.zip(value).filter(|(key, value)| test(key, value))?;
         match K::IS_WEAK {
-            true => self.remove_at(token, |part, bucket| {
-                let entry = part.shard.at(bucket);
+            true => self.remove_at(token, |shard, bucket| {
+                let entry = shard.entries.at(bucket);
                 entry.key.is_source_of(&key) && entry.value.is_source_of(&value)
             }),
             false => watch.remove(&value),
@@ -131,8 +132,8 @@ impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone>, T: Fits<F>> Table<F, K, 
         test: impl FnOnce(&K::Strong, &mut T) -> bool,
     ) -> Option<Removed<F, K, Owned<T>>> {
         let mut held = None;
-        let removed = self.remove_at(token, |part, bucket| {
-            let entry = part.shard.at_mut(bucket);
+        let removed = self.remove_at(token, |shard, bucket| {
+            let entry = shard.entries.at_mut(bucket);
             entry.key.copy().is_some_and(|key| test(held.insert(key), &mut entry.value.0))
         });
         after_dropping(held, removed)

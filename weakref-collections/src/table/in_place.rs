@@ -4,9 +4,9 @@ use std::mem;
 
 use weakref_core::seam::{contain, release};
 
-use super::part::Part;
 use super::retention::{Reach, Retention};
-use super::{Houses, Table, each_part};
+use super::shard::Shard;
+use super::{Houses, Table, each_shard};
 use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 
@@ -55,19 +55,19 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     #[inline]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&K::Strong, &V::Strong)) {
         self.tidy(Reach::Every);
-        let Some(cell) = self.existing_cell() else { return };
-        each_part(|token| {
+        let Some(shards) = self.existing_shards() else { return };
+        each_shard(|token| {
             let (mut keys, mut values) = (HoldPlaces(Vec::new()), HoldPlaces(Vec::new()));
-            cell.read(token, |Part { shard, .. }| {
-                keys.0.resize_with(if K::IS_WEAK { shard.size() } else { 0 }, || None);
-                values.0.resize_with(if V::IS_WEAK { shard.size() } else { 0 }, || None);
+            shards.read(token, |Shard { entries, .. }| {
+                keys.0.resize_with(if K::IS_WEAK { entries.size() } else { 0 }, || None);
+                values.0.resize_with(if V::IS_WEAK { entries.size() } else { 0 }, || None);
                 let (keys, values) = (&mut keys.0[..], &mut values.0[..]);
-                for (index, Entry { key, value, .. }) in shard.entries().enumerate() {
+                for (index, Entry { key, value, .. }) in entries.iter().enumerate() {
                     show(key, keys, index, |key| {
                         show(value, values, index, |value| visit(key, value))
                     });
                 }
-                cell.is_split()
+                shards.is_split()
             })
         });
     }

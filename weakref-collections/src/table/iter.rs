@@ -1,21 +1,21 @@
 //! Walks as iterators.
 //!
 //! A walk holds no lock between steps. It copies a page of bookmarks at a time and looks each up afresh.
-//! A part's first pages are short, so that a walk which stops early has paid little. Its last page has
+//! A shard's first pages are short, so that a walk which stops early has paid little. Its last page has
 //! every entry that the earlier ones had not. An entry keeps its token for life, so one that is present
 //! throughout is visited exactly once.
 
 use std::iter::successors;
 use std::sync::OnceLock;
 
-use weakref_core::seam::{PARTS, part_of, prefetch, token_in};
+use weakref_core::seam::{SHARDS, prefetch, shard_of, token_in};
 
 use super::retention::Retention;
 use super::{Houses, Table};
+use crate::entries::{Bookmark, Entries};
 use crate::entry::{Entry, Half};
 use crate::flavour::Flavour;
 use crate::opted_in::OptedIn;
-use crate::shard::{Bookmark, Shard};
 use crate::unwind::after_dropping;
 
 /// How many steps early a walk starts to fetch an object.
@@ -24,19 +24,19 @@ const AHEAD: usize = 4;
 /// Each short page is this many times as long as the one before.
 const GROWTH: usize = 8;
 
-/// A part is copied whole once a short page would be this share of it, so those add little to a whole walk.
+/// A shard is copied whole once a short page would be this share of it, so those add little to a whole walk.
 const SHARE: usize = 32;
 
 /// What the page after this one is to be.
 #[derive(Clone, Copy)]
 struct Next {
-    /// `PARTS` if there is none.
-    part: usize,
+    /// `SHARDS` if there is none.
+    shard: usize,
     /// It leaves out this many bookmarks at the end of this page.
     seen: usize,
     /// Its length, with those, if it is short.
     reach: usize,
-    /// The least size that the part has had, so that a walk ends however fast entries are added.
+    /// The least size that the shard has had, so that a walk ends however fast entries are added.
     least_size: usize,
 }
 
@@ -50,35 +50,37 @@ struct Page {
 
 impl Page {
     #[inline]
-    fn empty(part: usize) -> Self {
-        let next = Next { part, seen: 0, reach: 1, least_size: usize::MAX };
+    fn empty(shard: usize) -> Self {
+        let next = Next { shard, seen: 0, reach: 1, least_size: usize::MAX };
         Self { bookmarks: Vec::new(), left: 0, next }
     }
 
     #[inline]
     fn copy<F: Flavour, K: Half<F>, V: Half<F>>(
-        shard: &Shard<F, K, V>,
+        entries: &Entries<F, K, V>,
         is_split: bool,
-        Next { part, seen, reach, least_size }: Next,
+        Next { shard, seen, reach, least_size }: Next,
         earlier: &[Bookmark],
     ) -> Self {
-        let least_size = least_size.min(shard.size());
+        let least_size = least_size.min(entries.size());
         let is_short = reach < least_size.div_ceil(SHARE);
-        let mut bookmarks = if is_short { shard.first_bookmarks(reach) } else { shard.bookmarks() };
+        let mut bookmarks =
+            if is_short { entries.first_bookmarks(reach) } else { entries.bookmarks() };
         let mut next = if is_short && bookmarks.len() == reach {
-            Next { part, seen: 0, reach: reach * GROWTH, least_size }
+            Next { shard, seen: 0, reach: reach * GROWTH, least_size }
         } else {
-            Next { reach, ..Self::empty(if is_split { part + 1 } else { PARTS }).next }
+            Next { reach, ..Self::empty(if is_split { shard + 1 } else { SHARDS }).next }
         };
         let mut left = bookmarks.len();
         if seen > 0 {
             let seen = &earlier[earlier.len() - seen..];
-            shard.strike_out(&mut bookmarks, seen);
+            entries.strike_out(&mut bookmarks, seen);
             left = bookmarks.len();
-            // Some belong to later parts if the table has split meanwhile.
-            bookmarks.extend(seen.iter().filter(|it| part_of(it.token.key_notice()) >= next.part));
+            // Some belong to later shards if the table has split meanwhile.
+            bookmarks
+                .extend(seen.iter().filter(|it| shard_of(it.token.key_notice()) >= next.shard));
         }
-        next.seen = bookmarks.len() - if next.part == part { 0 } else { left };
+        next.seen = bookmarks.len() - if next.shard == shard { 0 } else { left };
         Self { bookmarks, left, next }
     }
 }
@@ -110,11 +112,11 @@ impl<F: Flavour, T, Test> Iterator for Walk<'_, F, T, Test> {
                     return found;
                 }
             }
-            if self.page.next.part == PARTS {
+            if self.page.next.shard == SHARDS {
                 return None;
             }
             self.page = match self.counted.take() {
-                Some(bookmarks) => Page { left: bookmarks.len(), bookmarks, ..Page::empty(PARTS) },
+                Some(bookmarks) => Page { left: bookmarks.len(), bookmarks, ..Page::empty(SHARDS) },
                 None => (self.copy_page)(self.table, self.page.next, &self.page.bookmarks),
             };
         }
@@ -122,13 +124,13 @@ impl<F: Flavour, T, Test> Iterator for Walk<'_, F, T, Test> {
 
     /// It copies all the bookmarks, so that no later change can add to the entries that it counts.
     fn size_hint(&self) -> (usize, Option<usize>) {
-        if self.page.next.part < PARTS && self.counted.get().is_none() {
+        if self.page.next.shard < SHARDS && self.counted.get().is_none() {
             let copy_after = |Page { bookmarks, next, .. }: &Page| {
                 let whole = Next { reach: usize::MAX, ..*next };
-                (next.part < PARTS).then(|| (self.copy_page)(self.table, whole, bookmarks))
+                (next.shard < SHARDS).then(|| (self.copy_page)(self.table, whole, bookmarks))
             };
             let mut pages = Vec::from_iter(successors(copy_after(&self.page), copy_after));
-            let Page { bookmarks: mut all, left, .. } = pages.pop().expect("a part is left");
+            let Page { bookmarks: mut all, left, .. } = pages.pop().expect("a shard is left");
             all.truncate(left);
             pages.iter().rev().for_each(|page| all.extend(&page.bookmarks[..page.left]));
             let _ = self.counted.set(all);
@@ -178,8 +180,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
 
     #[inline(never)]
     fn copy_page(table: &F::Any, next: Next, earlier: &[Bookmark]) -> Page {
-        let Some(cell) = F::recover_table(table).existing_cell() else { return Page::empty(PARTS) };
-        cell.read(token_in(next.part), |it| Page::copy(&it.shard, cell.is_split(), next, earlier))
+        let Some(shards) = F::recover_table(table).existing_shards() else {
+            return Page::empty(SHARDS);
+        };
+        shards.read(token_in(next.shard), |it| {
+            Page::copy(&it.entries, shards.is_split(), next, earlier)
+        })
     }
 
     #[inline(always)]
@@ -195,10 +201,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         at: Bookmark,
         read: impl FnOnce(&Entry<K, V>) -> Option<R>,
     ) -> Option<R> {
-        self.existing_cell()?.read(
+        self.existing_shards()?.read(
             at.token.key_notice(),
             #[inline(always)]
-            |part| read(part.shard.get_by_bookmark(at)?),
+            |shard| read(shard.entries.get_by_bookmark(at)?),
         )
     }
 }

@@ -138,8 +138,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         let Loading { running, pledge } = loading;
         drop(running);
         if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
-            self.cell().write(pledge.id(), |part, _| {
-                part.loads.edit(|loads| loads.announce_error(pledge.id(), error_type, &error));
+            self.shards().write(pledge.id(), |shard, _| {
+                shard.loads.edit(|loads| loads.announce_error(pledge.id(), error_type, &error));
             });
         }
         after_dropping(pledge, failure)
@@ -219,12 +219,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 };
             }
             drop(uncounted);
-            let loader = Loader::One(load_id(self.cell(), pledge.id()));
+            let loader = Loader::One(load_id(self.shards(), pledge.id()));
             let loaded = {
                 let future = pin!(Running::inside(&loader, || Some(load.into_future())));
                 AsyncLoader { loader: &loader, future }.await
             };
-            let output = self.conclude::<E, L>(&mut key, loaded, Loading::new(self.cell(), pledge));
+            let output =
+                self.conclude::<E, L>(&mut key, loaded, Loading::new(self.shards(), pledge));
             after_dropping(key, output)
         }
     }

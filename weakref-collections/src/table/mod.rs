@@ -1,4 +1,4 @@
-//! The one table under every map, set and cache: a cell of parts, which is made on first use.
+//! The one table under every map, set and cache. Its shards are made on first use.
 //!
 //! It knows keys only through probes. Whatever may run a destructor is declared outside the locked
 //! closure, so that it outlasts the lock even in a panic.
@@ -12,38 +12,38 @@ mod extract;
 mod in_place;
 mod iter;
 mod loading;
-mod part;
 mod print;
 mod remove;
 mod retention;
+mod shard;
 mod store;
 mod turns;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use weakref_core::seam::{Cell, Owner, PARTS, Registrar, Shares, token_in};
+use weakref_core::seam::{Owner, Registrar, SHARDS, Shards, Shares, token_in};
 
 pub(crate) use self::iter::Walk;
 pub(crate) use self::loading::Want;
-use self::part::Part;
 pub(crate) use self::retention::{Reach, Retention};
+use self::shard::Shard;
+pub(crate) use crate::entries::WhichKey;
+use crate::entries::share_of;
 use crate::entry::{CopyValue, Drained, Entry, Half, Listener, Probe, Token};
 use crate::flavour::{Fits, Flavour, Local, Threaded};
 use crate::load::Event;
 use crate::removal::{Age, RemovalCause};
-pub(crate) use crate::shard::WhichKey;
-use crate::shard::share_of;
 use crate::unwind::after_dropping;
 
 pub struct Table<F: Flavour, K, V, C = ()> {
-    owner: Owner<F, Part<F, K, V>>,
+    owner: Owner<F, Shard<F, K, V>>,
     pub(crate) retention: C,
 }
 
-type Locks<F, K, V> = Cell<F, Part<F, K, V>>;
+type Locks<F, K, V> = Shards<F, Shard<F, K, V>>;
 
 /// The flavour can have such a table. For the thread-safe one all of it is `Send + Sync`.
-pub trait Houses<K, V, C = ()>: Flavour + Shares<Part<Self, K, V>> {
+pub trait Houses<K, V, C = ()>: Flavour + Shares<Shard<Self, K, V>> {
     fn erase_table(table: &Table<Self, K, V, C>) -> &Self::Any;
     fn recover_table(table: &Self::Any) -> &Table<Self, K, V, C>;
     fn box_drained<T: 'static>(
@@ -90,10 +90,10 @@ impl<F: Flavour, K, V, C> Table<F, K, V, C> {
     }
 }
 
-/// Calls `visit` with a token of each of the cell's parts, until it says that the cell has not
-/// split. That it must find out under the lock, since the cell may split at any other moment.
-fn each_part(mut visit: impl FnMut(u64) -> bool) {
-    let _ = (0..PARTS).map(token_in).all(&mut visit);
+/// Calls `visit` with a token of each shard, until it says that the table has not
+/// split. That it must find out under the lock, since the table may split at any other moment.
+fn each_shard(mut visit: impl FnMut(u64) -> bool) {
+    let _ = (0..SHARDS).map(token_in).all(&mut visit);
 }
 
 /// A live value that a caller is about to get, and its entry's token if a cache has yet to hold it. That
@@ -101,12 +101,12 @@ fn each_part(mut visit: impl FnMut(u64) -> bool) {
 struct Found<T>(T, Token);
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
-    fn existing_cell(&self) -> Option<&Locks<F, K, V>> {
+    fn existing_shards(&self) -> Option<&Locks<F, K, V>> {
         self.owner.get()
     }
 
-    fn cell(&self) -> &Locks<F, K, V> {
-        self.owner.get().unwrap_or_else(|| self.owner.init(Part::new))
+    fn shards(&self) -> &Locks<F, K, V> {
+        self.owner.get().unwrap_or_else(|| self.owner.init(Shard::new))
     }
 
     /// Frees what is in `reach` and has expired, and gives the time.
@@ -125,22 +125,22 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         now
     }
 
-    /// Runs `read` on each part in turn, for as long as it says to go on.
-    fn read_each(&self, mut read: impl FnMut(&Part<F, K, V>) -> bool) {
-        let Some(cell) = self.existing_cell() else { return };
-        each_part(|token| cell.read(token, |part| read(part) && cell.is_split()));
+    /// Runs `read` on each shard in turn, for as long as it says to go on.
+    fn read_each(&self, mut read: impl FnMut(&Shard<F, K, V>) -> bool) {
+        let Some(shards) = self.existing_shards() else { return };
+        each_shard(|token| shards.read(token, |shard| read(shard) && shards.is_split()));
     }
 
-    /// Runs `write` on each part in turn, and `after` on its result once the lock is released.
+    /// Runs `write` on each shard in turn, and `after` on its result once the lock is released.
     fn write_each<R>(
         &self,
-        mut write: impl FnMut(&mut Part<F, K, V>, &mut Registrar<'_, F>) -> R,
+        mut write: impl FnMut(&mut Shard<F, K, V>, &mut Registrar<'_, F>) -> R,
         mut after: impl FnMut(R),
     ) {
-        let Some(cell) = self.existing_cell() else { return };
-        each_part(|token| {
-            let (result, is_split) =
-                cell.write(token, |part, registrar| (write(part, registrar), cell.is_split()));
+        let Some(shards) = self.existing_shards() else { return };
+        each_shard(|token| {
+            let (result, is_split) = shards
+                .write(token, |shard, registrar| (write(shard, registrar), shards.is_split()));
             after(result);
             is_split
         });
@@ -154,34 +154,34 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         copy_value: CopyValue<V>,
     ) {
         let listener = F::share(Listener { call: F::function(listener, call), copy_value });
-        self.cell();
-        self.write_each(|part, _| part.shard.listener.replace(listener.clone()), drop);
+        self.shards();
+        self.write_each(|shard, _| shard.entries.listener.replace(listener.clone()), drop);
     }
 
     pub(crate) fn reserve(&self, additional: usize) {
         if additional == 0 {
             return;
         }
-        let cell = self.cell();
-        cell.prepare_for(additional);
-        let share = || if cell.is_split() { share_of(additional) } else { additional };
-        // As `HashMap` does. One part's share could be small enough to try, and so to abort.
+        let shards = self.shards();
+        shards.prepare_for(additional);
+        let share = || if shards.is_split() { share_of(additional) } else { additional };
+        // As `HashMap` does. One shard's share could be small enough to try, and so to abort.
         let bytes = additional.checked_mul(size_of::<Entry<K, V>>());
         assert!(bytes.is_some_and(|it| it <= isize::MAX as usize), "weakref: capacity overflow");
-        self.write_each(|part, _| part.shard.reserve(share()), drop);
+        self.write_each(|shard, _| shard.entries.reserve(share()), drop);
     }
 
     pub(crate) fn shrink_to_fit(&self) {
-        self.write_each(|part, _| part.shard.shrink_to_fit(), drop);
+        self.write_each(|shard, _| shard.entries.shrink_to_fit(), drop);
     }
 
     /// Repeats, because what one pass drops may own other entries' objects.
     pub(crate) fn sweep(&self) {
         let mut may_have_killed = true;
         while std::mem::take(&mut may_have_killed) {
-            let sweep = |part: &mut Part<F, K, V>, _: &mut Registrar<'_, F>| {
-                let has_dropped = part.shard.sweep();
-                part.shard.shrink_if_sparse();
+            let sweep = |shard: &mut Shard<F, K, V>, _: &mut Registrar<'_, F>| {
+                let has_dropped = shard.entries.sweep();
+                shard.entries.shrink_if_sparse();
                 has_dropped
             };
             self.write_each(sweep, |has_dropped| may_have_killed |= has_dropped);
@@ -192,8 +192,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     pub(crate) fn len(&self) -> usize {
         self.tidy(Reach::Held);
         let mut len = 0;
-        self.read_each(|part| {
-            len += part.shard.len();
+        self.read_each(|shard| {
+            len += shard.entries.len();
             true
         });
         len
@@ -203,8 +203,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     pub(crate) fn is_empty(&self) -> bool {
         self.tidy(Reach::Held);
         let mut is_empty = true;
-        self.read_each(|part| {
-            is_empty = part.shard.is_empty();
+        self.read_each(|shard| {
+            is_empty = shard.entries.is_empty();
             is_empty
         });
         is_empty
@@ -217,10 +217,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         probe: &mut impl Probe<K>,
         read: impl FnOnce(&Entry<K, V>) -> Option<R>,
     ) -> Option<R> {
-        self.existing_cell()?.read(
+        self.existing_shards()?.read(
             probe.hash().key_notice(),
             #[inline(always)]
-            |part| read(part.shard.get(probe)?),
+            |shard| read(shard.entries.get(probe)?),
         )
     }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Debug, Formatter};
 use std::iter;
 
 use super::iter::copy_halves;
-use super::{Houses, Table, each_part};
+use super::{Houses, Table, each_shard};
 use crate::entry::{Entry, Half, Owned};
 use crate::flavour::Fits;
 
@@ -34,11 +34,11 @@ impl<F: Houses<K, V>, K: Half<F, Strong: Clone + Debug>, V: Half<F>> Table<F, K,
         print: impl Fn(&T, &mut Formatter<'_>) -> fmt::Result + Copy,
     ) -> impl Iterator<Item = impl Debug> {
         let (mut tokens, mut is_locked) = (Vec::new(), false);
-        if let Some(cell) = self.existing_cell() {
-            each_part(|token| {
-                let goes_on = cell.try_read(token, |part| {
-                    tokens.extend(part.shard.entries().map(|entry| entry.token));
-                    cell.is_split()
+        if let Some(shards) = self.existing_shards() {
+            each_shard(|token| {
+                let goes_on = shards.try_read(token, |shard| {
+                    tokens.extend(shard.entries.iter().map(|entry| entry.token));
+                    shards.is_split()
                 });
                 is_locked = goes_on.is_none();
                 goes_on == Some(true)
@@ -47,8 +47,8 @@ impl<F: Houses<K, V>, K: Half<F, Strong: Clone + Debug>, V: Half<F>> Table<F, K,
         let items = iter::from_fn(move || {
             while let Some(token) = tokens.pop() {
                 let copied = self
-                    .cell()
-                    .try_read(token.key_notice(), |part| copy(part.shard.get_by_token(token)?));
+                    .shards()
+                    .try_read(token.key_notice(), |shard| copy(shard.entries.get_by_token(token)?));
                 match copied.map(|copied| keep(copied?)) {
                     Some(None) => {}
                     Some(item) => return Some(item),
@@ -91,8 +91,8 @@ impl<F: Houses<K, Owned<T>>, K: Half<F, Strong: Clone + Debug>, T: Debug + Fits<
             Some,
             |(key, token), f| {
                 print_key(key, f)?;
-                let printed = self.cell().try_read(token.key_notice(), |part| {
-                    match part.shard.get_by_token(*token) {
+                let printed = self.shards().try_read(token.key_notice(), |shard| {
+                    match shard.entries.get_by_token(*token) {
                         Some(entry) => entry.value.0.fmt(f),
                         None => f.write_str("<removed>"),
                     }

@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 
 use weakref_core::seam::Registrar;
 
-use super::part::Part;
 use super::retention::{Reach, Retention};
-use super::{Houses, Table, each_part};
+use super::shard::Shard;
+use super::{Houses, Table, each_shard};
+use crate::entries::{Bucket, Entries};
 use crate::entry::{Drained, Entry, Half, Probe, Removed, Token};
 use crate::load::Verdict;
 use crate::removal::{Age, RemovalCause};
-use crate::shard::{Bucket, Shard};
 use crate::unwind::after_dropping;
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
@@ -18,27 +18,27 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     #[inline]
     pub(super) fn take_out(
         &self,
-        shard: &mut Shard<F, K, V>,
+        entries: &mut Entries<F, K, V>,
         bucket: Bucket,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        V::MAY_OWN.then(|| self.retention.leave(shard.at(bucket), Age::Fresh));
-        shard.take_out(bucket, None, RemovalCause::Removed, registrar)
+        V::MAY_OWN.then(|| self.retention.leave(entries.at(bucket), Age::Fresh));
+        entries.take_out(bucket, None, RemovalCause::Removed, registrar)
     }
 
     /// Removes an entry that was chosen by its value or its place, and so leaves the load of a dead one alone.
     fn remove_chosen(
         &self,
-        Part { shard, loads }: &mut Part<F, K, V>,
+        Shard { entries, loads }: &mut Shard<F, K, V>,
         bucket: Bucket,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        let entry @ Entry { token, key, .. } = shard.at(bucket);
+        let entry @ Entry { token, key, .. } = entries.at(bucket);
         loads.edit_for(Some(*token), |loads| {
             entry.is_alive().then(|| loads.disown_reload(*token, key, registrar));
         });
-        let removed = self.take_out(shard, bucket, registrar);
-        shard.shrink_if_sparse();
+        let removed = self.take_out(entries, bucket, registrar);
+        entries.shrink_if_sparse();
         removed
     }
 
@@ -46,19 +46,19 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     pub(super) fn write<Seeker: Probe<K>, R>(
         &self,
         probe: &mut Seeker,
-        write: impl FnOnce(&mut Part<F, K, V>, &mut Seeker, &mut Registrar<'_, F>) -> Option<R>,
+        write: impl FnOnce(&mut Shard<F, K, V>, &mut Seeker, &mut Registrar<'_, F>) -> Option<R>,
     ) -> Option<R> {
         self.freshen(probe.hash());
-        let cell = self.existing_cell()?;
-        cell.write(probe.hash().key_notice(), |part, registrar| write(part, probe, registrar))
+        let shards = self.existing_shards()?;
+        shards.write(probe.hash().key_notice(), |shard, registrar| write(shard, probe, registrar))
     }
 
     pub(crate) fn remove(&self, mut probe: impl Probe<K>) -> Option<Removed<F, K, V>> {
-        let removed = self.write(&mut probe, |Part { shard, loads }, probe, registrar| {
-            let found = shard.find(probe);
+        let removed = self.write(&mut probe, |Shard { entries, loads }, probe, registrar| {
+            let found = entries.find(probe);
             loads.edit_for(Some(probe.hash()), |it| it.disown(probe, Verdict::Disowned, registrar));
-            let removed = self.take_out(shard, found?, registrar);
-            shard.shrink_if_sparse();
+            let removed = self.take_out(entries, found?, registrar);
+            entries.shrink_if_sparse();
             Some(removed)
         });
         after_dropping(probe, removed)
@@ -69,9 +69,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         probe: &mut impl Probe<K>,
         is_it: impl FnOnce(&V) -> bool,
     ) -> Option<Removed<F, K, V>> {
-        self.write(probe, |part, probe, registrar| {
-            let bucket = part.shard.find(probe).filter(|&it| is_it(&part.shard.at(it).value))?;
-            Some(self.remove_chosen(part, bucket, registrar))
+        self.write(probe, |shard, probe, registrar| {
+            let bucket =
+                shard.entries.find(probe).filter(|&it| is_it(&shard.entries.at(it).value))?;
+            Some(self.remove_chosen(shard, bucket, registrar))
         })
     }
 
@@ -101,11 +102,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     pub(super) fn remove_at(
         &self,
         token: Token,
-        condition: impl FnOnce(&mut Part<F, K, V>, Bucket) -> bool,
+        condition: impl FnOnce(&mut Shard<F, K, V>, Bucket) -> bool,
     ) -> Option<Removed<F, K, V>> {
-        self.existing_cell()?.write(token.key_notice(), |part, registrar| {
-            let bucket = part.shard.find_by_token(token)?;
-            condition(part, bucket).then(|| self.remove_chosen(part, bucket, registrar))
+        self.existing_shards()?.write(token.key_notice(), |shard, registrar| {
+            let bucket = shard.entries.find_by_token(token)?;
+            condition(shard, bucket).then(|| self.remove_chosen(shard, bucket, registrar))
         })
     }
 
@@ -114,12 +115,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     where
         K::Strong: Clone,
     {
-        let cell = self.existing_cell()?;
+        let shards = self.existing_shards()?;
         let mut popped = None;
-        each_part(|part| {
+        each_shard(|shard| {
             while popped.is_none() {
                 let (token, is_split) =
-                    cell.write(part, |it, _| (it.shard.any_token(), cell.is_split()));
+                    shards.write(shard, |it, _| (it.entries.any_token(), shards.is_split()));
                 let Some(token) = token else { return is_split };
                 self.freshen(token);
                 popped = self.remove_at(token, |_, _| true).and_then(Removed::into_entry);
@@ -132,7 +133,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     /// Removes everything, and gives `each` the removals with no lock held.
     fn empty(&self, mut each: impl FnMut(Removed<F, K, V>)) {
         let now = self.tidy(Reach::Every);
-        let Some(cell) = self.existing_cell() else { return };
+        let Some(shards) = self.existing_shards() else { return };
         // Declared outside the lock, so that none is missed in a panic.
         let mut removals = VecDeque::new();
         let mut hand_over = |removals: &mut VecDeque<Removed<F, K, V>>| {
@@ -140,23 +141,23 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
             removals.iter_mut().for_each(Removed::release_holds);
             removals.drain(..).for_each(&mut each);
         };
-        each_part(|part| {
+        each_shard(|shard| {
             let (mut tokens, is_exclusive) = (Vec::new(), self.is_exclusive());
-            let is_split = cell.write(part, |Part { shard, loads }, registrar| {
+            let is_split = shards.write(shard, |Shard { entries, loads }, registrar| {
                 loads.edit_for(None, |loads| loads.disown_all(registrar));
-                tokens.extend(shard.entries().map(|entry| entry.token));
+                tokens.extend(entries.iter().map(|entry| entry.token));
                 if !is_exclusive {
                     removals.reserve(tokens.len());
                     for token in tokens.drain(..) {
                         removals.extend(
-                            shard
+                            entries
                                 .find_by_token(token)
-                                .map(|it| self.take_out(shard, it, registrar)),
+                                .map(|it| self.take_out(entries, it, registrar)),
                         );
                     }
-                    shard.shrink_if_sparse();
+                    entries.shrink_if_sparse();
                 }
-                cell.is_split()
+                shards.is_split()
             });
             hand_over(&mut removals);
             // One at a time, because a destructor may load a key whose old value we would be holding.

@@ -1,12 +1,12 @@
 //! What a cache adds to a table. Every other collection has `()` here, which compiles to nothing.
 
 use super::Table;
-use super::part::Part;
+use super::shard::Shard;
+use crate::entries::Bucket;
 use crate::entry::{Entry, Half, Token};
 use crate::flavour::Flavour;
 use crate::load::Event;
 use crate::removal::Age;
-use crate::shard::Bucket;
 
 /// What a cache must let go of before a call proceeds.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
     /// Starts to hold a value that has just been stored, under a lock that puts no death off.
     fn admit(
         _table: &Table<F, K, V, Self>,
-        _part: &mut Part<F, K, V>,
+        _part: &mut Shard<F, K, V>,
         _entry: (Bucket, &V::Strong),
         _now: u64,
         _admission: &mut Self::Admission,

@@ -4,13 +4,13 @@ use std::mem;
 
 use weakref_core::seam::Pledge;
 
-use super::part::Part;
 use super::retention::Retention;
+use super::shard::Shard;
 use super::turns::share;
 use super::{Houses, Table};
+use crate::entries::WhichKey;
 use crate::entry::{Half, Incoming, NewKey};
 use crate::load::{Event, Verdict};
-use crate::shard::WhichKey;
 use crate::unwind::{after_dropping, found_or};
 
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
@@ -38,12 +38,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         drop(running);
         self.retention.count(Event::Load);
         let mut admission = C::Admission::default();
-        let stored = self.cell().poke(
+        let stored = self.shards().write_unscoped(
             hash.key_notice(),
             #[inline(always)]
-            |part, registrar| {
-                let Part { shard, loads } = part;
-                let bucket = shard.try_add(
+            |shard, registrar| {
+                let Shard { entries, loads } = shard;
+                let bucket = entries.try_add(
                     hash,
                     #[inline(always)]
                     || loads.finish_if_alone(pledge.id()),
@@ -51,7 +51,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     registrar,
                 )?;
                 pledge.fulfil(registrar);
-                C::admit(self, part, (bucket, &value), now, &mut admission);
+                C::admit(self, shard, (bucket, &value), now, &mut admission);
                 Some(())
             },
         );
@@ -59,7 +59,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             let winner = self.store_any(key, (&value, incoming, now), pledge);
             return found_or(winner, value);
         }
-        // It has only borrowed parts left.
+        // It has only borrows left.
         mem::forget(incoming);
         C::settle(self, &mut admission, (hash, &value), now);
         value
@@ -75,25 +75,25 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     ) -> Option<V::Strong> {
         let (hash, mut replaced, mut stored) = (key.hash(), None, None);
         let mut admission = C::Admission::default();
-        let verdict = self.cell().write(hash.key_notice(), |part, registrar| {
-            let verdict = part.loads.finish(pledge.id(), key, registrar);
+        let verdict = self.shards().write(hash.key_notice(), |shard, registrar| {
+            let verdict = shard.loads.finish(pledge.id(), key, registrar);
             if verdict != Verdict::Store {
-                part.loads.on_notice(pledge.id(), registrar);
+                shard.loads.on_notice(pledge.id(), registrar);
                 pledge.fulfil(registrar);
                 return verdict;
             }
-            let found = part.shard.find(key);
+            let found = shard.entries.find(key);
             let bucket;
             (bucket, replaced) = self.put(
-                (&mut part.shard, found),
+                (&mut shard.entries, found),
                 (key, WhichKey::First),
                 (&mut incoming, now),
                 registrar,
             );
-            stored = Some(part.shard.at(bucket).token);
-            C::admit(self, part, (bucket, value), now, &mut admission);
+            stored = Some(shard.entries.at(bucket).token);
+            C::admit(self, shard, (bucket, value), now, &mut admission);
             let expires = now.saturating_add(self.retention.time_to_live());
-            part.loads.announce_value(
+            shard.loads.announce_value(
                 hash,
                 &mut pledge,
                 (|| share::<F, _>(value), expires),

@@ -8,8 +8,8 @@ use std::{mem, ptr};
 use weakref_core::seam::{Pledge, has_unreleased, rarely, release_next};
 
 use super::exclusive::Awaited;
-use super::part::Part;
 use super::retention::{Reach, Retention};
+use super::shard::Shard;
 use super::{Houses, Locks, Table};
 use crate::entry::{Half, NewKey};
 use crate::flavour::{Erased, Fits, Flavour};
@@ -35,13 +35,13 @@ pub(super) struct Loading<F: Flavour> {
 
 impl<F: Flavour> Loading<F> {
     #[inline(always)]
-    pub(super) fn new<K, V>(cell: &Locks<F, K, V>, pledge: Pledge<F>) -> Self {
-        Self { running: Running::enter(load_id(cell, pledge.id())), pledge }
+    pub(super) fn new<K, V>(shards: &Locks<F, K, V>, pledge: Pledge<F>) -> Self {
+        Self { running: Running::enter(load_id(shards, pledge.id())), pledge }
     }
 }
 
-pub(super) fn load_id<F: Flavour, K, V>(cell: &Locks<F, K, V>, id: u64) -> LoadId {
-    (ptr::from_ref(cell).addr(), id)
+pub(super) fn load_id<F: Flavour, K, V>(shards: &Locks<F, K, V>, id: u64) -> LoadId {
+    (ptr::from_ref(shards).addr(), id)
 }
 
 /// A value in the form that waiters get.
@@ -59,7 +59,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         key: &mut impl NewKey<'a, F, K>,
         now: u64,
     ) -> Option<V::Strong> {
-        if !F::IS_THREADED || self.existing_cell()?.expects_write() {
+        if !F::IS_THREADED || self.existing_shards()?.expects_write() {
             return None;
         }
         let found = self.look_up(
@@ -79,14 +79,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
     ) -> (Option<V::Strong>, Option<R>) {
         // The value comes out apart from the result, which would otherwise be copied through memory.
-        let (cell, hash, mut found) = (self.cell(), key.hash(), None);
-        let loading = cell.write(
+        let (shards, hash, mut found) = (self.shards(), key.hash(), None);
+        let loading = shards.write(
             hash.key_notice(),
             #[inline(always)]
-            |Part { shard, loads }, registrar| {
-                let entry = shard.get(key);
+            |Shard { entries, loads }, registrar| {
+                let entry = entries.get(key);
                 found = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
-                cell.expect_write(found.is_none());
+                shards.expect_write(found.is_none());
                 if found.is_some() {
                     return None;
                 } else if !loads.is_clear(hash)
@@ -94,7 +94,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 {
                     return rarely(None);
                 }
-                Some(begin(cell, loads.begin(hash, key.supply(), registrar)))
+                Some(begin(shards, loads.begin(hash, key.supply(), registrar)))
             },
         );
         match found {
@@ -143,16 +143,16 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             Some(News::TakeOver(for_others)) => (None, for_others),
             news => (news, Pledge::NONE),
         };
-        let (cell, hash, own) = (self.cell(), key.hash(), reserved.id());
+        let (shards, hash, own) = (self.shards(), key.hash(), reserved.id());
         let is_in_loader = Running::is_any();
-        let mut running = (own != 0).then(|| Running::enter(load_id(cell, own)));
+        let mut running = (own != 0).then(|| Running::enter(load_id(shards, own)));
         let (mut turn, mut awaited, mut marked) = (None, None, 0);
         loop {
             let now = self.retention.now();
             C::tidy(self, Reach::Twins(hash), now);
-            let found = cell.write(hash.key_notice(), |Part { shard, loads }, registrar| {
+            let found = shards.write(hash.key_notice(), |Shard { entries, loads }, registrar| {
                 if let Some(found) =
-                    shard.get(key).and_then(|entry| self.found(entry, now, Age::Idle))
+                    entries.get(key).and_then(|entry| self.found(entry, now, Age::Idle))
                 {
                     loads.announce_value(
                         hash,
@@ -164,14 +164,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 }
                 turn = loads.edit(|loads| {
                     let Some(blocker) =
-                        loads.blocker(key, own, |id| cell.is_notice_deferred(id), registrar)
+                        loads.blocker(key, own, |id| shards.is_notice_deferred(id), registrar)
                     else {
                         let loading = match running.take() {
                             Some(running) => {
                                 Loading { running, pledge: mem::replace(reserved, Pledge::NONE) }
                             }
                             None => Loading::new(
-                                cell,
+                                shards,
                                 loads.begin(hash, loads.key_for_load(key), registrar),
                             ),
                         };
@@ -188,7 +188,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                         }
                     }
                     let ahead = loads.awaited_through(blocker).take_while(|_| is_in_loader);
-                    assert_may_wait::<F>(ahead.map(|id| load_id(cell, id)), caller);
+                    assert_may_wait::<F>(ahead.map(|id| load_id(shards, id)), caller);
                     loads.pass_on(&mut for_others, blocker, registrar);
                     Some(Turn::Wait(loads.wait_for(blocker, caller)))
                 });
@@ -206,13 +206,16 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     /// must take its [turn](Self::turn) before the loader runs.
     pub(super) fn begin_reload<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> Loading<F> {
         self.freshen(key.hash());
-        let (cell, mut loading) = (self.cell(), None);
-        let removed = cell.write(key.hash().key_notice(), |Part { shard, loads }, registrar| {
-            let found = loads.is_exclusive().then(|| shard.find(key)).flatten();
-            loading =
-                Some(Loading::new(cell, loads.edit(|loads| loads.begin_reload(key, registrar))));
-            Some(self.take_out(shard, found?, registrar))
-        });
+        let (shards, mut loading) = (self.shards(), None);
+        let removed =
+            shards.write(key.hash().key_notice(), |Shard { entries, loads }, registrar| {
+                let found = loads.is_exclusive().then(|| entries.find(key)).flatten();
+                loading = Some(Loading::new(
+                    shards,
+                    loads.edit(|loads| loads.begin_reload(key, registrar)),
+                ));
+                Some(self.take_out(entries, found?, registrar))
+            });
         after_dropping(removed, loading.expect("it began under the lock"))
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
-use crate::raw::cell::{Cell, Contents, Owner};
+use crate::raw::cell::{Contents, Owner, Shards};
 use crate::raw::registration::{Registrar, Registration};
 use crate::schedule::{LockGroup, is_queued, run_when_unlocked};
 
@@ -40,7 +40,7 @@ impl<F: Flavour> Registrar<'_, F> {
 }
 
 /// A registration that no slot holds. Dropping it gives its notice as soon as this thread holds no
-/// lock. Until then the notice is [deferred](Cell::is_notice_deferred).
+/// lock. Until then the notice is [deferred](Shards::is_notice_deferred).
 pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 
 impl<F: Flavour> Pledge<F> {
@@ -76,7 +76,7 @@ impl<F: Flavour> Drop for Pledge<F> {
     }
 }
 
-impl<F: Flavour, C: Contents<F>> Cell<F, C> {
+impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     /// Whether this thread is the one to give the notice for `token`, and has put it off.
     ///
     /// A death gives all its prompt notices before it runs a listener, so one that merely awaits its turn

@@ -5,7 +5,7 @@
 //! it and every registration has ended. Registrations are counted under the lock that is held anyway.
 //!
 //! A cell starts with one lock, `whole`. When that is crowded or its contents are large, the cell
-//! splits, once, into `PARTS` locks, and a token's bits pick among them. Registrations name the cell
+//! splits, once, into `SHARDS` locks, and a token's bits pick among them. Registrations name the cell
 //! and not a lock, so a split touches no object.
 
 use std::ptr;
@@ -27,8 +27,8 @@ mod owner;
 pub use owner::Owner;
 
 /// How many locks a cell has once it has split.
-pub const PARTS: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
-const PART_SHIFT: u32 = u32::BITS - PARTS.ilog2();
+pub const SHARDS: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
+const PART_SHIFT: u32 = u32::BITS - SHARDS.ilog2();
 
 /// A cell with this many entries splits, so that no thread waits long for a table to grow.
 const MAX_UNSPLIT: usize = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
@@ -47,7 +47,7 @@ thread_local! {
 
 /// The part that a token belongs to: the top bits of its low half.
 #[inline]
-pub fn part_of(token: u64) -> usize {
+pub fn shard_of(token: u64) -> usize {
     (token as u32 >> PART_SHIFT) as usize
 }
 
@@ -89,7 +89,7 @@ pub trait Contents<F>: Sized + 'static {
         0
     }
 
-    /// Moves everything out into `PARTS` parts, by [`part_of`].
+    /// Moves everything out into `SHARDS` parts, by [`shard_of`].
     fn split(&mut self) -> Vec<Self> {
         Vec::new()
     }
@@ -120,13 +120,13 @@ struct Aligned<T> {
     part: T,
 }
 
-type Parts<F, C> = [Aligned<PartLock<F, C>>; PARTS];
+type Parts<F, C> = [Aligned<PartLock<F, C>>; SHARDS];
 
 /// The locks of one collection. Each method's `token` picks the part, if the cell has split.
 #[repr(C)]
 // The models know a cell by this alignment, and so catch its leak or its use after free.
 #[cfg_attr(weakref_shuttle, repr(align(64)))]
-pub struct Cell<F: Flavour, C> {
+pub struct Shards<F: Flavour, C> {
     header: CellHeader,
     /// Null, or a box that is stored once, under the lock of `whole`.
     parts: AtomicPointer<F, Parts<F, C>>,
@@ -144,7 +144,7 @@ fn bump(count: &AtomicU8, step: u8, add: impl Fn(u8, u8) -> u8) -> u8 {
     bumped
 }
 
-impl<F: Flavour, C: Contents<F>> Cell<F, C> {
+impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     #[inline]
     fn parts(&self) -> Option<&Parts<F, C>> {
         // SAFETY: the parts are freed with the cell. Acquire pairs with the store in `split`.
@@ -159,7 +159,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
 
     #[inline]
     fn part(&self, token: u64) -> &PartLock<F, C> {
-        self.parts().map_or(&self.whole, |parts| &parts[part_of(token)].part)
+        self.parts().map_or(&self.whole, |parts| &parts[shard_of(token)].part)
     }
 
     pub(crate) fn key(&self, token: u64) -> NoticeKey {
@@ -183,12 +183,12 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[inline(always)]
     pub fn read<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
         let _scope = Scope::enter(self.header.group);
-        self.peek(token, read)
+        self.read_unscoped(token, read)
     }
 
     /// Like `read`, for a cell under whose locks no user code runs, so that nothing can die there.
     #[inline(always)]
-    pub fn peek<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
+    pub fn read_unscoped<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
         let mut guard = self.part_in_use(token, false).read();
         if guard.contents.is_none() {
             drop(guard);
@@ -206,7 +206,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     #[inline(always)]
     fn part_in_use(&self, token: u64, may_wait: bool) -> &PartLock<F, C> {
         if let Some(parts) = self.parts() {
-            return &parts[part_of(token)].part;
+            return &parts[shard_of(token)].part;
         }
         if C::SPLITS && bump(&self.header.uses, USE_STEP, u8::wrapping_add) == 0 {
             self.split_if_crowded(may_wait);
@@ -277,7 +277,7 @@ impl<F: Flavour, C: Contents<F>> Cell<F, C> {
     /// Like `write`, for a short cut that runs none of the user's code, so that nothing can die there. It
     /// gives `None` in the rare cases that only `write` deals with.
     #[inline(always)]
-    pub fn poke<R>(
+    pub fn write_unscoped<R>(
         &self,
         token: u64,
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> Option<R>,

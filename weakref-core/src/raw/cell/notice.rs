@@ -7,7 +7,7 @@
 
 use std::ptr::NonNull;
 
-use super::{Cell, Contents, Guarded, PartLock, owner};
+use super::{Contents, Guarded, PartLock, Shards, owner};
 use crate::flavour::Flavour;
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicBool;
@@ -18,7 +18,7 @@ use crate::schedule::Scope;
 /// Keeps a notice's cell. It is made under a lock, and dropped once that is released, also in a panic.
 enum Visit<F: Flavour, C> {
     Flagged(NonNull<AtomicBool>),
-    Counted(NonNull<Cell<F, C>>),
+    Counted(NonNull<Shards<F, C>>),
 }
 
 impl<F: Flavour, C> Visit<F, C> {
@@ -26,7 +26,7 @@ impl<F: Flavour, C> Visit<F, C> {
     /// `guarded` is the data of `part`, which belongs to `cell`. The caller gives up one count on the cell.
     #[inline(always)]
     unsafe fn new(
-        cell: NonNull<Cell<F, C>>,
+        cell: NonNull<Shards<F, C>>,
         part: &PartLock<F, C>,
         guarded: &mut Guarded<C>,
     ) -> Self {
@@ -54,9 +54,9 @@ impl<F: Flavour, C> Drop for Visit<F, C> {
 }
 
 /// # Safety
-/// `header` starts a `Cell<F, C>`, and the caller gives up one count on it.
+/// `header` starts a `Shards<F, C>`, and the caller gives up one count on it.
 pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<CellHeader>, token: u64) {
-    let pointer = header.cast::<Cell<F, C>>();
+    let pointer = header.cast::<Shards<F, C>>();
     // SAFETY: the count keeps the cell until the `Visit` drops, and `cell` is not used after that.
     let cell = unsafe { pointer.as_ref() };
     if C::TRIES_NOTICES && !cell.header.group.is_held() {
@@ -77,7 +77,7 @@ pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<CellHead
 /// # Safety
 /// The caller gives up one count on the cell.
 #[inline(never)]
-unsafe fn notify_in_full<F: Flavour, C: Contents<F>>(pointer: NonNull<Cell<F, C>>, token: u64) {
+unsafe fn notify_in_full<F: Flavour, C: Contents<F>>(pointer: NonNull<Shards<F, C>>, token: u64) {
     // SAFETY: the count keeps the cell until `visit` drops, and `cell` is not used after that.
     let cell = unsafe { pointer.as_ref() };
     // Only an exit from under the cell's own lock gets here with it held, never to release it.

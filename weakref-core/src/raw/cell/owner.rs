@@ -6,7 +6,7 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicU8;
 
 use super::notice::notify;
-use super::{Cell, Contents, PartLock, new_part};
+use super::{Contents, PartLock, Shards, new_part};
 use crate::flavour::{AtomicPointer, Flavour, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::platform::sync::atomic::{AtomicBool, AtomicU64};
@@ -20,7 +20,7 @@ use crate::schedule::{LockGroup, after_unlock, holds_a_lock};
 /// # Safety
 /// The caller gives up one count and adds minus one, or gives up the owner's share of a closed cell and adds
 /// the sum of its parts' counts.
-pub(super) unsafe fn settle<F: Flavour, C>(cell: NonNull<Cell<F, C>>, change: u64) {
+pub(super) unsafe fn settle<F: Flavour, C>(cell: NonNull<Shards<F, C>>, change: u64) {
     // SAFETY: the caller's share keeps the cell until the change, which uses nothing but the atomic.
     let balance = unsafe { &(*cell.as_ptr()).balance };
     // If ours is the last share, nobody else can change it. Acquire and AcqRel pair with the others'
@@ -41,7 +41,7 @@ pub(super) unsafe fn settle<F: Flavour, C>(cell: NonNull<Cell<F, C>>, change: u6
 
 /// The owner's share of a cell whose contents have been taken out. It is given up even in a panic.
 struct Closing<F: Flavour, C: Contents<F>> {
-    cell: NonNull<Cell<F, C>>,
+    cell: NonNull<Shards<F, C>>,
     /// The sum of the parts' counts.
     registrations: u64,
 }
@@ -55,9 +55,9 @@ impl<F: Flavour, C: Contents<F>> Drop for Closing<F, C> {
 }
 
 /// # Safety
-/// `header` starts a `Cell<F, C>`, and the caller gives up the owner's share of it.
+/// `header` starts a `Shards<F, C>`, and the caller gives up the owner's share of it.
 unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<CellHeader>) {
-    let pointer = header.cast::<Cell<F, C>>();
+    let pointer = header.cast::<Shards<F, C>>();
     // SAFETY: the share keeps the cell until `closing` drops, after the last use of `cell`.
     let cell = unsafe { pointer.as_ref() };
     // Only an exit from under the cell's own lock gets here with it held, never to release it.
@@ -91,7 +91,7 @@ unsafe fn close<F: Flavour, C: Contents<F>>(header: NonNull<CellHeader>) {
 ///
 /// It is `Send` and `Sync` whenever its flavour is, because `allocate` demands contents that are, and
 /// the atomic pointer makes `C` invariant, so it never becomes another type.
-pub struct Owner<F: Flavour, C>(AtomicPointer<F, Cell<F, C>>, PhantomData<fn() -> C>);
+pub struct Owner<F: Flavour, C>(AtomicPointer<F, Shards<F, C>>, PhantomData<fn() -> C>);
 
 impl<F: Flavour, C> Owner<F, C> {
     /// Makes one with no cell yet.
@@ -110,7 +110,7 @@ impl<F: Flavour, C> Default for Owner<F, C> {
 impl<F: Flavour, C: Contents<F>> Owner<F, C> {
     /// The cell, if it has been made.
     #[inline]
-    pub fn get(&self) -> Option<&Cell<F, C>> {
+    pub fn get(&self) -> Option<&Shards<F, C>> {
         // SAFETY: a cell is not freed before its owner closes it. Acquire pairs with `init`.
         unsafe { self.0.load(Acquire).as_ref() }
     }
@@ -127,12 +127,12 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
 
     /// Without a `group` the cell has one of its own.
     #[inline(always)]
-    fn allocate(contents: C, group: Option<LockGroup>, timing: Timing) -> *mut Cell<F, C>
+    fn allocate(contents: C, group: Option<LockGroup>, timing: Timing) -> *mut Shards<F, C>
     where
         F: Shares<C>,
     {
         let id = directory::reserve();
-        let cell = Box::into_raw(Box::new(Cell::<F, C> {
+        let cell = Box::into_raw(Box::new(Shards::<F, C> {
             header: CellHeader {
                 notify: notify::<F, C>,
                 close: close::<F, C>,
@@ -153,7 +153,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
 
     /// Makes the cell, unless another thread has.
     #[inline(never)]
-    pub fn init(&self, contents: impl FnOnce() -> C) -> &Cell<F, C>
+    pub fn init(&self, contents: impl FnOnce() -> C) -> &Shards<F, C>
     where
         F: Shares<C>,
     {

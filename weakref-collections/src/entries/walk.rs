@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use weakref_core::seam::BuildNumberHasher;
 
-use super::Shard;
+use super::Entries;
 use crate::entry::{Entry, Half, Token};
 use crate::flavour::Flavour;
 
@@ -29,16 +29,16 @@ impl From<Token> for Bookmark {
     }
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     /// The number of buckets that come before the way round.
     #[inline]
     fn buckets_ahead(&self) -> usize {
-        let (buckets, passed) = (self.entries.num_buckets(), self.cursor.load(Relaxed) as usize);
+        let (buckets, passed) = (self.table.num_buckets(), self.cursor.load(Relaxed) as usize);
         if passed < buckets { buckets - passed } else { buckets }
     }
 
     fn start_at(&self, bucket: usize) {
-        let passed = (self.entries.num_buckets() - 1 - bucket) as u32;
+        let passed = (self.table.num_buckets() - 1 - bucket) as u32;
         // A write would take this memory away from other threads.
         if self.cursor.load(Relaxed) != passed {
             self.cursor.store(passed, Relaxed);
@@ -46,9 +46,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     }
 
     fn entries_from_cursor(&self) -> impl Iterator<Item = (usize, &Entry<K, V>)> {
-        let (buckets, ahead) = (self.entries.num_buckets(), self.buckets_ahead());
+        let (buckets, ahead) = (self.table.num_buckets(), self.buckets_ahead());
         let order = (ahead..buckets).chain(0..ahead).rev();
-        order.filter_map(|bucket| Some((bucket, self.entries.get_bucket(bucket)?)))
+        order.filter_map(|bucket| Some((bucket, self.table.get_bucket(bucket)?)))
     }
 
     /// Up to `count` bookmarks from the first live entry on, with the first at the end.
@@ -67,7 +67,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     #[inline]
     pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
         let (mut bookmarks, origin) = (Vec::with_capacity(self.size()), self.origin);
-        for entry in &self.entries {
+        for entry in &self.table {
             // Always so, but then `push` has no call in it and the loop stays in registers.
             if bookmarks.len() < bookmarks.capacity() {
                 let (bucket, counts) = (origin.index_of(entry), entry.counts());
@@ -103,7 +103,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         &self,
         Bookmark { token, bucket, .. }: Bookmark,
     ) -> Option<&Entry<K, V>> {
-        let entry = self.entries.get_bucket(bucket).filter(|entry| entry.token == token);
+        let entry = self.table.get_bucket(bucket).filter(|entry| entry.token == token);
         entry.or_else(|| self.get_by_token(token))
     }
 

@@ -5,12 +5,12 @@ use std::mem;
 use weakref_core::hook::postpone;
 use weakref_core::seam::{RawSlot, Registrar, rarely};
 
-use super::{Bucket, IN_USE, Shard};
+use super::{Bucket, Entries, IN_USE};
 use crate::entry::{Entry, Half, Removed, Token};
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     /// Starts a removal, with holds on the halves that are alive and have given no `notice`.
     #[inline]
     pub(super) fn held(
@@ -66,7 +66,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         cause: RemovalCause,
         registrar: &mut Registrar<'_, F>,
     ) -> Removed<F, K, V> {
-        let found = self.entries.get_bucket_entry(bucket.0).ok().expect(IN_USE);
+        let found = self.table.get_bucket_entry(bucket.0).ok().expect(IN_USE);
         let mut removed = Self::held(found.get(), notice, cause);
         Self::withdraw(found.get(), &removed, registrar, |missed| {
             if Some(missed) != notice {
@@ -91,8 +91,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         if !self.extras.is_empty() {
             return rarely(None);
         }
-        self.origin.prefetch(&self.entries, hash.table_hash());
-        let mut found = self.entries.find_entry(hash.table_hash(), is_it).ok()?;
+        self.origin.prefetch(&self.table, hash.table_hash());
+        let mut found = self.table.find_entry(hash.table_hash(), is_it).ok()?;
         if !may_go(&mut found.get_mut().value) {
             return None;
         }
@@ -104,7 +104,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Withdraws every registration as the table is dropped, and tells the listener.
     #[inline]
     pub(crate) fn close(&mut self, registrar: &mut Registrar<'_, F>) {
-        for entry in mem::take(&mut self.entries) {
+        for entry in mem::take(&mut self.table) {
             let mut removed = Self::held(&entry, None, RemovalCause::Removed);
             Self::withdraw(&entry, &removed, registrar, drop);
             removed.fill(entry.key, entry.value);
@@ -118,7 +118,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// Takes out the entries with this hash whose keys are dead. No search finds those, and their
     /// notices or sweep may be long in coming, so they could pile up.
     pub(crate) fn evict_dead_keys(&mut self, hash: Token, registrar: &mut Registrar<'_, F>) {
-        let find = |shard: &Self| shard.twins(hash).find(|&twin| !shard.at(twin).key.is_alive());
+        let find =
+            |entries: &Self| entries.twins(hash).find(|&twin| !entries.at(twin).key.is_alive());
         while let Some(bucket) = K::IS_WEAK.then(|| find(self)).flatten() {
             drop(self.take_out(bucket, None, RemovalCause::Died, registrar));
         }
@@ -126,7 +127,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     /// Takes out every dead entry of a swept shard, and tells whether that may have killed others.
     pub(crate) fn sweep(&mut self) -> bool {
-        let dead = self.entries.extract_if(|entry| !entry.is_alive());
+        let dead = self.table.extract_if(|entry| !entry.is_alive());
         let dead = dead.inspect(|entry| self.extras.void_tests(entry.token));
         if K::IS_INERT && V::IS_INERT && self.listener.is_none() {
             dead.for_each(drop);

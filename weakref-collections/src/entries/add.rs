@@ -5,7 +5,7 @@ use std::mem;
 use hashbrown::hash_table::Entry as Place;
 use weakref_core::seam::{Registrar, rarely};
 
-use super::{Bucket, Shard};
+use super::{Bucket, Entries};
 use crate::entry::{Entry, Half, Incoming, NewKey, Removed, Token};
 use crate::flavour::Flavour;
 use crate::removal::RemovalCause;
@@ -20,7 +20,7 @@ pub(crate) enum WhichKey {
     New,
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     /// Stores an entry whose token can be the hash itself, so that no key needs comparing. That is so for
     /// nearly every new key. It does nothing unless `key` gives one.
     #[inline(always)]
@@ -48,7 +48,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Option<Bucket> {
         let place =
-            self.entries.entry(token.table_hash(), |it| is_in_the_way(it.token), Entry::table_hash);
+            self.table.entry(token.table_hash(), |it| is_in_the_way(it.token), Entry::table_hash);
         let Place::Vacant(place) = place else { return rarely(None) };
         let placed = place.insert(Entry { token, key: key()?, value: value.take() });
         self.origin.learn(placed.bucket_index(), placed.get());

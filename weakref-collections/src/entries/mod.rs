@@ -29,7 +29,7 @@ const IN_USE: &str = "the bucket was found under this lock";
 pub struct Bucket(usize);
 
 #[repr(C)]
-pub struct Shard<F: Flavour, K, V> {
+pub struct Entries<F: Flavour, K, V> {
     pub(crate) extras: Extras,
     pub(crate) listener: Option<F::Shared<Listener<F, K, V>>>,
     /// The number of entries that it keeps room for, however few it has.
@@ -37,17 +37,17 @@ pub struct Shard<F: Flavour, K, V> {
     /// Where the search for a free twin number, or for a first entry, goes on from.
     cursor: AtomicU32,
     origin: Origin,
-    entries: HashTable<Entry<K, V>>,
+    table: HashTable<Entry<K, V>>,
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     /// Whether a half can die with no notice.
     pub(crate) const IS_SWEPT: bool = K::IS_WEAK != K::IS_EAGER || V::IS_WEAK != V::IS_EAGER;
 
     #[inline]
     pub(crate) fn with_capacity(capacity: usize) -> Self {
         Self {
-            entries: HashTable::with_capacity(capacity),
+            table: HashTable::with_capacity(capacity),
             extras: Extras::NONE,
             listener: None,
             reserved: 0,
@@ -59,38 +59,38 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
     /// The dead included.
     #[inline]
     pub(crate) fn size(&self) -> usize {
-        self.entries.len()
+        self.table.len()
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        if Self::IS_SWEPT { self.entries().filter(|it| it.is_alive()).count() } else { self.size() }
+        if Self::IS_SWEPT { self.iter().filter(|it| it.is_alive()).count() } else { self.size() }
     }
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        if Self::IS_SWEPT { !self.entries().any(Entry::is_alive) } else { self.size() == 0 }
+        if Self::IS_SWEPT { !self.iter().any(Entry::is_alive) } else { self.size() == 0 }
     }
 
     #[inline]
-    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry<K, V>> {
-        self.entries.iter()
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Entry<K, V>> {
+        self.table.iter()
     }
 
     pub(crate) fn twins(&self, hash: Token) -> impl Iterator<Item = Bucket> {
-        let buckets = self.entries.iter_hash_buckets(hash.table_hash()).map(Bucket);
+        let buckets = self.table.iter_hash_buckets(hash.table_hash()).map(Bucket);
         buckets.filter(move |&bucket| self.at(bucket).token.is_twin_of(hash))
     }
 
     #[inline]
     pub(crate) fn at(&self, bucket: Bucket) -> &Entry<K, V> {
-        self.entries.get_bucket(bucket.0).expect(IN_USE)
+        self.table.get_bucket(bucket.0).expect(IN_USE)
     }
 
     /// Counts as a change of an owned value. A weak one is told apart by its address.
     #[inline]
     pub(crate) fn at_mut(&mut self, bucket: Bucket) -> &mut Entry<K, V> {
-        let entry = self.entries.get_bucket_mut(bucket.0).expect(IN_USE);
+        let entry = self.table.get_bucket_mut(bucket.0).expect(IN_USE);
         (!V::IS_WEAK).then(|| self.extras.void_tests(entry.token));
         entry
     }
@@ -102,23 +102,23 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
 
     #[inline(always)]
     pub(crate) fn get(&self, probe: &mut impl Probe<K>) -> Option<&Entry<K, V>> {
-        self.origin.prefetch(&self.entries, probe.hash().table_hash());
-        self.entries.find(probe.hash().table_hash(), |entry| Self::answers(entry, probe))
+        self.origin.prefetch(&self.table, probe.hash().table_hash());
+        self.table.find(probe.hash().table_hash(), |entry| Self::answers(entry, probe))
     }
 
     #[inline]
     pub(crate) fn find(&self, probe: &mut impl Probe<K>) -> Option<Bucket> {
         let hash = probe.hash().table_hash();
-        self.entries.find_bucket_index(hash, |entry| Self::answers(entry, probe)).map(Bucket)
+        self.table.find_bucket_index(hash, |entry| Self::answers(entry, probe)).map(Bucket)
     }
 
     #[inline(never)]
     pub(crate) fn get_by_token(&self, token: Token) -> Option<&Entry<K, V>> {
-        self.entries.find(token.table_hash(), |entry| entry.token == token)
+        self.table.find(token.table_hash(), |entry| entry.token == token)
     }
 
     #[inline]
     pub(crate) fn find_by_token(&self, token: Token) -> Option<Bucket> {
-        self.entries.find_bucket_index(token.table_hash(), |entry| entry.token == token).map(Bucket)
+        self.table.find_bucket_index(token.table_hash(), |entry| entry.token == token).map(Bucket)
     }
 }

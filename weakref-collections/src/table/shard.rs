@@ -1,24 +1,24 @@
-//! What one of a table's locks guards: a shard of entries, and the loads beside it.
+//! What one of a table's locks guards: entries, and the loads beside them.
 
 use weakref_core::seam::{Contents, Registrar, contain};
 
+use crate::entries::Entries;
 use crate::entry::{Entry, Half, Listener, Token};
 use crate::flavour::Flavour;
 use crate::load::Loads;
 use crate::removal::RemovalCause;
-use crate::shard::Shard;
 
-/// What changes most comes last, here and in the shard, because the lock follows it in memory.
+/// What changes most comes last, here and in the entries, because the lock follows it in memory.
 #[repr(C)]
-pub struct Part<F: Flavour, K, V> {
-    pub(super) shard: Shard<F, K, V>,
+pub struct Shard<F: Flavour, K, V> {
+    pub(super) entries: Entries<F, K, V>,
     pub(super) loads: Loads<F, K, V>,
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
-    /// With room, because a cell is made for its first entry.
+impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
+    /// With room, because a shard is made for its first entry.
     pub(super) fn new() -> Self {
-        Self { loads: Loads::IDLE, shard: Shard::with_capacity(1) }
+        Self { loads: Loads::IDLE, entries: Entries::with_capacity(1) }
     }
 
     /// Takes out the entry whose one weak half gave a notice, if nothing else is to be done about it.
@@ -29,7 +29,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
             return None;
         }
         let token = Token::of_notice(notice);
-        self.shard.try_take(token, |entry| entry.token == token, |_| true)
+        self.entries.try_take(token, |entry| entry.token == token, |_| true)
     }
 
     #[cold]
@@ -38,7 +38,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Part<F, K, V> {
     }
 }
 
-impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
+impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
     const SPLITS: bool = F::IS_THREADED;
     const TRIES_NOTICES: bool = !(K::IS_WEAK && V::IS_WEAK);
 
@@ -47,7 +47,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
 
     #[inline(always)]
     fn try_notice(&mut self, notice: u64) -> Option<Self::Removed> {
-        if self.shard.listener.is_some() {
+        if self.entries.listener.is_some() {
             return None;
         }
         let entry = self.take_noticed(notice);
@@ -56,18 +56,18 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
 
     fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed {
         if let entry @ Some(_) = Self::TRIES_NOTICES.then(|| self.take_noticed(notice)).flatten() {
-            return (entry, self.shard.listener.clone());
+            return (entry, self.entries.listener.clone());
         }
-        match self.shard.find_by_token(Token::of_notice(notice)) {
+        match self.entries.find_by_token(Token::of_notice(notice)) {
             Some(bucket) => {
-                drop(self.shard.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
+                drop(self.entries.take_out(bucket, Some(notice), RemovalCause::Died, registrar))
             }
             None => {
-                self.shard.extras.settle(notice);
+                self.entries.extras.settle(notice);
                 self.loads.on_notice(notice, registrar).into_iter().for_each(K::discard);
             }
         }
-        self.shard.shrink_if_sparse();
+        self.entries.shrink_if_sparse();
         (None, None)
     }
 
@@ -84,16 +84,16 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Part<F, K, V> {
         if !self.loads.is_idle() {
             self.close_loads(&mut registrar.reborrow());
         }
-        self.shard.close(registrar);
+        self.entries.close(registrar);
     }
 
     fn size(&self) -> usize {
-        self.shard.size()
+        self.entries.size()
     }
 
     fn split(&mut self) -> Vec<Self> {
-        let parts = self.loads.split().into_iter().zip(self.shard.split());
-        parts.map(|(loads, shard)| Self { loads, shard }).collect()
+        let shards = self.loads.split().into_iter().zip(self.entries.split());
+        shards.map(|(loads, entries)| Self { loads, entries }).collect()
     }
 }
 
@@ -104,11 +104,11 @@ mod tests {
 
     use crate::flavour::Threaded;
 
-    type Part = super::Part<Threaded, u64, Weak<u64>>;
+    type Shard = super::Shard<Threaded, u64, Weak<u64>>;
 
-    /// The cell's gap is made for these sizes.
+    /// The gap before each shard is made for these sizes.
     #[test]
     fn a_word_sized_key_leaves_the_lock_on_the_cache_line_of_the_loads() {
-        assert_eq!((offset_of!(Part, loads), size_of::<Option<Part>>()), (64, 80));
+        assert_eq!((offset_of!(Shard, loads), size_of::<Option<Shard>>()), (64, 80));
     }
 }

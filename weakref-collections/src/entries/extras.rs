@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use weakref_core::seam::{BuildNumberHasher, is_sparse, part_of};
+use weakref_core::seam::{BuildNumberHasher, is_sparse, shard_of};
 
 use crate::entry::Token;
 
@@ -15,14 +15,14 @@ pub(crate) struct Test {
 }
 
 #[derive(Default)]
-struct Parts {
+struct Rare {
     /// The notices still to come for entries that have left, whose objects could not be reached to withdraw
     /// them. Their tokens cannot be reused until then.
     owed: HashSet<u64, BuildNumberHasher>,
     tests: Vec<Test>,
 }
 
-pub(crate) struct Extras(Option<Box<Parts>>);
+pub(crate) struct Extras(Option<Box<Rare>>);
 
 impl Extras {
     pub(super) const NONE: Self = Self(None);
@@ -32,12 +32,12 @@ impl Extras {
         self.0.is_none()
     }
 
-    fn parts(&mut self) -> &mut Parts {
+    fn rare(&mut self) -> &mut Rare {
         self.0.get_or_insert_default()
     }
 
     fn shrink(&mut self) {
-        let Parts { owed, tests } = self.parts();
+        let Rare { owed, tests } = self.rare();
         if owed.is_empty() && tests.is_empty() {
             self.0 = None;
         } else if is_sparse(owed.len(), owed.capacity()) {
@@ -47,22 +47,22 @@ impl Extras {
 
     #[cold]
     pub(super) fn owe(&mut self, notice: u64) {
-        self.parts().owed.insert(notice);
+        self.rare().owed.insert(notice);
     }
 
     pub(super) fn is_owed(&self, notice: u64) -> bool {
-        self.0.as_ref().is_some_and(|parts| parts.owed.contains(&notice))
+        self.0.as_ref().is_some_and(|rare| rare.owed.contains(&notice))
     }
 
     /// The notice has come, or never will.
     pub(crate) fn settle(&mut self, notice: u64) {
-        if self.0.as_mut().is_some_and(|parts| parts.owed.remove(&notice)) {
+        if self.0.as_mut().is_some_and(|rare| rare.owed.remove(&notice)) {
             self.shrink();
         }
     }
 
     pub(crate) fn start_test(&mut self, test: Test) {
-        self.parts().tests.push(test);
+        self.rare().tests.push(test);
     }
 
     /// Whether nothing has voided the test.
@@ -80,7 +80,7 @@ impl Extras {
 
     #[cold]
     fn remove_tests(&mut self, is_it: impl Fn(&Test) -> bool) -> bool {
-        let Some(Parts { tests, .. }) = self.0.as_deref_mut() else { return false };
+        let Some(Rare { tests, .. }) = self.0.as_deref_mut() else { return false };
         let before = tests.len();
         tests.retain(|test| !is_it(test));
         let is_removed = tests.len() < before;
@@ -88,13 +88,13 @@ impl Extras {
         is_removed
     }
 
-    /// What belongs to one part of a cell that splits.
-    pub(super) fn of_part(&self, part: usize) -> Self {
+    /// What belongs to one shard of a table that splits.
+    pub(super) fn of_shard(&self, shard: usize) -> Self {
         let Some(all) = &self.0 else { return Self::NONE };
         let tests = all.tests.iter().copied();
-        let mut own = Self(Some(Box::new(Parts {
-            owed: all.owed.iter().copied().filter(|&notice| part_of(notice) == part).collect(),
-            tests: tests.filter(|test| part_of(test.token.key_notice()) == part).collect(),
+        let mut own = Self(Some(Box::new(Rare {
+            owed: all.owed.iter().copied().filter(|&notice| shard_of(notice) == shard).collect(),
+            tests: tests.filter(|test| shard_of(test.token.key_notice()) == shard).collect(),
         })));
         own.shrink();
         own
