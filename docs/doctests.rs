@@ -22,5 +22,4 @@ pages! {
     libraries: "libraries.md",
     opting_in: "opting-in.md",
     patterns: "patterns.md",
-    upgrading: "upgrading.md",
 }
