@@ -49,7 +49,7 @@ print_name!(impl[T, F: Flavour] BaseIter<'_, T, F>, "Iter");
 
 /// An iterator over what has been taken out of a map or set.
 ///
-/// It holds the objects weakly, and skips those that die before their turn.
+/// It skips the objects that die before their turn, and keeps alive only those that a cache was holding.
 ///
 /// ```
 /// use std::sync::Arc;
