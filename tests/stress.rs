@@ -12,7 +12,7 @@ use std::hash::{Hash, Hasher};
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Barrier, Mutex, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 use std::{env, mem, panic, process, thread};
 
@@ -95,13 +95,11 @@ impl Drop for Token {
 #[weakrefable]
 struct Object {
     key: u32,
-    /// They drop after the slot, so their callbacks are never cancelled.
-    own_refs: Mutex<Vec<Ref<Object>>>,
 }
 
 fn new_object(key: u32) -> Arc<Object> {
     OBJECTS.open();
-    weakref_core::new!(Object { key, own_refs: Mutex::default() })
+    weakref_core::new!(Object { key })
 }
 
 impl Drop for Object {
@@ -268,11 +266,15 @@ impl Worker {
             0 => {
                 SURE_CALLBACKS.open();
                 let (shared, key) = (Arc::downgrade(&self.shared), object.key);
+                // The callback owns its own ref until it has run.
+                let kept = Arc::new(OnceLock::new());
+                let own = Arc::clone(&kept);
                 let sure = Ref::with_callback(&object, move |_| {
+                    drop(own);
                     SURE_CALLBACKS.close();
                     drop(shared.upgrade().unwrap().by_value.get(&key));
                 });
-                object.own_refs.lock().unwrap().push(sure);
+                kept.set(sure).unwrap();
             }
             1 => self.cancellable = Some(Ref::with_callback(&object, move |_| drop(token))),
             2 | 3 => {
