@@ -50,7 +50,7 @@
 #![forbid(unsafe_code)]
 #![allow(missing_debug_implementations, reason = "it fires on internals that sealed traits name")]
 
-// The layers, lowest first. Each imports only from those above it here.
+// The layers, lowest first. Each imports only from those above it here. `aliases` is part of the last four.
 mod removal;
 mod unwind;
 

@@ -21,21 +21,27 @@
 //! assert_eq!(**shared, **local);
 //! ```
 
+macro_rules! by_module {
+    ($generic:expr, $swept:expr) => {
+        $generic
+    };
+}
+
+#[path = "../aliases/any_pointer.rs"]
+mod aliases;
 pub mod hook;
 
-use std::hash::RandomState;
+pub use aliases::*;
 
-#[cfg(feature = "soft-cache")]
-use crate::base::bounds::SoftCacheValues;
-use crate::base::bounds::{AsKey, ByAddress, ByEq, Implied, WeakValues};
-use crate::base::{
-    BaseIntoIter, BaseIter, BaseKeyMap, BaseList, BaseSet, BaseSignal, BaseValueMap,
-};
+use crate::base::bounds::{AsKey, Implied, WeakValues};
+use crate::base::{BaseIntoIter, BaseIter, BaseSignal};
 pub use crate::flavour::Fits;
 use crate::flavour::Imply;
 pub use crate::opted_in::OptedIn;
 use crate::pointer::Eager;
 pub use crate::pointer::Pointer;
+
+type Deaths = Eager;
 
 /// A pointer whose target has opted in, and beside which a `T` may be stored. With `Arc`, that means
 /// that `T` is `Send + Sync`.
@@ -51,136 +57,6 @@ impl<P: OptedIn + Implied<T>, T> Holds<T> for P {}
 pub trait Pairs<Q: Pointer>: OptedIn + AsKey<Q, Eager, WeakValues> + Imply<Q, Is: OptedIn> {}
 
 impl<P: OptedIn + AsKey<Q, Eager, WeakValues>, Q: OptedIn> Pairs<Q> for P {}
-
-/// [`WeakValueMap`](crate::WeakValueMap) for either pointer. It needs `P: Holds<K>`.
-///
-/// Its methods are listed below, and on [`BaseValueMap`].
-///
-/// ```
-/// use weakref_collections::generic::{Holds, ValueMap};
-///
-/// fn check<P: Holds<u32>>(object: &P) {
-///     let map = ValueMap::new();
-///     map.insert(7, object);
-///     assert!(map.contains_key(&7));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type ValueMap<K, P, S = RandomState> = BaseValueMap<K, P, S>;
-
-/// [`SoftCache`](crate::SoftCache) for either pointer. It needs `P: Holds<K>`.
-///
-/// Its methods are listed below, and on [`BaseValueMap`].
-///
-/// ```
-/// use weakref_collections::generic::{Cache, Holds};
-///
-/// fn check<P: Holds<u32>>(object: &P) {
-///     let cache = Cache::new(10);
-///     cache.insert(7, object);
-///     assert_eq!(cache.weight(), 1);
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-#[cfg(feature = "soft-cache")]
-pub type Cache<K, P, S = RandomState> = BaseValueMap<K, P, S, Eager, SoftCacheValues>;
-
-/// [`WeakKeyMap`](crate::WeakKeyMap) for either pointer. It needs `P: Holds<V>`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
-///
-/// ```
-/// use std::hash::Hash;
-/// use weakref_collections::generic::{Holds, KeyMap};
-///
-/// fn check<P: Holds<u32, Target: Hash + Eq>>(object: &P) {
-///     let map = KeyMap::new();
-///     map.insert(object, 7);
-///     assert_eq!(map.get(object), Some(7));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type KeyMap<P, V, S = RandomState> = BaseKeyMap<P, V, S>;
-
-/// [`WeakIdentityMap`](crate::WeakIdentityMap) for either pointer. It needs `P: Holds<V>`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
-///
-/// ```
-/// use weakref_collections::generic::{Holds, IdentityMap};
-///
-/// fn check<P: Holds<u32>>(object: &P) {
-///     let map = IdentityMap::new();
-///     map.insert(object, 7);
-///     assert_eq!(map.get(object), Some(7));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type IdentityMap<P, V, S = RandomState> = BaseKeyMap<P, V, S, Eager, ByAddress>;
-
-/// [`WeakKeyValueMap`](crate::WeakKeyValueMap) for either pointer. It needs `P: Pairs<Q>`.
-///
-/// Its methods are listed below, and on [`BaseKeyMap`].
-///
-/// ```
-/// use std::hash::Hash;
-/// use weakref_collections::generic::{KeyValueMap, Pairs};
-///
-/// fn check<P: Pairs<P, Target: Hash + Eq>>(object: &P) {
-///     let map = KeyValueMap::new();
-///     map.insert(object, object);
-///     assert!(map.contains_key(object));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type KeyValueMap<P, Q, S = RandomState> = BaseKeyMap<P, Q, S, Eager, ByEq, WeakValues>;
-
-/// [`WeakSet`](crate::WeakSet) for either pointer. It needs `P: Holds<()>`.
-///
-/// Its methods are listed below, and on [`BaseSet`].
-///
-/// ```
-/// use std::hash::Hash;
-/// use weakref_collections::generic::{Holds, Set};
-///
-/// fn check<P: Holds<(), Target: Hash + Eq>>(object: &P) {
-///     let set = Set::new();
-///     assert!(set.insert(object) && set.contains(object));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type Set<P, S = RandomState> = BaseSet<P, S>;
-
-/// [`WeakIdentitySet`](crate::WeakIdentitySet) for either pointer. It needs `P: Holds<()>`.
-///
-/// Its methods are listed below, and on [`BaseSet`].
-///
-/// ```
-/// use weakref_collections::generic::{Holds, IdentitySet};
-///
-/// fn check<P: Holds<()>>(object: &P) {
-///     let set = IdentitySet::new();
-///     assert!(set.insert(object) && set.contains(object));
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type IdentitySet<P, S = RandomState> = BaseSet<P, S, Eager, ByAddress>;
-
-/// [`WeakList`](crate::WeakList) for either pointer. It needs `P: Holds<()>`.
-///
-/// Its methods are listed below, and on [`BaseList`].
-///
-/// ```
-/// use weakref_collections::generic::{Holds, List};
-///
-/// fn check<P: Holds<()>>(object: &P) {
-///     let list = List::new();
-///     list.extend([object, object]);
-///     assert_eq!(list.len(), 2);
-/// }
-/// # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));
-/// ```
-pub type List<P> = BaseList<P>;
 
 /// [`Signal`](crate::Signal) for either pointer. `F` is a [`Pointer::Flavour`].
 ///
