@@ -214,7 +214,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
     fn lease(strong: &P) -> Option<(Self, &RawSlot<P::Flavour>)> {
         assert!(
             P::drops_slot_last(strong),
-            "weakref: exclusive loading cannot tell when a `{}` has been destroyed, because shard of it is \
+            "weakref: exclusive loading cannot tell when a `{}` has been destroyed, because part of it is \
              dropped after its slot; remove the option `first`, or declare the slot as the last field",
             std::any::type_name::<P::Target>()
         );
