@@ -20,7 +20,7 @@
 
 // Those bounds are on the methods and not on their `impl` blocks, because only then does the compiler
 // show `Weakrefable`'s advice. That on the owned half is on the block, so that a user's own method of the
-// same name is found where ours cannot apply.
+// same name is found where ours cannot apply. Set algebra has the bounds of its operators, on the block too.
 
 pub(crate) mod bounds;
 mod common;

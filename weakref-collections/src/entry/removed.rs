@@ -66,10 +66,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
     #[inline]
     pub(crate) fn release_holds(&mut self) {
         self.key_hold.take().into_iter().for_each(K::release);
-        self.value_hold
-            .take_if(|_| !(V::MAY_OWN && self.was_held))
-            .into_iter()
-            .for_each(V::release);
+        if !(V::MAY_OWN && self.was_held) {
+            self.value_hold.take().into_iter().for_each(V::release);
+        }
     }
 
     /// Takes the value, and leaves a copy if the listener wants one. If the copy panics, the listener

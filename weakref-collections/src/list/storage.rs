@@ -51,7 +51,9 @@ pub trait AsMember<W: ListStorage<Self>>: Pointer {
 
     /// It is the user's code, so it may panic.
     #[doc(hidden)]
-    fn member_slot(member: &Self::Target) -> Option<&RawSlot<Self::Flavour>>;
+    fn member_slot(_member: &Self::Target) -> Option<&RawSlot<Self::Flavour>> {
+        None
+    }
 
     /// Drops a handle of ours that may be the member's last.
     #[doc(hidden)]
@@ -126,11 +128,6 @@ impl<P: Pointer> AsMember<Swept> for P {
         write: impl FnOnce(&mut Places<P::Weak>, Option<&mut Registrar<'_, P::Flavour>>) -> Option<R>,
     ) -> Option<R> {
         write(&mut places.write(), None)
-    }
-
-    #[inline]
-    fn member_slot(_: &P::Target) -> Option<&RawSlot<P::Flavour>> {
-        None
     }
 
     /// At once, since a member that may borrow cannot be queued.

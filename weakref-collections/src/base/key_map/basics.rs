@@ -45,13 +45,10 @@ where
 }
 
 /// Look-ups by a borrowed form of the key, such as `&str` for a `Slotted<String>`.
-impl<
-    P: Pointer<Target: Hash + Eq>,
-    V: Fits<P::Flavour>,
-    S: BuildHasher,
-    W: 'static,
+impl<P: Pointer<Target: Hash + Eq>, V: Fits<P::Flavour>, S: BuildHasher, W: 'static, H>
+    BaseKeyMap<P, V, S, W, ByEq, H>
+where
     H: Values<V, W>,
-> BaseKeyMap<P, V, S, W, ByEq, H>
 {
     /// Like [`get`](Self::get).
     pub fn get_by<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<V>

@@ -23,14 +23,10 @@ use crate::table::Table;
 /// let map: BaseKeyMap<Arc<Slotted<str>>, u8> = WeakKeyMap::<Slotted<str>, u8>::new();
 /// assert!(map.is_empty());
 /// ```
-pub struct BaseKeyMap<
-    P: Pointer,
-    V,
-    S = RandomState,
-    W = Eager,
-    B = ByEq,
-    H: Values<V, W> = OwnedValues,
-> {
+pub struct BaseKeyMap<P: Pointer, V, S = RandomState, W = Eager, B = ByEq, H = OwnedValues>
+where
+    H: Values<V, W>,
+{
     pub(super) table: Table<P::Flavour, Weakly<P, W>, H::Half>,
     pub(super) hasher: S,
     pub(super) kind: PhantomData<fn() -> B>,

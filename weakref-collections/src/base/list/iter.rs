@@ -121,23 +121,3 @@ impl<P: Pointer> DoubleEndedIterator for ListIntoIter<P> {
 impl<P: Pointer> FusedIterator for ListIntoIter<P> {}
 
 print_name!(impl[P: Pointer] ListIntoIter<P>, "ListIntoIter");
-
-impl<'a, P: AsMember<W>, W: ListStorage<P>> IntoIterator for &'a BaseList<P, W> {
-    type Item = P;
-    type IntoIter = ListIter<'a, P, W>;
-
-    #[inline]
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
-    }
-}
-
-/// Does what `drain` does.
-impl<P: AsMember<W>, W: ListStorage<P>> IntoIterator for BaseList<P, W> {
-    type Item = P;
-    type IntoIter = ListIntoIter<P>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.drain()
-    }
-}

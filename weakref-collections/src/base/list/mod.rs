@@ -6,7 +6,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use weakref_core::seam::WeakPointer;
 
 pub use self::iter::{ListIntoIter, ListIter};
-use super::traits::{collect_from, from_array, print_as, serialize_as};
+use super::traits::{collect_from, from_array, iterate, print_as, serialize_as};
 use crate::list::{AsMember, End, ListStorage, Places, Span};
 use crate::pointer::{Eager, Pointer, Swept, address};
 
@@ -101,23 +101,6 @@ impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
         self.live_end(End::Oldest, |weak| weak.is_alive().then_some(())).is_none()
     }
 
-    /// What `look` finds in the first live place at that end. It discards the dead ones before it, so
-    /// that no later call passes them again.
-    fn live_end<R>(&self, end: End, look: impl Fn(&P::Weak) -> Option<R>) -> Option<(u64, R)>
-    where
-        P: AsMember<W>,
-    {
-        P::write_places(&self.0, false, |places, _| {
-            loop {
-                let (id, weak) = places.end(end)?;
-                if let Some(found) = look(weak) {
-                    return Some((id, found));
-                }
-                places.take(id);
-            }
-        })
-    }
-
     /// The oldest live member.
     pub fn first(&self) -> Option<P>
     where
@@ -134,20 +117,6 @@ impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
         Some(self.live_end(End::Newest, P::upgrade)?.1)
     }
 
-    /// Takes out the place of `member` that `find` gives, and tells whether it was still there.
-    fn take(&self, member: &P::Target, find: impl FnOnce(&Places<P::Weak>) -> Option<u64>) -> bool
-    where
-        P: AsMember<W>,
-    {
-        let slot = P::member_slot(member);
-        let taken = P::write_places(&self.0, false, |places, registrar| {
-            let id = find(places)?;
-            registrar.zip(slot).map(|(registrar, slot)| registrar.unregister(slot, id));
-            places.take(id)
-        });
-        taken.is_some()
-    }
-
     /// Removes the newest live member and gives it.
     pub fn pop(&self) -> Option<P>
     where
@@ -160,11 +129,6 @@ impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
             }
             P::release_member(member);
         }
-    }
-
-    fn oldest_place(places: &Places<P::Weak>, member: &P::Target) -> Option<u64> {
-        let is_it = |weak: &P::Weak| weak.as_ptr().addr() == address(member) && weak.is_alive();
-        places.iter().find(|(_, weak)| is_it(weak)).map(|(id, _)| id)
     }
 
     /// Whether this very object is in the list. It looks at each place in turn, as a `Vec` does.
@@ -189,10 +153,8 @@ impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
     where
         P: AsMember<W>,
     {
-        ListIter {
-            list: self,
-            span: P::read_places(&self.0, |places| Some(places.span())).unwrap_or(Span::EMPTY),
-        }
+        let span = P::read_places(&self.0, |places| Some(places.span()));
+        ListIter { list: self, span: span.unwrap_or(Span::EMPTY) }
     }
 
     /// Removes the places for which `keep` is false. It runs outside every lock, oldest first.
@@ -238,6 +200,38 @@ impl<P: Pointer, W: ListStorage<P>> BaseList<P, W> {
     }
 }
 
+impl<P: AsMember<W>, W: ListStorage<P>> BaseList<P, W> {
+    /// What `look` finds in the first live place at that end. It discards the dead ones before it, so
+    /// that no later call passes them again.
+    fn live_end<R>(&self, end: End, look: impl Fn(&P::Weak) -> Option<R>) -> Option<(u64, R)> {
+        P::write_places(&self.0, false, |places, _| {
+            loop {
+                let (id, weak) = places.end(end)?;
+                if let Some(found) = look(weak) {
+                    return Some((id, found));
+                }
+                places.take(id);
+            }
+        })
+    }
+
+    /// Takes out the place of `member` that `find` gives, and tells whether it was still there.
+    fn take(&self, member: &P::Target, find: impl FnOnce(&Places<P::Weak>) -> Option<u64>) -> bool {
+        let slot = P::member_slot(member);
+        let taken = P::write_places(&self.0, false, |places, registrar| {
+            let id = find(places)?;
+            registrar.zip(slot).map(|(registrar, slot)| registrar.unregister(slot, id));
+            places.take(id)
+        });
+        taken.is_some()
+    }
+
+    fn oldest_place(places: &Places<P::Weak>, member: &P::Target) -> Option<u64> {
+        let is_it = |weak: &P::Weak| weak.as_ptr().addr() == address(member) && weak.is_alive();
+        places.iter().find(|(_, weak)| is_it(weak)).map(|(id, _)| id)
+    }
+}
+
 impl<P: Pointer> BaseList<P, Swept> {
     /// Removes the dead places now, which walks and `push` otherwise do as they go.
     pub fn sweep(&self) {
@@ -269,6 +263,8 @@ impl<P: AsMember<W>, W: ListStorage<P>> PartialEq for BaseList<P, W> {
 
 impl<P: AsMember<W>, W: ListStorage<P>> Eq for BaseList<P, W> {}
 
+iterate!(impl['a, P: AsMember<W>, W: ListStorage<P>] &'a BaseList<P, W>, iter -> ListIter<'a, P, W>, P);
+iterate!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, drain -> ListIntoIter<P>, P);
 from_array!(impl[P: Pointer, W: ListStorage<P>] BaseList<P, W>);
 collect_from!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: P| list.push(&member));
 collect_from!(impl['a, P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: &'a P| list.push(member));

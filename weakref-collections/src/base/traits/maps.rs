@@ -2,7 +2,7 @@ use std::fmt::Debug;
 use std::hash::{BuildHasher, Hash};
 
 use super::debug::name_by;
-use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
+use super::{clone, collect_from, iterate, print_as, serialize_as};
 use crate::base::bounds::{AsKey, AsValue, ByEq, Cloneable, Values, WeakValues};
 use crate::base::{BaseIntoIter, BaseIter, BaseKeyMap, BaseValueMap};
 use crate::entry::Compares;
@@ -31,8 +31,14 @@ clone!(
     BaseValueMap<K, P, S, W, H>, H::RETENTION, where
 );
 compare_entries!(impl[K: Hash + Eq + Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, P);
-iterate!(impl[K: Clone, P: AsValue<K, W, H>, W: 'static, H: Values<P, W>] BaseValueMap<K, P, S, W, H>, (K, P));
-consume!(impl[K: Clone, P: AsValue<K, W>, W: 'static] BaseValueMap<K, P, S, W>, (K, P));
+iterate!(
+    impl['a, K: Clone, P: AsValue<K, W, H>, W: 'static, H: Values<P, W>, S]
+    &'a BaseValueMap<K, P, S, W, H>, iter -> BaseIter<'a, (K, P), P::Flavour>, (K, P)
+);
+iterate!(
+    impl[K: Clone, P: AsValue<K, W>, W: 'static, S]
+    BaseValueMap<K, P, S, W>, drain -> BaseIntoIter<(K, P), P::Flavour>, (K, P)
+);
 print_as!(
     impl[K: Clone + Debug, P: AsValue<K, W> + Debug, S, W: 'static] BaseValueMap<K, P, S, W>,
     "WeakValueMap", debug_set, |map| map.table.printable_copies()
@@ -63,8 +69,14 @@ compare_entries!(
     impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B: Compares<P::Target>, H: Values<V, W>]
     BaseKeyMap<P, V, S, W, B, H>, V
 );
-iterate!(impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
-consume!(impl[P: AsKey<V, W, H>, V, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>, (P, V));
+iterate!(
+    impl['a, P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>, S]
+    &'a BaseKeyMap<P, V, S, W, B, H>, iter -> BaseIter<'a, (P, V), P::Flavour>, (P, V)
+);
+iterate!(
+    impl[P: AsKey<V, W, H>, V, W: 'static, B, H: Values<V, W>, S]
+    BaseKeyMap<P, V, S, W, B, H>, drain -> BaseIntoIter<(P, V), P::Flavour>, (P, V)
+);
 print_as!(
     impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: 'static] BaseKeyMap<P, V, S, W, B>,
     name_by::<B>("WeakKeyMap", "WeakIdentityMap"), debug_set, |map| map.table.printable_in_place()

@@ -94,37 +94,22 @@ macro_rules! collect_from {
 }
 pub(super) use collect_from;
 
-/// `IntoIterator` by reference.
+/// `IntoIterator` by `iter` or by `drain`.
 macro_rules! iterate {
-    (impl[$($generics:tt)*] $collection:ty, $item:ty) => {
-        impl<'a, $($generics)*, S> IntoIterator for &'a $collection {
+    (impl[$($generics:tt)*] $collection:ty, $method:ident -> $iterator:ty, $item:ty) => {
+        #[doc = concat!("Does what `", stringify!($method), "` does.")]
+        impl<$($generics)*> IntoIterator for $collection {
             type Item = $item;
-            type IntoIter = BaseIter<'a, $item, P::Flavour>;
+            type IntoIter = $iterator;
 
             #[inline]
             fn into_iter(self) -> Self::IntoIter {
-                self.iter()
+                self.$method()
             }
         }
     };
 }
-use iterate;
-
-/// `IntoIterator` by value.
-macro_rules! consume {
-    (impl[$($generics:tt)*] $collection:ty, $item:ty) => {
-        /// Does what `drain` does.
-        impl<$($generics)*, S> IntoIterator for $collection {
-            type Item = $item;
-            type IntoIter = BaseIntoIter<$item, P::Flavour>;
-
-            fn into_iter(self) -> Self::IntoIter {
-                self.drain()
-            }
-        }
-    };
-}
-use consume;
+pub(super) use iterate;
 
 macro_rules! clone {
     (impl[$($generics:tt)*] $collection:ty, $retention:expr, where $($bounds:tt)*) => {

@@ -4,16 +4,18 @@ use std::fmt::Debug;
 use std::hash::BuildHasher;
 
 use super::debug::name_by;
-use super::{clone, collect_from, consume, iterate, print_as, serialize_as};
+use super::{clone, collect_from, iterate, print_as, serialize_as};
 use crate::base::bounds::AsKey;
 use crate::base::{BaseIntoIter, BaseIter, BaseSet};
 use crate::entry::Compares;
 
 clone!(impl[P: AsKey<(), W>, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>, (), where);
-iterate!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
-consume!(impl[P: AsKey<(), W>, W: 'static, B] BaseSet<P, S, W, B>, P);
-print_as!(impl[P: AsKey<(), W> + Debug, S, W: 'static, B: 'static] BaseSet<P, S, W, B>, 
-    name_by::<B>("WeakSet", "WeakIdentitySet"), debug_set, |set| set.table.printable_keys());
+iterate!(impl['a, P: AsKey<(), W>, W: 'static, B, S] &'a BaseSet<P, S, W, B>, iter -> BaseIter<'a, P, P::Flavour>, P);
+iterate!(impl[P: AsKey<(), W>, W: 'static, B, S] BaseSet<P, S, W, B>, drain -> BaseIntoIter<P, P::Flavour>, P);
+print_as!(
+    impl[P: AsKey<(), W> + Debug, S, W: 'static, B: 'static] BaseSet<P, S, W, B>,
+    name_by::<B>("WeakSet", "WeakIdentitySet"), debug_set, |set| set.table.printable_keys()
+);
 serialize_as!(impl[P: AsKey<(), W>, S, W: 'static, B] BaseSet<P, S, W, B>, [P::Target], collect_seq, |member| &**member);
 collect_from!(
     impl[P: AsKey<(), W>, S: BuildHasher, W: 'static, B: Compares<P::Target>] BaseSet<P, S, W, B>,

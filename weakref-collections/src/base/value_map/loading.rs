@@ -23,13 +23,9 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, H:
 }
 
 /// Loading in batches.
-impl<
+impl<K, P: Pointer, S: BuildHasher, W: 'static, H: Values<P, W>> BaseValueMap<K, P, S, W, H>
+where
     K: Hash + Eq + Clone + Fits<P::Flavour>,
-    P: Pointer,
-    S: BuildHasher,
-    W: 'static,
-    H: Values<P, W>,
-> BaseValueMap<K, P, S, W, H>
 {
     /// The value for each of `keys`, in their order. One call of `load` fetches those that are missing.
     ///
