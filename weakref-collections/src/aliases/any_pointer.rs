@@ -22,7 +22,7 @@ macro_rules! aliases {
             "an `Arc` or `Rc` of any type.\n\n"
         ))]
         $(#[$more])*
-        #[doc = concat!("\nIts methods are listed below, and on [`", stringify!($base), "`].\n\n ```\n", by_module!(
+        #[doc = concat!("\n\nIts methods are listed below, and on [`", stringify!($base), "`].\n\n ```\n", by_module!(
             concat!(
                 " use weakref_collections::generic::{", stringify!($bound), ", ", stringify!($name), "};\n\n",
                 $($generic, "\n",)* " # check(&std::sync::Arc::new(weakref_core::Slotted::new(1)));\n"

@@ -43,8 +43,8 @@ macro_rules! lookups {
 
         /// Removes the entry for `key` if `test` accepts what [`get`](Self::get) would give, and gives its value.
         ///
-        /// `test` runs at most once, with no lock held. If the key is given another value meanwhile, or an
-        /// owned value is lent to a closure that can change it, nothing is removed.
+        /// `test` runs at most once, with no lock held. If the key is given another value meanwhile, nothing is removed.
+        #[doc = by_map!("", "The same holds if an owned value is lent to a closure that can change it.")]
         pub fn remove_if<$($query)*>(&self, key: &$sought, test: impl FnOnce(&$value) -> bool) -> Option<$value>
         where
             $($borrow)* $value: Clone, $($weak)*
@@ -109,7 +109,8 @@ pub(crate) use insertions;
 /// As `insertions`, for the maps whose equal keys can differ.
 macro_rules! replace {
     ($key:ty => $probe:ty, $given:ty => $incoming:path, $value:ident, [$($weak:tt)*]) => {
-        /// Like `insert`, but an entry that exists takes `key` too. If keys are weak, it lives as long as that.
+        /// Like `insert`, but an entry that exists takes `key` too.
+        #[doc = by_map!("", "It then lives as long as that key.")]
         pub fn replace(&self, key: $key, value: $given) -> Option<$value>
         where
             $($weak)*

@@ -14,7 +14,8 @@ macro_rules! loaders {
         /// also keeps the loaded value out.
         ///
         /// A loader may load other keys, but two that need each other's keys wait for ever. The key's
-        /// previous value may still be in its destructor, unless the map loads exclusively.
+        /// previous value may still be in its
+        #[doc = by_map!("destructor, unless the map loads exclusively.", "destructor.")]
         ///
         /// # Panics
         ///
@@ -125,12 +126,13 @@ macro_rules! reloaders {
         /// unless the key is removed or inserted meanwhile, or a reload that began later has stored first.
         /// After an insertion, the caller gets the inserted value if that is alive.
         ///
-        /// Under exclusive loading it removes the entry, goes ahead of every other caller, and runs `load`
-        /// once the old value has been destroyed.
+        #[doc = by_map!("Under exclusive loading it removes the entry, goes ahead of every other caller, and runs \
+                         `load` once the old value has been destroyed.", "")]
         ///
         /// # Errors
         ///
-        /// The loader's error. The old value stays, unless the map loads exclusively.
+        /// The loader's error.
+        #[doc = by_map!("The old value stays, unless the map loads exclusively.", "The old value stays.")]
         #[doc(alias = "refresh")]
         pub fn try_reload<E>(
             &self,

@@ -2,7 +2,8 @@
 //!
 //! Each macro takes the bounds of its methods, which are on what the collection holds weakly. One that
 //! writes whole `impl` blocks also takes the struct's parameters, the struct with `_` for its hasher, and
-//! the blocks' bound on what it owns.
+//! the blocks' bound on what it owns. Each collection supplies `by_map!`, which picks the words for the value
+//! map's page or the key map's, and neither for the set's.
 
 mod keyed;
 mod loading;

@@ -108,9 +108,9 @@ macro_rules! whole_table_methods {
         {
             /// The number of entries.
             ///
-            /// It is exact unless a death is in progress, an object has left its pointer and is yet
-            /// to be dropped, or a cache has an expired entry that it had let go of. A
-            /// [swept](crate::swept) collection counts its live entries one by one.
+            /// It is exact unless a death is in progress, or an object has left its pointer and is yet to be
+            /// dropped. A [swept](crate::swept) collection counts its live entries one by one.
+            #[doc = by_map!("A cache may also count an expired entry that it had let go of.", "")]
             #[must_use]
             pub fn len(&self) -> usize
             where
@@ -128,8 +128,8 @@ macro_rules! whole_table_methods {
                 self.table.is_empty()
             }
 
-            /// Removes every entry, and keeps the loads in progress from storing their values. Entries that other
-            /// threads add meanwhile may stay.
+            /// Removes every entry. Entries that other threads add meanwhile may stay.
+            #[doc = by_map!("No load in progress stores its value.", "No load in progress stores its value.")]
             pub fn clear(&self)
             where
                 $($weak)*
@@ -229,8 +229,11 @@ macro_rules! map_methods {
 
             /// Does what [`clear`](Self::clear) does, and gives the live entries.
             ///
-            /// The iterator skips the objects that die before their turn. It keeps alive only those
-            /// that a cache was holding. A drop listener gets the values that it does not yield.
+            /// The iterator skips the objects that die before their turn.
+            #[doc = by_map!(
+                "It keeps alive only those that a cache was holding.",
+                "It keeps none alive. A drop listener gets the values that it does not yield."
+            )]
             pub fn drain(&self) -> BaseIntoIter<($key, $value), P::Flavour>
             where
                 $($weak)*

@@ -1,3 +1,9 @@
+macro_rules! by_map {
+    ($value_map:literal, $key_map:literal) => {
+        $key_map
+    };
+}
+
 // The documentation lists the methods in this order.
 mod basics;
 

@@ -27,6 +27,7 @@ macro_rules! compare_entries {
 }
 
 clone!(
+    /// It has no listener. A map that loads exclusively panics, since the two would each make an instance of a key.
     impl[K: Hash + Eq + Clone, P: AsValue<K, W, H>, W: 'static, H: Cloneable<P, W>]
     BaseValueMap<K, P, S, W, H>, H::RETENTION, where
 );
@@ -62,6 +63,7 @@ collect_values!(['a,][] |map, (key, value): (K, &'a P)| map.insert(key, value));
 collect_values!(['a,][+ Clone] |map, (key, value): (&'a K, &'a P)| map.insert(key.clone(), value));
 
 clone!(
+    /// It has no listener.
     impl[P: AsKey<V, W, H>, V: Clone, W: 'static, B, H: Values<V, W>] BaseKeyMap<P, V, S, W, B, H>,
     (), where Self: Extend<(P, V)>
 );

@@ -112,9 +112,9 @@ macro_rules! iterate {
 pub(super) use iterate;
 
 macro_rules! clone {
-    (impl[$($generics:tt)*] $collection:ty, $retention:expr, where $($bounds:tt)*) => {
-        /// The clone holds the same objects weakly. It has no listener. A map that loads exclusively
-        /// panics, since the two would each make an instance of a key.
+    ($(#[$more:meta])* impl[$($generics:tt)*] $collection:ty, $retention:expr, where $($bounds:tt)*) => {
+        /// The clone holds the same objects weakly.
+        $(#[$more])*
         impl<$($generics)*, S: BuildHasher + Clone> Clone for $collection
         where
             $($bounds)*
