@@ -1,24 +1,15 @@
 //! Cascades of a million deaths on a small stack.
 
-use std::{env, mem, thread};
+use std::mem;
 
 use weakref_collections::{WeakKeyMap, WeakValueMap};
 
-use crate::support::{on_small_stack, scaled, this_program};
+use crate::support::{in_child, on_small_stack, scaled};
 use crate::{Tagged, slotted};
 
-/// Runs the calling test again in a child, since an overflow takes down the whole process.
+/// In a child, since an overflow takes down the whole process.
 fn in_child_on_small_stack(test: fn()) {
-    const IS_CHILD: &str = "WEAKREF_DEEP_CHAIN_CHILD";
-    // On WASI there are no children, and each test has an instance to itself.
-    if cfg!(target_os = "wasi") || env::var_os(IS_CHILD).is_some() {
-        return on_small_stack(test);
-    }
-    let name = thread::current().name().expect("tests' threads have their names").to_owned();
-    let mut child = this_program();
-    let output = child.args(["--exact", &name]).env(IS_CHILD, "1").output().unwrap();
-    let passed = String::from_utf8_lossy(&output.stdout).contains(" 1 passed");
-    assert!(output.status.success() && passed, "{output:?}");
+    in_child(|| on_small_stack(test));
 }
 
 /// Deep chains overflow the stack

@@ -7,7 +7,7 @@ use crate::support::{Log, on_drop, panic_message};
 
 #[test]
 fn value_is_made_once_and_changed_each_time() {
-    let (map, key, equal) = (WeakKeyMap::new(), object(0), object(0));
+    let (map, key, equal) = (WeakKeyMap::new(), object(0_u32), object(0_u32));
     map.with_mut_or_insert_with(&key, || vec!["made"], |words| words.push("first"));
     let last = map.with_mut_or_insert_with(&equal, || unreachable!(), Vec::pop);
     assert_eq!((last, map.get(&key)), (Some("first"), Some(vec!["made"])));
@@ -18,18 +18,18 @@ fn value_is_made_once_and_changed_each_time() {
 
 #[test]
 fn identity_map_makes_a_value_for_each_object() {
-    let (map, key, equal) = (WeakIdentityMap::new(), object(0), object(0));
+    let (map, key, equal) = (WeakIdentityMap::new(), object(0_u32), object(0_u32));
     for object in [&key, &equal, &key] {
-        map.with_mut_or_insert_with(object, || 10, |count| *count += 1);
+        map.with_mut_or_insert_with(object, || 10_u32, |count| *count += 1);
     }
     assert_eq!((map.get(&key), map.get(&equal)), (Some(12), Some(11)));
 }
 
 #[test]
 fn value_stored_during_make_is_the_one_changed() {
-    let (map, key) = (WeakKeyMap::new(), object(0));
+    let (map, key) = (WeakKeyMap::new(), object(0_u32));
     let make = || {
-        map.insert(&key, 10);
+        map.insert(&key, 10_u32);
         0
     };
     map.with_mut_or_insert_with(&key, make, |count| *count += 1);
@@ -39,7 +39,7 @@ fn value_stored_during_make_is_the_one_changed() {
 #[test]
 fn value_that_lost_is_dropped_outside_the_lock() {
     let map = Strong::new(WeakKeyMap::<_, Box<dyn Portable>>::new());
-    let (key, log) = (object(0), Log::new());
+    let (key, log) = (object(0_u32), Log::new());
     let (for_drop, seen) = (Strong::clone(&map), log.clone());
     let make = || -> Box<dyn Portable> {
         map.insert(&key, Box::new(()));
@@ -51,9 +51,9 @@ fn value_that_lost_is_dropped_outside_the_lock() {
 
 #[test]
 fn dead_keys_value_is_not_inherited() {
-    let (map, key) = (WeakKeyMap::new(), object(0));
+    let (map, key) = (WeakKeyMap::new(), object(0_u32));
     defer_deaths(|| {
-        map.insert(&object(0), 10);
+        map.insert(&object(0), 10_u32);
         map.with_mut_or_insert_with(&key, || 0, |count| *count += 1);
     });
     assert_eq!((map.len(), map.get(&key)), (1, Some(1)));
@@ -61,9 +61,9 @@ fn dead_keys_value_is_not_inherited() {
 
 #[test]
 fn edit_during_a_load_is_not_undone_by_it() {
-    let (map, key) = (WeakKeyMap::new(), object(0));
+    let (map, key) = (WeakKeyMap::new(), object(0_u32));
     let loaded = map.get_or_insert_with(&key, || {
-        map.with_mut_or_insert_with(&key, || 10, |count| *count += 1);
+        map.with_mut_or_insert_with(&key, || 10_u32, |count| *count += 1);
         0
     });
     assert_eq!((loaded, map.get(&key), map.len()), (11, Some(11), 1));
@@ -71,11 +71,12 @@ fn edit_during_a_load_is_not_undone_by_it() {
 
 #[test]
 fn panic_in_make_stores_nothing_and_one_in_change_keeps_the_value() {
-    let (map, key) = (WeakKeyMap::new(), object(0));
+    let (map, key) = (WeakKeyMap::new(), object(0_u32));
     let message = panic_message(|| map.with_mut_or_insert_with(&key, || panic!("make"), |_| ()));
     assert_eq!((&*message, map.len(), weakref_count(&key)), ("make", 0, 0));
 
-    let message = panic_message(|| map.with_mut_or_insert_with(&key, || 1, |_| panic!("change")));
+    let message =
+        panic_message(|| map.with_mut_or_insert_with(&key, || 1_u32, |_| panic!("change")));
     assert_eq!((&*message, map.get(&key)), ("change", Some(1)));
     drop(key);
     assert!(map.is_empty());
@@ -83,16 +84,16 @@ fn panic_in_make_stores_nothing_and_one_in_change_keeps_the_value() {
 
 #[test]
 fn change_that_uses_its_map_panics_whether_or_not_the_value_is_new() {
-    let (map, key) = (WeakKeyMap::new(), object(0));
+    let (map, key) = (WeakKeyMap::new(), object(0_u32));
     for _ in 0..2 {
-        let message = panic_message(|| map.with_mut_or_insert_with(&key, || (), |()| map.len()));
+        let message = panic_message(|| map.with_mut_or_insert_with(&key, || 0_u32, |_| map.len()));
         assert!(message.contains("re-entered"), "{message}");
     }
 }
 
 #[test]
 fn insert_if_absent_keeps_the_first_value() {
-    let (map, key, equal) = (WeakKeyMap::new(), object(0), object(0));
-    assert!(map.insert_if_absent(&key, "first") && !map.insert_if_absent(&equal, "second"));
-    assert_eq!((map.get(&equal), weakref_count(&equal)), (Some("first"), 0));
+    let (map, key, equal) = (WeakKeyMap::new(), object(0_u32), object(0_u32));
+    assert!(map.insert_if_absent(&key, 1_u32) && !map.insert_if_absent(&equal, 2));
+    assert_eq!((map.get(&equal), weakref_count(&equal)), (Some(1), 0));
 }

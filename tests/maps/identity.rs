@@ -47,7 +47,7 @@ fn dyn_key_is_found_through_any_coercion() {
 
 #[test]
 fn new_object_does_not_inherit_a_dead_ones_entry() {
-    let map = WeakIdentityMap::<Slotted<u8>, _>::new();
+    let map = WeakIdentityMap::<Slotted<u32>, u32>::new();
     defer_deaths(|| {
         for round in 0..100 {
             assert_eq!(map.insert(&object(0), round), None);

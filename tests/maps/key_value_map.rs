@@ -6,8 +6,8 @@ use super::{Strong, object};
 
 #[test]
 fn either_death_removes_the_entry_and_frees_the_other_half() {
-    let (map, mut survivor) = (WeakKeyValueMap::new(), object(0));
-    map.insert(&object(1), &survivor);
+    let (map, mut survivor) = (WeakKeyValueMap::new(), object(0_u32));
+    map.insert(&object(1_u32), &survivor);
     map.insert(&survivor, &object(2));
     assert_eq!((map.len(), weakref_count(&survivor)), (0, 0));
     assert!(Strong::get_mut(&mut survivor).is_some());
@@ -15,7 +15,7 @@ fn either_death_removes_the_entry_and_frees_the_other_half() {
 
 #[test]
 fn object_may_be_its_own_value() {
-    let (map, object) = (WeakKeyValueMap::new(), object(0));
+    let (map, object) = (WeakKeyValueMap::new(), object(0_u32));
     map.insert(&object, &object);
     assert_eq!((map.len(), weakref_count(&object)), (1, 2));
     drop(object);
@@ -35,7 +35,7 @@ fn value_may_own_its_key() {
 
 #[test]
 fn replaced_halves_no_longer_matter() {
-    let [old_key, new_key, old_value, new_value] = [0, 0, 1, 2].map(object);
+    let [old_key, new_key, old_value, new_value] = [0_u32, 0, 1, 2].map(object);
     let map = WeakKeyValueMap::new();
     map.insert(&old_key, &old_value);
     assert_eq!(map.replace(&new_key, &new_value), Some(old_value));
@@ -45,7 +45,7 @@ fn replaced_halves_no_longer_matter() {
 
 #[test]
 fn late_notices_of_both_halves_spare_the_next_entry() {
-    let (map, key, value) = (WeakKeyValueMap::new(), object(0), object(1));
+    let (map, key, value) = (WeakKeyValueMap::new(), object(0_u32), object(1_u32));
     defer_deaths(|| {
         map.insert(&object(0), &object(2));
         assert_eq!(map.get(&key), None);

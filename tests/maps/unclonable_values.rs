@@ -68,7 +68,7 @@ fn values_move_out_by_every_way_of_taking() {
 
 #[test]
 fn debug_shows_the_live_entries() {
-    let key = object(1);
+    let key = object(1_u32);
     let by_key = WeakKeyMap::from([(&key, Ticket(2))]);
     let by_address = WeakIdentityMap::from([(&key, Ticket(3))]);
     defer_deaths(|| {
@@ -156,10 +156,10 @@ fn drop_listener_gets_what_a_drain_does_not_yield() {
 
 #[test]
 fn later_listener_takes_the_place_of_an_earlier_one() {
-    let (earlier, later, key) = (Log::new(), Log::new(), object(0));
+    let (earlier, later, key) = (Log::new(), Log::new(), object(0_u32));
     let map =
         WeakKeyMap::new().with_drop_listener(logging(&earlier)).with_listener(logging(&later));
-    map.extend([(&key, 1), (&key, 2)]);
+    map.extend([(&key, 1_u32), (&key, 2)]);
     drop(key);
     assert_eq!((earlier.take(), later.take()), (vec![], vec![(1, Replaced), (2, Died)]));
 }

@@ -1,8 +1,11 @@
-//! Shrinks heavy loops, so that the suites can run under valgrind and the like.
+//! Shrinks heavy loops, so that a plain `cargo test` is quick and the suites can run under valgrind and the like.
 
-/// `full`, divided by `WEAKREF_TEST_SCALE` if that is set, and at least 1.
+/// Enough to split a table, and to overflow a small stack.
+const USUAL_LIMIT: usize = 20_000;
+
+/// `full` divided by `WEAKREF_TEST_SCALE`, and at least 1. If that is not set, only the longest loops shrink.
 pub fn scaled(full: usize) -> usize {
-    let Ok(divisor) = std::env::var("WEAKREF_TEST_SCALE") else { return full };
+    let Ok(divisor) = std::env::var("WEAKREF_TEST_SCALE") else { return full.min(USUAL_LIMIT) };
     let divisor: std::num::NonZeroUsize =
         divisor.parse().expect("WEAKREF_TEST_SCALE is a whole number above zero");
     (full / divisor).max(1)

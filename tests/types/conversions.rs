@@ -16,9 +16,9 @@ fn to_json(value: &impl Serialize) -> serde_json::Value {
 
 #[test]
 fn array_with_equal_keys_gives_the_first_key_and_the_last_value() {
-    let [first, equal] = [0, 0].map(object);
-    let map = WeakKeyMap::from([(&first, "first"), (&equal, "last")]);
-    assert_eq!((map.get(&first), weakref_count(&first)), (Some("last"), 1));
+    let [first, equal] = ["a", "a"].map(object);
+    let map = WeakKeyMap::from([(&first, 1), (&equal, 2)]);
+    assert_eq!((map.get(&first), weakref_count(&first)), (Some(2), 1));
     assert_eq!((map.len(), weakref_count(&equal)), (1, 0));
     assert_eq!(WeakSet::from([&first, &equal]).len(), 1);
     assert_eq!(WeakIdentitySet::from([&first, &equal]).len(), 2);
@@ -26,10 +26,10 @@ fn array_with_equal_keys_gives_the_first_key_and_the_last_value() {
 
 #[test]
 fn array_of_owned_pointers_keeps_nothing_alive() {
-    let kept = object(1);
-    assert!(WeakSet::from([kept.clone(), object(2)]).into_iter().eq([kept.clone()]));
-    assert!(WeakValueMap::from([("kept", kept.clone()), ("lost", object(2))]).keys().eq(["kept"]));
-    assert!(WeakKeyMap::from([(kept.clone(), 1), (object(2), 2)]).values().eq([1]));
+    let (kept, lost) = (object("a"), || object("b"));
+    assert!(WeakSet::from([kept.clone(), lost()]).into_iter().eq([kept.clone()]));
+    assert!(WeakValueMap::from([("kept", kept.clone()), ("lost", lost())]).keys().eq(["kept"]));
+    assert!(WeakKeyMap::from([(kept.clone(), 1), (lost(), 2)]).values().eq([1]));
     assert_eq!(Strong::strong_count(&kept), 1);
 }
 
@@ -44,7 +44,7 @@ fn maps_serialize_as_maps_and_sets_as_sequences() {
     ];
     assert_eq!(maps, [(); 4].map(|()| json!({ "a": 1, "b": 2 })));
     assert_eq!(to_json(&WeakSet::from([&a])), json!(["a"]));
-    assert_eq!(to_json(&WeakIdentitySet::from([&one])), json!([1]));
+    assert_eq!(to_json(&WeakIdentitySet::from([&b])), json!(["b"]));
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn dead_entries_are_not_serialized_before_their_notice_comes() {
     defer_deaths(|| {
         assert_eq!(to_json(&WeakValueMap::from([("a", object(1))])), json!({}));
         assert_eq!(to_json(&WeakKeyMap::from([(object("a"), 1)])), json!({}));
-        assert_eq!(to_json(&WeakSet::from([object(1)])), json!([]));
+        assert_eq!(to_json(&WeakSet::from([object("a")])), json!([]));
     });
 }
 

@@ -15,9 +15,9 @@ fn constructors_are_const() {
     }
 
     thread_local! {
-        static BY_VALUE: WeakValueMap<u8, Slotted<u8>, Fixed> = const { any_map() };
+        static BY_VALUE: WeakValueMap<u32, Slotted<u32>, Fixed> = const { any_map() };
     }
-    let one = object(1_u8);
+    let one = object(1_u32);
     BY_VALUE.with(|map| map.insert(1, &one));
     assert_eq!(BY_VALUE.with(WeakValueMap::len), 1);
     assert!(const { WeakKeyMap::with_hasher(Fixed::new()) }.insert_if_absent(&one, 1));
@@ -31,15 +31,15 @@ fn constructors_are_const() {
 #[test]
 fn collections_print_under_their_own_names() {
     let printed = [
-        format!("{:?}", WeakValueMap::<u8, Slotted<u8>>::new()),
-        format!("{:?}", WeakKeyMap::<Slotted<u8>, u8>::new()),
-        format!("{:?}", WeakIdentityMap::<Slotted<u8>, u8>::new()),
-        format!("{:?}", WeakKeyValueMap::<Slotted<u8>, Slotted<u8>>::new()),
-        format!("{:?}", WeakSet::<Slotted<u8>>::new()),
-        format!("{:?}", WeakIdentitySet::<Slotted<u8>>::new()),
-        format!("{:?}", Signal::<u8>::new()),
-        format!("{:?}", WeakSet::<Slotted<u8>>::new().iter()),
-        format!("{:?}", WeakSet::<Slotted<u8>>::new().drain()),
+        format!("{:?}", WeakValueMap::<u32, Slotted<u32>>::new()),
+        format!("{:?}", WeakKeyMap::<Slotted<u32>, u32>::new()),
+        format!("{:?}", WeakIdentityMap::<Slotted<u32>, u32>::new()),
+        format!("{:?}", WeakKeyValueMap::<Slotted<u32>, Slotted<u32>>::new()),
+        format!("{:?}", WeakSet::<Slotted<u32>>::new()),
+        format!("{:?}", WeakIdentitySet::<Slotted<u32>>::new()),
+        format!("{:?}", Signal::<u32>::new()),
+        format!("{:?}", WeakSet::<Slotted<u32>>::new().iter()),
+        format!("{:?}", WeakSet::<Slotted<u32>>::new().drain()),
     ];
     let names = printed.each_ref().map(|text| text.split(' ').next().unwrap());
     let maps = "WeakValueMap WeakKeyMap WeakIdentityMap WeakKeyValueMap";

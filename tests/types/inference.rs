@@ -1,4 +1,8 @@
 //! Calls that leave their types to the compiler, spell them out, or need a coercion.
+//!
+//! These are checked by compiling. Nothing calls them, which spares generating code for each type.
+
+#![expect(dead_code)]
 
 use std::cell::LazyCell;
 use std::future::ready;
@@ -26,7 +30,6 @@ impl Plugin for Number {
     }
 }
 
-#[test]
 fn new_takes_its_types_from_a_later_call() {
     let one = number(1);
     let (by_value, by_key, by_address) =
@@ -34,8 +37,8 @@ fn new_takes_its_types_from_a_later_call() {
     let (pairs, set, identities) = (WeakKeyValueMap::new(), WeakSet::new(), WeakIdentitySet::new());
     let signal = Signal::new();
     // Methods resolve before anything is known of the contents.
-    assert!(by_value.is_empty() && by_key.is_empty() && by_address.is_empty());
-    assert!(pairs.is_empty() && set.is_empty() && identities.is_empty() && signal.is_empty());
+    _ = by_value.is_empty() && by_key.is_empty() && by_address.is_empty();
+    _ = pairs.is_empty() && set.is_empty() && identities.is_empty() && signal.is_empty();
 
     by_value.insert("one", &one);
     by_key.insert(&one, "one");
@@ -43,16 +46,15 @@ fn new_takes_its_types_from_a_later_call() {
     pairs.insert(&one, &one);
     set.insert(&one);
     identities.insert(&one);
-    signal.subscribe(&one, |receiver, event| assert_eq!(receiver.id(), *event));
+    signal.subscribe(&one, |receiver, event| _ = receiver.id() == *event);
 
-    assert_eq!(by_value.get("one").unwrap().id(), 1);
-    assert_eq!(by_key.get(&one).unwrap().len() + by_address.get(&one).unwrap().len(), 6);
-    assert_eq!(pairs.iter().map(|(key, value)| key.id() + value.id()).sum::<u8>(), 2);
-    assert_eq!(set.iter().chain(&identities).map(|member| member.id()).sum::<u8>(), 2);
-    assert_eq!(signal.emit(&1), 1);
+    _ = by_value.get("one").unwrap().id();
+    _ = by_key.get(&one).unwrap().len() + by_address.get(&one).unwrap().len();
+    _ = pairs.iter().map(|(key, value)| key.id() + value.id()).sum::<u8>();
+    _ = set.iter().chain(&identities).map(|member| member.id()).sum::<u8>();
+    _ = signal.emit(&1);
 }
 
-#[test]
 fn other_constructors_infer_too() {
     let one = number(1);
     let (roomy, hashed) =
@@ -61,18 +63,17 @@ fn other_constructors_infer_too() {
     roomy.get_or_insert_with(1, || Strong::clone(&one));
     hashed.get_or_insert_with(&one, || 1);
     both.intern(Strong::clone(&one));
-    assert_eq!([roomy.len(), hashed.len(), both.len()], [1; 3]);
+    _ = [roomy.len(), hashed.len(), both.len()];
 
     let collected: WeakValueMap<_, _> = [(1, &one)].into_iter().collect();
     let from_owners: WeakIdentitySet<_> = vec![Strong::clone(&one)].into_iter().collect();
-    assert_eq!(collected, WeakValueMap::from([(1, &one)]));
-    assert_eq!(from_owners, WeakIdentitySet::from([&one]));
-    assert_eq!(WeakKeyMap::from([(&one, 'a')]).pop().map(|(key, _): (_, char)| key.id()), Some(1));
+    _ = collected == WeakValueMap::from([(1, &one)]);
+    _ = from_owners == WeakIdentitySet::from([&one]);
+    let _: Option<u8> = WeakKeyMap::from([(&one, 'a')]).pop().map(|(key, _): (_, char)| key.id());
 }
 
-#[test]
 fn types_take_a_turbofish() {
-    let lengths = [
+    let _: [usize; 8] = [
         WeakValueMap::<u8, Number>::new().len(),
         WeakValueMap::<u8, dyn Plugin, RandomState>::default().len(),
         WeakKeyMap::<Slotted<str>, u8>::new().len(),
@@ -82,14 +83,12 @@ fn types_take_a_turbofish() {
         WeakIdentitySet::<dyn Plugin>::new().len(),
         Signal::<str>::new().len(),
     ];
-    assert_eq!(lengths, [0; 8]);
 }
 
-#[test]
 fn value_maps_methods_take_a_turbofish() {
     let (map, one, key) = (WeakValueMap::<String, Number>::new(), number(1), || String::from("a"));
     map.extend::<[_; 1]>([(key(), &one)]);
-    let found = [
+    let _: [Option<Strong<Number>>; 10] = [
         map.get::<str>("a"),
         Some(map.get_or_insert_with_by::<str>("a", || number(2))),
         map.try_get_or_insert_with::<()>(key(), || Ok(number(2))).ok(),
@@ -101,45 +100,41 @@ fn value_maps_methods_take_a_turbofish() {
         finish(pin!(map.try_get_or_insert_async_by::<str, ()>("a", ready(Ok(number(2)))))).ok(),
         map.remove_if::<str>("a", |value| value.id() == 1),
     ];
-    assert!(found.iter().all(|value| value.as_ref() == Some(&one)));
-    assert!(!map.contains_key::<str>("a") && map.remove_entry::<str>("a").is_none());
-    assert_eq!(map.remove::<str>("a").or(map.invalidate::<str>("a")), None);
+    _ = !map.contains_key::<str>("a") && map.remove_entry::<str>("a").is_none();
+    _ = map.remove::<str>("a").or(map.invalidate::<str>("a"));
 }
 
-#[test]
 fn other_collections_methods_take_a_turbofish() {
     let (map, set, name) = (WeakKeyMap::new(), WeakSet::new(), Slotted::new_str("a"));
-    assert_eq!(map.try_get_or_insert_with::<()>(&name, || Ok(1_u8)), Ok(1));
-    assert_eq!(map.try_get_or_insert_shared::<()>(&name, || Ok(2)), Ok(1));
-    assert_eq!(map.with::<u64>(&name, |&value| value.into()), Some(1));
-    assert_eq!(map.with_mut::<u64>(&name, |&mut value| value.into()), Some(1));
-    assert_eq!(map.with_mut_or_insert_with::<u64>(&name, || 2, |&mut value| value.into()), 1);
-    assert!(map.contains_key_by::<str>("a") && map.get_key_by::<str>("a").is_some());
-    assert_eq!([map.get_by::<str>("a"), map.remove_by::<str>("a")], [Some(1); 2]);
+    _ = map.try_get_or_insert_with::<()>(&name, || Ok(1_u8));
+    _ = map.try_get_or_insert_shared::<()>(&name, || Ok(2));
+    _ = map.with::<u64>(&name, |&value| value.into());
+    _ = map.with_mut::<u64>(&name, |&mut value| value.into());
+    _ = map.with_mut_or_insert_with::<u64>(&name, || 2, |&mut value| value.into());
+    _ = map.contains_key_by::<str>("a") && map.get_key_by::<str>("a").is_some();
+    _ = [map.get_by::<str>("a"), map.remove_by::<str>("a")];
 
     set.intern_with::<str>("a", |_| Strong::clone(&name));
-    assert!(set.contains_by::<str>("a") && set.get_by::<str>("a").is_some());
-    assert!(set.remove_by::<str>("a"));
+    _ = set.contains_by::<str>("a") && set.get_by::<str>("a").is_some();
+    _ = set.remove_by::<str>("a");
 
     let (signal, plugin) = (Signal::new(), number(1) as Strong<dyn Plugin>);
-    signal.subscribe::<dyn Plugin>(&plugin, |plugin, id| assert_eq!(plugin.id(), *id));
-    assert_eq!(signal.emit(&1), 1);
+    signal.subscribe::<dyn Plugin>(&plugin, |plugin, id| _ = plugin.id() == *id);
+    _ = signal.emit(&1);
 }
 
-#[test]
 fn methods_can_be_named_by_their_types() {
     let (one, sets) = (number(1), [(); 2].map(|()| WeakSet::new()));
     WeakSet::insert(&sets[0], &one);
-    assert!(sets.iter().map(WeakSet::len).eq([1, 0]));
-    assert_eq!(sets.iter().flat_map(WeakSet::iter).count(), 1);
+    _ = sets.iter().map(WeakSet::len);
+    _ = sets.iter().flat_map(WeakSet::iter).count();
 
     let map = LazyCell::new(WeakValueMap::new);
     WeakValueMap::insert(&map, 1, &one);
-    assert_eq!(WeakValueMap::get(&map, &1), Some(one));
+    _ = WeakValueMap::get(&map, &1);
 }
 
 /// As in a closure that is given `&&Arc<T>` by `filter`.
-#[test]
 #[allow(clippy::borrowed_box)]
 fn arguments_are_dereferenced_as_far_as_needed() {
     fn check(object: &&Strong<Number>, boxed: &Box<Strong<Number>>) {
@@ -156,19 +151,18 @@ fn arguments_are_dereferenced_as_far_as_needed() {
         pairs.insert(object, boxed);
         set.insert(object);
         identities.insert(boxed);
-        signal.subscribe(object, |receiver, ()| assert_eq!(receiver.id(), 1));
-        signal.subscribe(boxed, |receiver, ()| assert_eq!(receiver.id(), 1));
+        signal.subscribe(object, |receiver, ()| _ = receiver.id());
+        signal.subscribe(boxed, |receiver, ()| _ = receiver.id());
 
-        assert!(by_key.contains_key(object) && by_address.contains_key(boxed));
-        assert!(pairs.contains_key(object) && set.contains(boxed) && identities.contains(object));
-        assert_eq!((by_value.len(), signal.emit(&())), (1, 2));
+        _ = by_key.contains_key(object) && by_address.contains_key(boxed);
+        _ = pairs.contains_key(object) && set.contains(boxed) && identities.contains(object);
+        _ = (by_value.len(), signal.emit(&()));
     }
 
     let one = number(1);
     check(&&one, &Box::new(Strong::clone(&one)));
 }
 
-#[test]
 fn concrete_objects_coerce_to_the_collections_trait_object() {
     let (map, pairs) =
         (WeakValueMap::<u8, dyn Plugin>::new(), WeakKeyValueMap::<_, dyn Plugin>::new());
@@ -178,33 +172,31 @@ fn concrete_objects_coerce_to_the_collections_trait_object() {
         map.try_get_or_insert_with::<()>(2, || Ok(number(2))).unwrap(),
         pairs.get_or_insert_with(&key, || number(3)),
     ];
-    assert!(loaded.iter().map(|plugin| plugin.id()).eq([1, 2, 3]));
+    _ = loaded.iter().map(|plugin| plugin.id());
 
     let set = WeakIdentitySet::<dyn Plugin>::new();
     set.insert(&(Strong::clone(&key) as _));
-    assert!(set.contains(&*key));
+    _ = set.contains(&*key);
 }
 
-#[test]
 fn new_cache_takes_its_types_from_a_later_call() {
     let (cache, name) = (SoftCache::new(9), Slotted::new_str("name"));
-    assert!(cache.is_empty());
+    _ = cache.is_empty();
     let borrowed = &&name;
     cache.insert(1, borrowed);
-    assert_eq!(cache.get(&1).unwrap().len(), 4);
+    _ = cache.get(&1).unwrap().len();
 
     let weighed = SoftCache::with_hasher(9, Hashing::Constant)
         .with_weigher(|name: &Slotted<str>| name.len() as u64)
-        .with_listener(|key: u8, _| assert_eq!(key, 1));
+        .with_listener(|_: u8, _| ());
     weighed.get_or_insert_with(1, || name);
-    assert_eq!(weighed.weight(), 4);
+    _ = weighed.weight();
 }
 
-#[test]
 fn cache_and_its_methods_take_a_turbofish() {
     let cache = SoftCache::<String, Slotted<str>>::new(9).with_weigher(|name| name.len() as u64);
     let (key, name) = (|| String::from("a"), || Slotted::new_str("name"));
-    let found = [
+    let _: [Option<Strong<Slotted<str>>>; 7] = [
         Some(cache.get_or_insert_with_by::<str>("a", name)),
         cache.get::<str>("a"),
         cache.peek::<str>("a"),
@@ -213,5 +205,4 @@ fn cache_and_its_methods_take_a_turbofish() {
         finish(pin!(cache.try_get_or_insert_shared_async::<()>(key(), ready(Err(()))))).ok(),
         SoftCache::remove::<str>(&cache, "a"),
     ];
-    assert!(found.iter().all(|value| *value == Some(name())));
 }

@@ -12,27 +12,27 @@ type Object = Strong<Slotted<u32>>;
 
 #[test]
 fn moved_value_is_missed_at_once_and_reported_when_dropped() {
-    let (log, value) = (Log::new(), object(1));
+    let (log, value) = (Log::new(), object(1_u32));
     let seen = log.clone();
     let map = WeakValueMap::new().with_listener(move |key, cause| seen.push((key, cause)));
     let set = WeakSet::<_>::from_iter([&value]);
-    map.insert("key", &value);
+    map.insert(1_u32, &value);
 
     let moved = Strong::into_inner(value).unwrap();
-    assert!(map.get("key").is_none() && !map.contains_key("key") && !set.contains(&moved));
+    assert!(map.get(&1).is_none() && !map.contains_key(&1) && !set.contains(&moved));
     assert!(map.iter().next().is_none() && set.pop().is_none() && log.take().is_empty());
     drop(moved);
-    assert_eq!((log.take(), map.len(), set.len()), (vec![("key", RemovalCause::Died)], 0, 0));
+    assert_eq!((log.take(), map.len(), set.len()), (vec![(1_u32, RemovalCause::Died)], 0, 0));
 }
 
 #[test]
 fn moved_values_drop_spares_its_successor_and_outlives_the_map() {
-    let (map, successor) = (WeakValueMap::new(), object(0));
+    let (map, successor) = (WeakValueMap::new(), object(0_u32));
     let [early, late] =
-        [1, 2].map(|number| Strong::into_inner(map.get_or_insert_with("key", || object(number))));
-    map.insert("key", &successor);
+        [1, 2].map(|number| Strong::into_inner(map.get_or_insert_with(1_u32, || object(number))));
+    map.insert(1_u32, &successor);
     drop(early);
-    assert_eq!((map.len(), map.get("key")), (1, Some(successor)));
+    assert_eq!((map.len(), map.get(&1)), (1, Some(successor)));
     drop(map);
     assert_eq!(weakref_count(&Strong::new(late.unwrap())), 0);
 }
@@ -70,7 +70,7 @@ fn make_mut_in_a_loop_keeps_one_entry_of_a_weak_value_map() {
 fn make_mut_in_a_loop_keeps_one_entry_for_an_unchanged_weak_key() {
     for clears in [false, true] {
         let (map, set, both, other) =
-            (WeakKeyMap::new(), WeakSet::new(), WeakKeyValueMap::new(), object(9));
+            (WeakKeyMap::new(), WeakSet::new(), WeakKeyValueMap::new(), object(9_u32));
         assert_nothing_piles_up(|key| {
             clears.then(|| map.clear());
             map.get_or_insert_with(key, || ());
@@ -118,19 +118,19 @@ fn assert_get_mut_returns<C, R>(
 #[test]
 fn get_mut_works_again_once_a_map_or_set_lets_go() {
     assert_get_mut_returns(
-        |object| WeakValueMap::<_, _>::from_iter([(1, object)]),
+        |object| WeakValueMap::<_, _>::from_iter([(1_u32, object)]),
         |map, _| map.remove(&1),
         WeakValueMap::clear,
     );
     assert_get_mut_returns(
-        |object| WeakKeyMap::<_, _>::from_iter([(object, 1)]),
+        |object| WeakKeyMap::<_, _>::from_iter([(object, ())]),
         |map, object| map.remove(object),
-        WeakKeyMap::<_, u8>::clear,
+        WeakKeyMap::<_, ()>::clear,
     );
     assert_get_mut_returns(
-        |object| WeakIdentityMap::<_, _>::from_iter([(object, 1)]),
+        |object| WeakIdentityMap::<_, _>::from_iter([(object, ())]),
         |map, object| map.remove(object),
-        WeakIdentityMap::<_, u8>::clear,
+        WeakIdentityMap::<_, ()>::clear,
     );
     assert_get_mut_returns(
         |object| WeakKeyValueMap::<_, _>::from_iter([(object, object)]),
@@ -168,7 +168,7 @@ fn get_mut_works_again_once_the_cache_lets_go() {
     assert_get_mut_returns(
         |object| {
             let cache = SoftCache::new(1);
-            cache.insert(1, object);
+            cache.insert(1_u32, object);
             cache
         },
         |cache, _| cache.remove(&1),
@@ -218,7 +218,7 @@ fn make_mut_in_a_loop_piles_nothing_up_under_new_keys_or_places() {
         addresses.len()
     });
 
-    let (set, mut object) = (WeakIdentitySet::new(), object(0));
+    let (set, mut object) = (WeakIdentitySet::new(), object(0_u32));
     for _ in 0..100 {
         Strong::make_mut(&mut object);
         lists.iter().for_each(|list| list.push(&object));
@@ -230,7 +230,7 @@ fn make_mut_in_a_loop_piles_nothing_up_under_new_keys_or_places() {
 #[test]
 fn exclusive_load_waits_for_a_value_that_has_moved_and_been_stored_elsewhere() {
     let (map, list) = (WeakValueMap::new().with_exclusive_loading(), WeakList::new());
-    let mut value = map.get_or_insert_with(1, || object(1));
+    let mut value = map.get_or_insert_with(1_u32, || object(1_u32));
     for _ in 0..5 {
         Strong::make_mut(&mut value);
         list.push(&value);

@@ -11,7 +11,6 @@ use tokio::task::yield_now;
 use weakref_collections::*;
 use weakref_core::{Slotted, Weakrefable};
 
-use super::object;
 use crate::support::OnDrop;
 
 trait Plugin: Weakrefable {}
@@ -57,33 +56,6 @@ fn collections_live_in_statics() {
     assert_eq!(lengths(), [0; 7]);
 }
 
-/// The compiler forgets a task's lifetimes, so `dyn` and `&'static` are where it fails to prove `Send`.
-#[tokio::test]
-async fn loads_of_trait_objects_under_static_keys_are_send() {
-    macro_rules! check {
-        ($by_str:expr, $by_string:expr) => {
-            let task = spawn(async {
-                let (by_str, by_string) = ($by_str, $by_string);
-                let load = async || {
-                    yield_now().await;
-                    Ok::<_, &'static str>(plugin())
-                };
-                let _kept = [
-                    by_str.get_or_insert_async("a", async { load().await.unwrap() }).await,
-                    by_str.try_get_or_insert_async("b", load()).await.unwrap(),
-                    by_str.try_get_or_insert_shared_async("c", load()).await.unwrap(),
-                    by_string.get_or_insert_async_by("d", async { plugin() }).await,
-                    by_string.try_get_or_insert_async_by("e", load()).await.unwrap(),
-                ];
-                by_str.len() + by_string.len()
-            });
-            assert_eq!(task.await.unwrap(), 5);
-        };
-    }
-    check!(WeakValueMap::<&str, dyn Plugin>::new(), WeakValueMap::<String, dyn Plugin>::new());
-    check!(SoftCache::<&str, dyn Plugin>::new(9), SoftCache::<String, dyn Plugin>::new(9));
-}
-
 #[tokio::test]
 async fn generic_loads_are_send_with_no_further_bounds() {
     async fn load<K, V>(key: K, value: Arc<V>) -> Arc<V>
@@ -103,33 +75,6 @@ async fn generic_loads_are_send_with_no_further_bounds() {
     assert!(Arc::ptr_eq(&load("key", Arc::clone(&plugin)).await, &plugin));
 }
 
-#[tokio::test]
-async fn iterators_over_trait_objects_are_send() {
-    macro_rules! count {
-        ($($items:expr),*) => {{
-            let mut count = 0;
-            $(for _item in $items {
-                yield_now().await;
-                count += 1;
-            })*
-            count
-        }};
-    }
-    let task = spawn(async {
-        let plugin = plugin();
-        let by_value = WeakValueMap::<&'static str, dyn Plugin>::from([("key", &plugin)]);
-        let by_key = WeakIdentityMap::<dyn Plugin, &'static str>::from([(&plugin, "value")]);
-        let (set, cache) = (WeakIdentitySet::<dyn Plugin>::from([&plugin]), SoftCache::new(1));
-        cache.insert("key", &plugin);
-        [
-            count!(&by_value, by_value.keys(), by_value.value_refs(), by_value.drain()),
-            count!(&by_key, by_key.values(), by_key.key_refs(), by_key),
-            count!(&set, set.drain(), &cache, cache.iter()),
-        ]
-    });
-    assert_eq!(task.await.unwrap(), [4; 3]);
-}
-
 impl PartialEq for dyn Plugin {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::addr_eq(self, other)
@@ -142,44 +87,97 @@ impl std::hash::Hash for dyn Plugin {
     fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
 }
 
-#[tokio::test]
-async fn extract_if_over_trait_objects_can_be_kept_across_an_await() {
-    let plugin: Arc<dyn Plugin> = Arc::new(Slotted::new(0));
-    macro_rules! check {
-        ($new:expr, $item:expr, $test:expr) => {
-            let collection = $new;
-            collection.extend([$item]);
-            let task = tokio::spawn(async move {
-                let mut count = 0;
-                for _item in collection.extract_if($test) {
-                    yield_now().await;
-                    count += 1;
-                }
-                count
-            });
-            assert_eq!(task.await.unwrap(), 1);
-        };
-    }
-    check!(WeakValueMap::<u8, dyn Plugin>::new(), (0, &plugin), |_, _| true);
-    check!(WeakValueMap::<&'static str, dyn Plugin>::new(), ("key", &plugin), |_, _| true);
-    check!(SoftCache::<&'static str, dyn Plugin>::new(1), ("key", &plugin), |_, _| true);
-    check!(swept::ValueMap::<u8, Arc<dyn Plugin>>::new(), (0, &plugin), |_, _| true);
-    check!(WeakKeyMap::<dyn Plugin, &'static str>::new(), (&plugin, "value"), |_, _| true);
-    check!(WeakIdentityMap::<dyn Plugin, u8>::new(), (&plugin, 0), |_, _| true);
-    check!(WeakKeyValueMap::<dyn Plugin, dyn Plugin>::new(), (&plugin, &plugin), |_, _| true);
-    check!(WeakSet::<dyn Plugin>::new(), &plugin, |_| true);
-    check!(WeakIdentitySet::<dyn Plugin>::new(), &plugin, |_| true);
-}
-
 #[test]
 fn iterator_may_move_to_another_thread() {
-    let member = object(1);
+    let member = Slotted::new_str("member");
     let set = WeakSet::<_>::from_iter([&member]);
     let members = set.iter();
     assert_eq!(thread::scope(|scope| scope.spawn(|| members.count()).join().unwrap()), 1);
 }
 
 // The rest is checked by compiling.
+
+/// The compiler forgets a task's lifetimes, so `dyn` and `&'static` are where it fails to prove `Send`.
+fn _loads_of_trait_objects_under_static_keys_are_send() {
+    macro_rules! check {
+        ($by_str:expr, $by_string:expr) => {
+            spawn(async {
+                let (by_str, by_string) = ($by_str, $by_string);
+                let load = async || Ok::<_, &'static str>(plugin());
+                let rows =
+                    async |keys: Vec<&'static str>| Ok::<_, &'static str>([(keys[0], plugin())]);
+                let _kept = [
+                    by_str.get_or_insert_async("a", async { load().await.unwrap() }).await,
+                    by_str.try_get_or_insert_async("b", load()).await.unwrap(),
+                    by_str.try_get_or_insert_shared_async("c", load()).await.unwrap(),
+                    by_string.get_or_insert_async_by("d", async { plugin() }).await,
+                    by_string.try_get_or_insert_async_by("e", load()).await.unwrap(),
+                ];
+                by_str.try_get_or_insert_many_async(["f"], rows).await
+            });
+        };
+    }
+    check!(WeakValueMap::<&str, dyn Plugin>::new(), WeakValueMap::<String, dyn Plugin>::new());
+    check!(SoftCache::<&str, dyn Plugin>::new(9), SoftCache::<String, dyn Plugin>::new(9));
+}
+
+fn _batch_that_borrows_its_keys_and_its_source_is_send<V: Weakrefable + ?Sized>(
+    cache: Arc<SoftCache<String, V>>,
+    source: Arc<V>,
+    names: Vec<String>,
+) {
+    async fn query<V: ?Sized>(
+        source: &Arc<V>,
+        keys: Vec<String>,
+    ) -> Result<Vec<(String, Arc<V>)>, ()> {
+        Ok(keys.into_iter().map(|key| (key, Arc::clone(source))).collect())
+    }
+
+    spawn(async move {
+        cache.try_get_or_insert_many_async(names.iter().cloned(), |keys| query(&source, keys)).await
+    });
+}
+
+macro_rules! _await_each {
+    ($($items:expr),*) => {$(
+        for _item in $items {
+            yield_now().await;
+        }
+    )*};
+}
+
+fn _iterators_over_trait_objects_are_send(
+    by_value: WeakValueMap<&'static str, dyn Plugin>,
+    by_key: WeakIdentityMap<dyn Plugin, &'static str>,
+    set: WeakIdentitySet<dyn Plugin>,
+    cache: SoftCache<&'static str, dyn Plugin>,
+) {
+    spawn(async move {
+        _await_each!(&by_value, by_value.keys(), by_value.value_refs(), by_value.drain());
+        _await_each!(&by_key, by_key.values(), by_key.key_refs(), by_key);
+        _await_each!(&set, set.drain(), &cache, cache.iter());
+    });
+}
+
+fn _extract_if_over_trait_objects_can_be_kept_across_an_await() {
+    macro_rules! check {
+        ($new:expr, $test:expr) => {
+            let collection = $new;
+            spawn(async move {
+                _await_each!(collection.extract_if($test));
+            });
+        };
+    }
+    check!(WeakValueMap::<u8, dyn Plugin>::new(), |_, _| true);
+    check!(WeakValueMap::<&'static str, dyn Plugin>::new(), |_, _| true);
+    check!(SoftCache::<&'static str, dyn Plugin>::new(1), |_, _| true);
+    check!(swept::ValueMap::<u8, Arc<dyn Plugin>>::new(), |_, _| true);
+    check!(WeakKeyMap::<dyn Plugin, &'static str>::new(), |_, _| true);
+    check!(WeakIdentityMap::<dyn Plugin, u8>::new(), |_, _| true);
+    check!(WeakKeyValueMap::<dyn Plugin, dyn Plugin>::new(), |_, _| true);
+    check!(WeakSet::<dyn Plugin>::new(), |_| true);
+    check!(WeakIdentitySet::<dyn Plugin>::new(), |_| true);
+}
 
 fn _contents_need_no_bounds_for_a_collection_to_be_shareable<A: ?Sized, B, E: ?Sized + 'static>() {
     fn shareable<T: Send + Sync>() {}
