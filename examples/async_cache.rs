@@ -44,7 +44,7 @@ impl Site {
         let draft = path.with_extension("draft");
         fs::write(&draft, text).await?;
         fs::rename(&draft, path).await?;
-        self.pages.invalidate(path);
+        self.pages.remove(path);
         Ok(())
     }
 }
@@ -100,7 +100,7 @@ async fn a_file_changes_while_it_loads(path: &Path) -> io::Result<()> {
     let editor = async {
         old_text_is_read.await.unwrap();
         site.publish(path, "Closed on Monday").await?;
-        // Had `publish` called `remove`, this request would wait for the slow one's old text.
+        // The removal disowned the slow load, so this request does not wait for its old text.
         let fresh = site.page(path).await;
         resume.send(()).unwrap();
         fresh

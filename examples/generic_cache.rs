@@ -29,7 +29,7 @@ mod assets {
 
         /// Makes the next `get` load the asset again.
         pub fn mark_changed(&self, name: &str) {
-            self.cache.invalidate(name);
+            self.cache.remove(name);
         }
 
         pub fn loads(&self) -> u64 {
