@@ -201,16 +201,13 @@ fn collection_keeps_a_kibibyte_at_most_once_its_thousand_entries_have_died() {
 #[test]
 fn cache_stays_bounded_under_churn_and_gives_back_what_it_releases() {
     let _turn = settled();
-    for cache in [SoftCache::new(1_000), SoftCache::new(1_000)] {
-        let fill = |keys: Range<usize>| keys.for_each(|key| _ = cache.insert(key, &objects(1)[0]));
-        let full = heap_use(|| fill(0..3_000)).1.bytes;
-        let growth = heap_use(|| fill(3_000..3_000 + scaled(50_000))).1.bytes;
-        let left = full + growth + heap_use(|| cache.release_all()).1.bytes;
-        println!(
-            "SoftCache of 1,000: {full} bytes, {growth} more after churn, {left} once released"
-        );
-        assert!(growth <= full && left <= full / 10);
-    }
+    let cache = SoftCache::new(1_000);
+    let fill = |keys: Range<usize>| keys.for_each(|key| _ = cache.insert(key, &objects(1)[0]));
+    let full = heap_use(|| fill(0..3_000)).1.bytes;
+    let growth = heap_use(|| fill(3_000..3_000 + scaled(50_000))).1.bytes;
+    let left = full + growth + heap_use(|| cache.release_all()).1.bytes;
+    println!("SoftCache of 1,000: {full} bytes, {growth} more after churn, {left} once released");
+    assert!(growth <= full && left <= full / 10);
 }
 
 #[test]

@@ -133,7 +133,7 @@ struct Shared {
     pairs: WeakKeyValueMap<Object, Object>,
     set: WeakSet<Object>,
     signal: Signal<u32>,
-    /// One for each policy.
+    /// One counts its values, and one weighs them.
     caches: [SoftCache<u32, Object>; 2],
 }
 
@@ -203,7 +203,10 @@ impl Worker {
     fn acquire(&mut self) {
         let (key, shared) = (self.random.u32(..KEYS), &*self.shared);
         let load = || new_object(key);
-        let object = match self.random.u8(..7) {
+        let keys = [key, self.random.u32(..KEYS), self.random.u32(..KEYS)];
+        let load_all = |keys: Vec<u32>| Ok(keys.into_iter().map(|key| (key, new_object(key))));
+        let first_of = |found: Result<Vec<Option<_>>, ()>| found.unwrap().swap_remove(0).unwrap();
+        let object = match self.random.u8(..10) {
             0 | 1 => shared.by_value.get_or_insert_with(key, load),
             2 => shared.by_value.get(&key).unwrap_or_else(load),
             3 => shared.caches[self.random.usize(..2)].get_or_insert_with(key, load),
@@ -211,6 +214,11 @@ impl Worker {
             5 => {
                 shared.by_value.try_get_or_insert_with(key, || Err(())).unwrap_or_else(|()| load())
             }
+            6 => shared.by_value.try_reload(key, || Ok::<_, ()>(load())).unwrap(),
+            7 => first_of(shared.by_value.try_get_or_insert_many(keys, load_all)),
+            8 => first_of(
+                shared.caches[self.random.usize(..2)].try_get_or_insert_many(keys, load_all),
+            ),
             _ => {
                 let object = shared.exclusive.get_or_insert_with(key, load);
                 assert!(Arc::ptr_eq(&shared.exclusive.get(&key).unwrap(), &object));

@@ -1,36 +1,13 @@
-//! Caches of numbers, under both policies.
+//! Caches of numbers.
 
 use weakref_collections::SoftCache;
 use weakref_core::Slotted;
 
 use crate::support::flavours::arc;
-use crate::support::within_time_limit;
 
 pub type Object = arc::Object<u64>;
 
 pub type Cache<V = u64> = SoftCache<u64, Slotted<V>>;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Policy {
-    LeastRecent,
-    ScanResistant,
-}
-
-impl Policy {
-    pub fn cache<V>(self, capacity: u64) -> Cache<V> {
-        match self {
-            Self::LeastRecent => Cache::new(capacity),
-            Self::ScanResistant => Cache::new(capacity),
-        }
-    }
-}
-
-pub fn under_both_policies(test: fn(Policy)) {
-    for policy in [Policy::LeastRecent, Policy::ScanResistant] {
-        println!("{policy:?}");
-        within_time_limit(move || test(policy));
-    }
-}
 
 pub fn load(cache: &Cache, key: u64) -> Object {
     cache.get_or_insert_with(key, || object(key))

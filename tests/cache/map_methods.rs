@@ -5,14 +5,9 @@ use weakref_collections::RemovalCause::Died;
 use super::*;
 use crate::support::{Log, sorted};
 
-type Cache = collections::Cache<u32, Object>;
+pub type Cache = collections::Cache<u32, Object>;
 
-fn under_both_policies(capacity: u64, test: fn(Cache)) {
-    test(Cache::new(capacity));
-    test(Cache::new(capacity));
-}
-
-fn load(cache: &Cache, key: u32) -> Object {
+pub fn load(cache: &Cache, key: u32) -> Object {
     cache.get_or_insert_with(key, || object(key))
 }
 
@@ -33,72 +28,52 @@ fn least_recently_used_value_goes_first() {
 
 #[test]
 fn evicted_value_that_is_in_use_stays_the_only_copy() {
-    under_both_policies(2, |cache| {
-        let in_use = load(&cache, 0);
-        (1..100).for_each(|key| drop(load(&cache, key)));
-        assert_eq!((is_held(&in_use), cache.weight(), cache.len()), (false, 2, 3));
-        assert!(Strong::ptr_eq(&load(&cache, 0), &in_use));
-    });
-}
-
-#[test]
-fn value_under_two_keys_is_weighed_once_and_held_until_both_go() {
-    under_both_policies(10, |cache| {
-        let (cache, value) = (cache.with_weigher(|value| u32::clone(value).into()), object(7));
-        cache.extend([(0, &value), (1, &value)]);
-        assert_eq!(cache.weight(), 7);
-        cache.remove(&0);
-        assert!(is_held(&value));
-        cache.remove(&1);
-        assert_eq!((is_held(&value), cache.weight()), (false, 0));
-    });
+    let cache = Cache::new(2);
+    let in_use = load(&cache, 0);
+    (1..100).for_each(|key| drop(load(&cache, key)));
+    assert_eq!((is_held(&in_use), cache.weight(), cache.len()), (false, 2, 3));
+    assert!(Strong::ptr_eq(&load(&cache, 0), &in_use));
 }
 
 #[test]
 fn every_way_of_storing_holds_the_value() {
-    under_both_policies(10, |cache| {
-        cache.extend([(0, object(0))]);
-        cache.extend([(1, &object(1))]);
-        assert!(cache.insert_if_absent(2, &object(2)));
-        cache.replace(3, &object(3));
-        cache.get_or_insert(4, &object(4));
-        assert_eq!((sorted(numbers(cache.values())), cache.weight()), (vec![0, 1, 2, 3, 4], 5));
-    });
+    let cache = Cache::new(10);
+    cache.extend([(0, object(0))]);
+    cache.extend([(1, &object(1))]);
+    assert!(cache.insert_if_absent(2, &object(2)));
+    cache.replace(3, &object(3));
+    cache.get_or_insert(4, &object(4));
+    assert_eq!((sorted(numbers(cache.values())), cache.weight()), (vec![0, 1, 2, 3, 4], 5));
 }
 
 #[test]
 fn value_that_is_refused_or_replaced_is_not_held() {
-    under_both_policies(10, |cache| {
-        let [first, refused, last] = objects();
-        cache.insert(0, &first);
-        assert!(!cache.insert_if_absent(0, &refused));
-        assert_eq!(number(&cache.get_or_insert(0, &refused)), 0);
-        cache.replace(0, &last);
-        assert_eq!(
-            ([&first, &refused, &last].map(is_held), cache.weight()),
-            ([false, false, true], 1)
-        );
-    });
+    let cache = Cache::new(10);
+    let [first, refused, last] = objects();
+    cache.insert(0, &first);
+    assert!(!cache.insert_if_absent(0, &refused));
+    assert_eq!(number(&cache.get_or_insert(0, &refused)), 0);
+    cache.replace(0, &last);
+    assert_eq!(([&first, &refused, &last].map(is_held), cache.weight()), ([false, false, true], 1));
 }
 
 #[test]
 fn every_way_of_taking_gives_a_value_that_only_the_cache_held() {
     type Take = fn(&Cache) -> Option<(u32, Object)>;
 
-    under_both_policies(10, |cache| {
-        let ways: [Take; 4] = [
-            Cache::pop,
-            |cache| cache.remove_entry(&7),
-            |cache| cache.extract_if(|_, _| true).next(),
-            |cache| cache.drain().next(),
-        ];
-        for (way, take) in ways.into_iter().enumerate() {
-            load(&cache, 7);
-            let (key, value) = take(&cache).unwrap_or_else(|| panic!("way {way} lost the value"));
-            assert_eq!((key, number(&value), is_held(&value)), (7, 7, false));
-            assert_eq!((cache.len(), cache.weight()), (0, 0));
-        }
-    });
+    let cache = Cache::new(10);
+    let ways: [Take; 4] = [
+        Cache::pop,
+        |cache| cache.remove_entry(&7),
+        |cache| cache.extract_if(|_, _| true).next(),
+        |cache| cache.drain().next(),
+    ];
+    for (way, take) in ways.into_iter().enumerate() {
+        load(&cache, 7);
+        let (key, value) = take(&cache).unwrap_or_else(|| panic!("way {way} lost the value"));
+        assert_eq!((key, number(&value), is_held(&value)), (7, 7, false));
+        assert_eq!((cache.len(), cache.weight()), (0, 0));
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What the cache keeps, lets go of and counts, by recency alone.
+//! What the cache keeps, lets go of and counts.
 
 use std::pin::pin;
 use std::sync::{Arc, Weak};
@@ -20,7 +20,7 @@ fn keys(cache: &Cache) -> Vec<u64> {
 }
 
 #[test]
-fn least_recently_used_value_goes_first() {
+fn contains_key_is_no_use() {
     let cache = Cache::new(3);
     [1, 2, 3].into_iter().for_each(|key| drop(load(&cache, key)));
     cache.get(&1);
@@ -93,7 +93,7 @@ fn every_way_out_lets_go_of_the_value() {
 
 #[test]
 fn one_panicking_destructor_stops_neither_the_caller_nor_the_other_values() {
-    let (cache, drops) = (SoftCache::new(100), Counter::new());
+    let (cache, drops) = (SoftCache::<u64, _>::new(100), Counter::new());
     for key in 0..100 {
         let drops = drops.clone();
         let on_drop = OnDrop::new(move || {

@@ -5,8 +5,8 @@ use std::sync::{Arc, Weak};
 use weakref_collections::RemovalCause::{Died, Removed, Replaced};
 use weakref_core::Slotted;
 
-use crate::fixtures::{Cache, fill, keys, load, object, under_both_policies};
-use crate::support::{Log, OnDrop, unraisable_during};
+use crate::fixtures::{Cache, fill, keys, load, object};
+use crate::support::{Log, OnDrop, unraisable_during, within_time_limit};
 
 fn quiet() -> Arc<Slotted<OnDrop>> {
     Arc::new(Slotted::new(OnDrop::new(|| ())))
@@ -18,7 +18,7 @@ fn panicking() -> Arc<Slotted<OnDrop>> {
 
 #[test]
 fn every_destructors_panic_goes_to_the_hook_when_the_cache_empties() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let ways: [fn(&mut Cache<OnDrop>); 6] = [
             |cache| cache.clear(),
             |cache| cache.invalidate_all(),
@@ -28,7 +28,7 @@ fn every_destructors_panic_goes_to_the_hook_when_the_cache_empties() {
             |cache| *cache = Cache::new(3),
         ];
         for empty in ways {
-            for mut cache in [policy.cache(3), policy.cache(3).with_exclusive_loading()] {
+            for mut cache in [Cache::new(3), Cache::new(3).with_exclusive_loading()] {
                 (0..3).for_each(|key| drop(cache.get_or_insert_with(key, panicking)));
                 assert_eq!(unraisable_during(|| empty(&mut cache)), ["in drop"; 3]);
                 assert_eq!((cache.len(), cache.weight()), (0, 0));
@@ -39,14 +39,14 @@ fn every_destructors_panic_goes_to_the_hook_when_the_cache_empties() {
 
 #[test]
 fn caller_who_causes_an_eviction_is_spared_its_panic() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let ways: [fn(&Cache<OnDrop>) -> bool; 3] = [
             |cache| cache.insert(2, &quiet()).is_none(),
             |cache| cache.try_get_or_insert_with(2, || Ok::<_, ()>(quiet())).is_ok(),
             |cache| cache.get(&0).is_some(),
         ];
         for evict in ways {
-            let cache = policy.cache(1);
+            let cache = Cache::new(1);
             let _in_use = cache.get_or_insert_with(0, quiet);
             cache.insert(1, &panicking());
             assert_eq!(unraisable_during(|| assert!(evict(&cache))), ["in drop"]);
@@ -57,7 +57,7 @@ fn caller_who_causes_an_eviction_is_spared_its_panic() {
 
 #[test]
 fn evicted_values_destructor_may_load_into_the_cache() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let ways: [fn(&Cache<OnDrop>); 4] = [
             |cache| drop(cache.insert(1, &quiet())),
             |cache| cache.set_capacity(0),
@@ -65,7 +65,7 @@ fn evicted_values_destructor_may_load_into_the_cache() {
             Cache::clear,
         ];
         for let_go in ways {
-            let (cache, loaded) = (Arc::new(policy.cache(1)), Log::new());
+            let (cache, loaded) = (Arc::new(Cache::new(1)), Log::new());
             let (same_cache, keep) = (Arc::clone(&cache), loaded.clone());
             let reload = OnDrop::new(move || keep.push(same_cache.get_or_insert_with(9, quiet)));
             cache.insert(0, &Arc::new(Slotted::new(reload)));
@@ -77,10 +77,10 @@ fn evicted_values_destructor_may_load_into_the_cache() {
 
 #[test]
 fn listener_hears_of_each_entry_once_with_its_cause() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let log = Log::new();
         let heard = log.clone();
-        let cache = policy.cache(1).with_listener(move |key, cause| heard.push((key, cause)));
+        let cache = Cache::new(1).with_listener(move |key, cause| heard.push((key, cause)));
 
         fill(&cache, [1, 2]);
         assert_eq!(log.take(), [(1, Died)]);
@@ -113,10 +113,10 @@ fn listener_hears_of_each_entry_once_with_its_cause() {
 
 #[test]
 fn listener_may_use_the_cache_and_its_panic_goes_to_the_hook() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let cache = Arc::new_cyclic(|cache: &Weak<Cache>| {
             let cache = cache.clone();
-            policy.cache(2).with_listener(move |key, _| {
+            Cache::new(2).with_listener(move |key, _| {
                 let Some(cache) = cache.upgrade() else { return };
                 cache.remove(&99);
                 panic!("{key} left {:?}, weighing {}", keys(&cache), cache.weight());

@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::thread;
 
 use super::is_held;
-use crate::fixtures::{Cache, Object, load, object, under_both_policies};
-use crate::support::{Gate, race, scaled};
+use crate::fixtures::{Cache, Object, load, object};
+use crate::support::{Gate, race, scaled, within_time_limit};
 
 #[test]
 fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
-    under_both_policies(|policy| {
+    within_time_limit(|| {
         let removals: [fn(&Cache, &Object); 5] = [
             |cache, _| drop(cache.remove(&1)),
             |cache, _| drop(cache.invalidate(&1)),
@@ -22,7 +22,7 @@ fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
         for remove in removals {
             let (gate, stops) = (Gate::new(), Arc::new(AtomicBool::new(false)));
             let (in_weigher, should_stop) = (gate.clone(), Arc::clone(&stops));
-            let cache = policy.cache(10).with_weigher(move |value| {
+            let cache = Cache::new(10).with_weigher(move |value| {
                 if should_stop.swap(false, SeqCst) {
                     in_weigher.pause();
                 }
@@ -42,8 +42,8 @@ fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
 
 #[test]
 fn readers_racing_a_writer_leave_one_value_held() {
-    under_both_policies(|policy| {
-        for cache in [policy.cache(100_000), policy.cache(100_000).with_weigher(|_| 1)] {
+    within_time_limit(|| {
+        for cache in [Cache::new(100_000), Cache::new(100_000).with_weigher(|_| 1)] {
             let rounds = scaled(10_000) as u64;
             thread::scope(|scope| {
                 for _ in 0..2 {
@@ -59,8 +59,8 @@ fn readers_racing_a_writer_leave_one_value_held() {
 
 #[test]
 fn threads_that_give_shared_values_many_keys_leave_none_held_without_one() {
-    under_both_policies(|policy| {
-        let (cache, values) = (policy.cache(3), [0, 1, 2, 3].map(object));
+    within_time_limit(|| {
+        let (cache, values) = (Cache::new(3), [0, 1, 2, 3].map(object));
         let work = |seed| {
             let mut random = fastrand::Rng::with_seed(seed);
             for _ in 0..scaled(20_000) {
@@ -81,8 +81,8 @@ fn threads_that_give_shared_values_many_keys_leave_none_held_without_one() {
 
 #[test]
 fn reader_never_gets_a_version_that_was_invalidated_before_it_asked() {
-    under_both_policies(|policy| {
-        let (cache, source, announced) = (policy.cache(4), AtomicU64::new(0), AtomicU64::new(0));
+    within_time_limit(|| {
+        let (cache, source, announced) = (Cache::new(4), AtomicU64::new(0), AtomicU64::new(0));
         let read_source = || {
             let version = object(source.load(SeqCst));
             thread::yield_now();

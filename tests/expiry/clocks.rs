@@ -36,7 +36,7 @@ fn use_in_every_way(cache: &Cache, between: &dyn Fn()) {
 
 #[test]
 fn cache_without_expiry_never_reads_the_clock() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let reads = Counter::new();
         let count = reads.action();
         let cache = setting.cache().with_clock(move || {

@@ -1,18 +1,13 @@
 //! Expiry where it needs a slot: under exclusive loading, and for refs.
 
-use std::pin::pin;
-use std::sync::Arc;
-use std::task::{Context, Wake, Waker};
-use std::time::Duration;
-
 use weakref_core::defer_deaths;
 
 use super::*;
-use crate::support::{Counter, LIMIT, Log, Task, panic_message, slowly, unused};
+use crate::support::{LIMIT, TICK, Task, panic_message, slowly};
 
 #[test]
 fn expired_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let finders: [fn(&Cache); 5] = [
             |_| (),
             Cache::expire,
@@ -35,7 +30,7 @@ fn expired_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {
 
 #[test]
 fn load_does_not_wait_for_an_expired_value_that_only_the_cache_holds() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         for cache in [setting.living(), setting.idling()].map(Cache::with_exclusive_loading) {
             let old = fill(&cache, CROWD);
             setting.clock.advance(LIMIT);
@@ -54,7 +49,7 @@ fn load_does_not_wait_for_an_expired_value_that_only_the_cache_holds() {
 
 #[test]
 fn idle_value_in_use_is_found_and_not_waited_for() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling().with_exclusive_loading();
         let in_use = load(&cache, 0);
         setting.clock.advance(LIMIT);
@@ -65,7 +60,7 @@ fn idle_value_in_use_is_found_and_not_waited_for() {
 
 #[test]
 fn expired_value_gives_no_ref_and_is_left_with_no_trace_of_the_cache() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let (cache, in_use) = (setting.living(), many_objects(CROWD as usize));
         cache.extend((0..).zip(&in_use));
         setting.clock.advance(LIMIT);
@@ -76,28 +71,19 @@ fn expired_value_gives_no_ref_and_is_left_with_no_trace_of_the_cache() {
 }
 
 #[test]
-fn value_that_a_panic_keeps_from_being_stored_is_destroyed_before_a_waiter_takes_over() {
-    struct Wakes(Log);
+fn value_that_a_panic_keeps_from_being_stored_is_destroyed_before_a_waiter_loads() {
+    on_a_test_clock(|setting| {
+        let read = setting.clock.reader();
+        let clock = move || Some(read()).filter(|&now| now != TICK).expect("clock");
+        let (cache, old) = (setting.living().with_clock(clock).with_exclusive_loading(), object(0));
+        let mut first = Task::started(cache.get_or_insert_async(0, slowly(old.clone())));
+        let mut waiter = Task::started(cache.get_or_insert_async(0, slowly(object(1))));
+        setting.clock.advance(TICK);
+        assert_eq!(panic_message(move || first.run()), "clock");
 
-    impl Wake for Wakes {
-        fn wake(self: Arc<Self>) {
-            self.0.push("woken");
-        }
-    }
-
-    let (log, failures) = (Log::new(), Counter::new());
-    let fail = failures.action();
-    let cache = collections::Cache::new(10)
-        .with_exclusive_loading()
-        .with_time_to_live(LIMIT)
-        .with_clock(move || if failures.get() == 0 { Duration::ZERO } else { panic!("clock") });
-    let value = object(log.on_drop("destroyed"));
-    let mut first = Task::started(cache.get_or_insert_async(0, slowly(value)));
-    let waker = Waker::from(Arc::new(Wakes(log.clone())));
-    let mut waiter = pin!(cache.get_or_insert_async(0, unused()));
-    assert!(waiter.as_mut().poll(&mut Context::from_waker(&waker)).is_pending());
-
-    fail();
-    assert_eq!(panic_message(move || first.run()), "clock");
-    assert_eq!(log.take(), ["destroyed", "woken"]);
+        setting.clock.advance(TICK);
+        assert_eq!((waiter.run(), cache.get(&0)), (None, None));
+        drop(old);
+        assert_eq!(waiter.run(), Some(object(1)));
+    });
 }

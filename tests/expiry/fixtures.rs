@@ -1,4 +1,4 @@
-//! Caches with deadlines, under both policies and on a clock that the test sets.
+//! Caches with deadlines, on a clock that the test sets.
 
 use std::time::Duration;
 
@@ -17,17 +17,15 @@ pub type Expiry = fn(Cache, Duration) -> Cache;
 
 pub const EXPIRIES: [Expiry; 2] = [Cache::with_time_to_live, Cache::with_time_to_idle];
 
-/// Makes caches of one policy, all with the same clock.
+/// Makes caches that all have the same clock.
 pub struct Setting {
     pub clock: Clock,
-    resists_scans: bool,
 }
 
 impl Setting {
     /// A cache with no deadlines yet, and room for all that a test stores.
     pub fn cache(&self) -> Cache {
-        let cache = Cache::new(1 << 20).with_clock(self.clock.reader());
-        if self.resists_scans { cache } else { cache }
+        Cache::new(1 << 20).with_clock(self.clock.reader())
     }
 
     pub fn living(&self) -> Cache {
@@ -39,20 +37,14 @@ impl Setting {
     }
 }
 
-pub fn under_both_policies(test: impl Fn(&Setting) + Send + 'static) {
-    let test: Box<dyn Fn(&Setting) + Send> = Box::new(test);
-    within_time_limit(move || {
-        for resists_scans in [false, true] {
-            println!("resists scans: {resists_scans}");
-            test(&Setting { clock: Clock::default(), resists_scans });
-        }
-    });
+pub fn on_a_test_clock(test: impl Fn(&Setting) + Send + 'static) {
+    within_time_limit(move || test(&Setting { clock: Clock::default() }));
 }
 
 pub fn with_either_expiry(test: fn(&Setting, Expiry)) {
     for (name, expiry) in ["time to live", "time to idle"].into_iter().zip(EXPIRIES) {
         println!("{name}");
-        under_both_policies(move |setting| test(setting, expiry));
+        on_a_test_clock(move |setting| test(setting, expiry));
     }
 }
 

@@ -4,22 +4,21 @@ use std::time::Duration;
 
 use super::*;
 use crate::support::{
-    Clock, Counter, LIMIT, TICK, bytes_kept_by, on_drop, scaled, sorted, unraisable_during,
-    within_time_limit,
+    Clock, Counter, LIMIT, TICK, bytes_kept_by, heap_use, on_drop, scaled, sorted,
+    unraisable_during, within_time_limit,
 };
 
-/// Far more than one call should free, and far fewer than a crowd.
-const BOUND: usize = 150;
+/// The most that a call frees in passing.
+const FEW: usize = 4;
 
 #[test]
-fn each_ordinary_call_frees_a_bounded_number_and_enough_calls_free_all() {
+fn each_ordinary_call_frees_four_at_most_and_enough_calls_free_all() {
     with_either_expiry(|setting, expiry| {
-        let calls: [fn(&Cache); 5] = [
+        let calls: [fn(&Cache); 4] = [
             |cache| assert!(cache.get(&CROWD).is_some()),
             |cache| assert!(cache.get(&(CROWD + 1)).is_none()),
             |cache| drop(load(cache, CROWD)),
             |cache| drop(cache.insert(CROWD, &object(0))),
-            |cache| _ = cache.len(),
         ];
         for (kind, call) in calls.into_iter().enumerate() {
             let cache = expiry(setting.cache(), LIMIT);
@@ -33,11 +32,68 @@ fn each_ordinary_call_frees_a_bounded_number_and_enough_calls_free_all() {
             for _ in 0..CROWD / 4 {
                 call(&cache);
                 let freed = left - alive(&values);
-                assert!(freed <= BOUND, "call {kind} freed {freed} of {left}");
+                assert!(freed <= FEW, "call {kind} freed {freed} of {left}");
                 left -= freed;
             }
             assert_eq!(left, 0, "call {kind}");
         }
+    });
+}
+
+#[test]
+fn hit_frees_four_at_most_whatever_the_listener_does() {
+    with_either_expiry(|setting, expiry| {
+        let calls: [fn(&Cache, u32); 6] = [
+            |cache, key| _ = cache.contains_key(&key),
+            |cache, key| drop(cache.peek(&key)),
+            |cache, _| drop(cache.get(&CROWD)),
+            |cache, _| drop(load(cache, CROWD)),
+            |cache, key| drop(cache.insert(2 * CROWD + key % CROWD, &object(0))),
+            |cache, _| _ = (cache.len(), cache.is_empty()),
+        ];
+        for (kind, call) in calls.into_iter().enumerate() {
+            let cache = Strong::new_cyclic(|cache: &Weak<Cache>| {
+                let cache = cache.clone();
+                let listener = move |key, _| _ = cache.upgrade().map(|cache| call(&cache, key));
+                expiry(setting.cache(), LIMIT).with_listener(listener)
+            });
+            let values = fill(&cache, CROWD);
+            setting.clock.advance(LIMIT / 2);
+            load(&cache, CROWD);
+            setting.clock.advance(LIMIT / 2);
+            assert!(cache.get(&CROWD).is_some());
+            let freed = values.len() - alive(&values);
+            assert!((1..=FEW).contains(&freed), "listener {kind} had {freed} freed");
+        }
+    });
+}
+
+#[test]
+fn hit_allocates_nothing_while_other_values_keep_falling_due() {
+    with_either_expiry(|setting, expiry| {
+        let (cache, mut allocations) = (expiry(setting.cache(), LIMIT), 0);
+        for key in 0..6 * CROWD {
+            load(&cache, key);
+            setting.clock.advance(LIMIT / CROWD);
+            let before = cache.stats().expirations;
+            let (found, used) = heap_use(|| cache.get(&key));
+            // By then the cache has the room that it needs.
+            if key >= 4 * CROWD {
+                assert!(found.is_some() && cache.stats().expirations > before);
+                allocations += used.allocations;
+            }
+        }
+        assert_eq!(allocations, 0);
+    });
+}
+
+#[test]
+fn len_frees_the_held_values_that_are_due() {
+    with_either_expiry(|setting, expiry| {
+        let cache = expiry(setting.cache(), LIMIT);
+        let values = fill(&cache, CROWD);
+        setting.clock.advance(LIMIT);
+        assert_eq!((cache.len(), alive(&values)), (0, 0));
     });
 }
 
@@ -89,7 +145,7 @@ fn survivors_keep_their_deadlines_and_holds_when_the_cache_shrinks() {
 }
 
 #[test]
-fn expiry_of_a_large_cache_gives_back_all_but_its_marks_and_times() {
+fn expiry_of_a_large_cache_gives_back_all_but_its_counts_of_uses() {
     with_either_expiry(|setting, expiry| {
         let cache = expiry(setting.cache(), LIMIT);
         let count = fill(&cache, scaled(10_000) as u32).len() as isize;
@@ -97,8 +153,8 @@ fn expiry_of_a_large_cache_gives_back_all_but_its_marks_and_times() {
         cache.expire();
         cache.sweep();
         let kept = bytes_kept_by(cache);
-        // Hits read a value's mark and time with no lock, so the room for those 12 bytes is never freed.
-        assert!(kept < 16 * 1024 + 2 * 12 * count, "{kept} bytes");
+        // Hits reach an entry's count of uses with no lock, so the room for that byte stays.
+        assert!(kept < 16 * 1024 + 2 * count, "{kept} bytes");
     });
 }
 
@@ -130,6 +186,32 @@ fn expired_values_make_room_before_a_fresh_one_is_evicted() {
         setting.clock.advance(LIMIT / 2);
         load(&cache, 2);
         assert_eq!((sorted(cache.keys()), cache.stats().evictions), (vec![1, 2], 0));
+    });
+}
+
+#[test]
+fn expired_values_go_first_although_they_were_read_lately() {
+    on_a_test_clock(|setting| {
+        let stores: [fn(&Cache, u32); 2] = [
+            |cache, key| drop(cache.insert(key, &object(key))),
+            |cache, key| drop(load(cache, key)),
+        ];
+        for (store, weight) in stores.into_iter().flat_map(|store| [(store, 1), (store, 50)]) {
+            let cache = setting.living();
+            let weigh =
+                move |value: &Target<u32>| if u32::clone(value) < 2_000 { 1 } else { weight };
+            let cache = if weight == 1 { cache } else { cache.with_weigher(weigh) };
+            cache.set_capacity(2_000);
+            fill(&cache, 100);
+            setting.clock.advance(LIMIT / 2);
+            (100..2_000).chain(0..100).for_each(|key| drop(load(&cache, key)));
+            setting.clock.advance(LIMIT / 2);
+
+            let end = 2_000 + 100 / weight as u32;
+            (2_000..end).for_each(|key| store(&cache, key));
+            assert_eq!((cache.stats().evictions, cache.weight()), (0, 2_000));
+            assert_eq!(sorted(cache.keys()), Vec::from_iter(100..end));
+        }
     });
 }
 
@@ -175,7 +257,7 @@ fn destructors_panics_go_to_the_hook_and_not_to_the_caller_who_happened_by() {
 
 #[test]
 fn listener_may_load_the_key_that_expired() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = Strong::new_cyclic(|cache: &Weak<Cache>| {
             let cache = cache.clone();
             setting.living().with_listener(move |key, _| {
@@ -193,14 +275,14 @@ fn listener_may_load_the_key_that_expired() {
 }
 
 #[test]
-fn a_deadline_that_is_shortened_half_way_through_a_scan_misses_no_entry() {
+fn deadline_that_is_shortened_applies_to_the_entries_that_are_there() {
     with_either_expiry(|setting, expiry| {
         let cache = expiry(setting.cache(), LIMIT);
         load(&cache, CROWD);
         setting.clock.advance(LIMIT / 2);
         let values = fill(&cache, CROWD);
         setting.clock.advance(LIMIT / 2);
-        // The first value has expired, so this begins a scan, which finds the others fresh.
+        // This frees the first value, and finds that the others are not due.
         cache.get(&(CROWD + 1));
         let cache = expiry(cache, LIMIT / 4);
         cache.expire();

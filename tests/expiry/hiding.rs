@@ -44,7 +44,7 @@ fn calls(walk: impl FnOnce(&mut dyn FnMut() -> bool)) -> bool {
 }
 
 fn assert_reveal_only_until_expiry<const N: usize>(methods: [(&'static str, Reveals); N]) {
-    under_both_policies(move |setting| {
+    on_a_test_clock(move |setting| {
         let in_use = many_objects(CROWD as usize);
         for (name, reveals) in methods {
             for (count, age) in [(1, LIMIT - TICK), (in_use.len(), LIMIT)] {
@@ -118,7 +118,7 @@ fn walks_skip_it() {
 
 #[test]
 fn walk_that_began_in_time_stops_giving_it() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let _in_use = [0, 1, 2].map(|key| load(&cache, key));
         let (mut walk, mut extraction) = (cache.values(), cache.extract_if(|_, _| true));
@@ -130,7 +130,7 @@ fn walk_that_began_in_time_stops_giving_it() {
 
 #[test]
 fn load_that_an_insert_overtook_does_not_give_it() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let (cache, inserted) = (setting.living(), object(0));
         let loaded = cache.get_or_insert_with(0, || {
             cache.insert(0, &inserted);
@@ -143,7 +143,7 @@ fn load_that_an_insert_overtook_does_not_give_it() {
 
 #[test]
 fn removal_whose_test_outlasts_it_does_not_give_it() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let slow_test = || {
             setting.clock.advance(LIMIT);
@@ -158,7 +158,7 @@ fn removal_whose_test_outlasts_it_does_not_give_it() {
 
 #[test]
 fn future_that_is_polled_too_late_does_not_give_it() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let mut first = Task::started(cache.get_or_insert_async(0, slowly(object(0))));
         let mut waiter = Task::started(cache.get_or_insert_async(0, slowly(new())));

@@ -5,6 +5,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+mod system_clock;
+
 #[global_allocator]
 static ALLOCATOR: support::CountingAllocator = support::CountingAllocator;
 

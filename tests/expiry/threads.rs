@@ -10,7 +10,7 @@ use crate::support::{LIMIT, Log, OnDrop, panic_message, race, scaled, within_tim
 
 #[test]
 fn threads_that_find_the_same_expired_keys_load_each_once() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         // An idle value is still alive, and so may be found, until the other thread has dropped it.
         for (cache, least_loads) in [(setting.living(), 2 * CROWD), (setting.idling(), CROWD)] {
             fill(&cache, CROWD);
@@ -27,7 +27,7 @@ fn threads_that_find_the_same_expired_keys_load_each_once() {
 
 #[test]
 fn idle_expiry_on_another_thread_never_makes_a_second_copy() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         let in_use = load(&cache, 0);
         let expire = || {

@@ -9,7 +9,7 @@ use crate::support::{LIMIT, TICK, Task, slowly};
 
 #[test]
 fn value_that_nobody_asks_for_is_let_go_exactly_at_the_limit() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let (cache, log) = listened_to(setting.idling());
         let values = fill(&cache, 1);
         setting.clock.advance(LIMIT - TICK);
@@ -25,7 +25,7 @@ fn value_that_nobody_asks_for_is_let_go_exactly_at_the_limit() {
 
 #[test]
 fn idle_value_in_use_stays_the_only_copy_and_is_held_again_when_asked_for() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         let in_use = load(&cache, 0);
         for round in 1..=3 {
@@ -59,7 +59,7 @@ fn is_renewed_by(setting: &Setting, call: fn(&Cache)) -> bool {
 
 #[test]
 fn asking_for_a_value_renews_the_hold() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         assert!(is_renewed_by(setting, |cache| drop(cache.get(&0))));
         assert!(is_renewed_by(setting, |cache| drop(load(cache, 0))));
         assert!(is_renewed_by(setting, |cache| drop(cache.get_or_insert(0, &object(1)))));
@@ -72,7 +72,7 @@ fn asking_for_a_value_renews_the_hold() {
 
 #[test]
 fn looking_at_a_value_does_not_renew_the_hold() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         assert!(!is_renewed_by(setting, |cache| assert!(cache.peek(&0).is_some())));
         assert!(!is_renewed_by(setting, |cache| assert!(cache.contains_key(&0))));
         assert!(!is_renewed_by(setting, |cache| assert_eq!(cache.iter().count(), 1)));
@@ -83,7 +83,7 @@ fn looking_at_a_value_does_not_renew_the_hold() {
 
 #[test]
 fn busy_values_stay_and_do_not_shield_the_idle_ones() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         let values = fill(&cache, CROWD);
         for _ in 0..4 {
@@ -97,7 +97,7 @@ fn busy_values_stay_and_do_not_shield_the_idle_ones() {
 
 #[test]
 fn value_renewed_early_is_let_go_before_one_that_was_stored_later() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         let renewed = load(&cache, 0);
         setting.clock.set(LIMIT / 10);
@@ -115,7 +115,7 @@ fn value_renewed_early_is_let_go_before_one_that_was_stored_later() {
 
 #[test]
 fn value_is_held_while_any_of_its_keys_is_asked_for() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         cache.insert(1, &load(&cache, 0));
         for _ in 0..4 {
@@ -132,7 +132,7 @@ fn value_is_held_while_any_of_its_keys_is_asked_for() {
 
 #[test]
 fn late_look_up_does_not_revive_an_idle_value_that_nobody_uses() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         fill(&cache, CROWD);
         setting.clock.advance(LIMIT);
@@ -144,7 +144,7 @@ fn late_look_up_does_not_revive_an_idle_value_that_nobody_uses() {
 
 #[test]
 fn zero_shares_the_values_in_use_and_keeps_no_others() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.cache().with_time_to_idle(Duration::ZERO);
         let in_use = load(&cache, 0);
         load(&cache, 1);
@@ -155,7 +155,7 @@ fn zero_shares_the_values_in_use_and_keeps_no_others() {
 
 #[test]
 fn release_ends_one_hold_and_tells_whether_there_was_one() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         for cache in [setting.cache(), setting.idling(), setting.living()] {
             let values = fill(&cache, 3);
             let in_use = load(&cache, 0);
@@ -180,7 +180,7 @@ fn release_leaves_a_load_alone() {
 
 #[test]
 fn hold_that_ended_otherwise_does_not_expire_too() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.idling();
         let _in_use = [0, 1, 2].map(|key| load(&cache, key));
         cache.release(&0);

@@ -9,7 +9,7 @@ use crate::support::{LIMIT, TICK, Task, slowly, unused};
 
 #[test]
 fn value_expires_exactly_at_its_age_however_much_it_is_used() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let in_use = load(&cache, 0);
         setting.clock.advance(LIMIT - TICK);
@@ -22,7 +22,7 @@ fn value_expires_exactly_at_its_age_however_much_it_is_used() {
 
 #[test]
 fn age_counts_from_the_end_of_a_slow_load() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let mut task = Task::started(cache.get_or_insert_async(1, slowly(object(1))));
         cache.get_or_insert_with(0, || {
@@ -45,7 +45,7 @@ fn every_store_starts_the_age_anew_even_of_the_same_value() {
         |cache, value| drop(cache.try_reload(0, || Ok::<_, ()>(value.clone()))),
         |cache, value| drop((cache.remove(&0), cache.get_or_insert(0, value))),
     ];
-    under_both_policies(move |setting| {
+    on_a_test_clock(move |setting| {
         for (store, is_same) in stores.iter().flat_map(|store| [(store, true), (store, false)]) {
             let cache = setting.living();
             let old = load(&cache, 0);
@@ -62,7 +62,7 @@ fn every_store_starts_the_age_anew_even_of_the_same_value() {
 
 #[test]
 fn call_that_stores_nothing_leaves_the_age_alone() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         load(&cache, 0);
         setting.clock.advance(LIMIT - TICK);
@@ -75,7 +75,7 @@ fn call_that_stores_nothing_leaves_the_age_alone() {
 
 #[test]
 fn value_that_was_let_go_and_held_again_keeps_its_age() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let _in_use = [load(&cache, 0), load(&cache, 1)];
         cache.release_all();
@@ -89,7 +89,7 @@ fn value_that_was_let_go_and_held_again_keeps_its_age() {
 
 #[test]
 fn each_key_of_a_value_has_its_own_age() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let value = load(&cache, 0);
         setting.clock.advance(LIMIT / 2);
@@ -112,7 +112,7 @@ fn listener_hears_expired_once_whichever_call_finds_the_entry() {
         |cache| drop(cache.insert(0, &object(1))),
         |cache| drop(load(cache, 0)),
     ];
-    under_both_policies(move |setting| {
+    on_a_test_clock(move |setting| {
         for (finder, find) in finders.iter().enumerate() {
             let (cache, log) = listened_to(setting.living());
             load(&cache, 0);
@@ -130,7 +130,7 @@ fn listener_hears_expired_once_whichever_call_finds_the_entry() {
 
 #[test]
 fn entry_that_left_before_its_deadline_does_not_expire_too() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let (cache, log) = listened_to(setting.living());
         fill(&cache, 3);
         setting.clock.advance(LIMIT / 2);
@@ -147,7 +147,7 @@ fn entry_that_left_before_its_deadline_does_not_expire_too() {
 
 #[test]
 fn look_up_of_an_expired_key_is_a_miss_and_no_eviction() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let _in_use = [load(&cache, 0), load(&cache, 1)];
         setting.clock.advance(LIMIT);
@@ -161,7 +161,7 @@ fn look_up_of_an_expired_key_is_a_miss_and_no_eviction() {
 
 #[test]
 fn reload_outlasts_the_expiry_of_the_old_value_and_callers_wait_for_it() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living();
         let _old = load(&cache, 0);
         let mut reload = Task::started(cache.try_reload_async(0, slowly(Ok::<_, ()>(object(1)))));
@@ -175,7 +175,7 @@ fn reload_outlasts_the_expiry_of_the_old_value_and_callers_wait_for_it() {
 
 #[test]
 fn value_that_expires_during_its_reload_is_reported_as_expired() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let (cache, log) = listened_to(setting.living());
         load(&cache, 0);
         let reloaded = cache.try_reload(0, || {
@@ -189,7 +189,7 @@ fn value_that_expires_during_its_reload_is_reported_as_expired() {
 
 #[test]
 fn busy_value_still_expires_and_an_unused_one_is_let_go_sooner() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.living().with_time_to_idle(LIMIT / 2);
         let (busy, unused) = (load(&cache, 0), load(&cache, 1));
         for _ in 0..3 {
@@ -205,7 +205,7 @@ fn busy_value_still_expires_and_an_unused_one_is_let_go_sooner() {
 
 #[test]
 fn zero_gives_each_caller_its_own_value_and_keeps_none() {
-    under_both_policies(|setting| {
+    on_a_test_clock(|setting| {
         let cache = setting.cache().with_time_to_live(Duration::ZERO);
         let first = load(&cache, 0);
         assert!(!Strong::ptr_eq(&load(&cache, 0), &first));

@@ -1,12 +1,15 @@
 //! What a cache built on the weak-value map can promise.
 
 use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
 use std::net::Ipv4Addr;
 use std::pin::pin;
 use std::sync::{Arc, Barrier, Mutex};
 use std::thread;
 use std::time::Duration;
 
+use tempfile::NamedTempFile;
 use weakref_collections::WeakValueMap;
 use weakref_core::{Slot, Slotted, Weakrefable, dropped, finalize, weakrefable};
 
@@ -135,7 +138,7 @@ fn callers_retry_in_turn_until_a_load_succeeds() {
     });
 }
 
-#[weakrefable(last)]
+#[weakrefable]
 struct Store {
     _closing: Option<OnDrop>,
     _exclusive_token: Arc<()>,
@@ -206,4 +209,25 @@ fn callbacks_follow_the_types_own_destructor_and_its_fields() {
     finalize(&connection, log.action("callback"));
     drop(connection);
     assert_eq!(log.take(), ["destructor", "field", "callback"]);
+}
+
+/// "Dead" comes before "destroyed"
+#[test]
+#[cfg_attr(target_os = "wasi", ignore = "there is no temporary directory")]
+fn finalizer_reads_all_that_a_buffered_field_wrote() {
+    #[weakrefable]
+    struct Journal {
+        _out: BufWriter<File>,
+    }
+
+    type Own = fn(BufWriter<File>) -> Arc<dyn Weakrefable>;
+    let owners: [Own; 2] = [|_out| weakref_core::new!(Journal { _out }), |out| slotted(out)];
+    for own in owners {
+        let (file, log) = (NamedTempFile::new().unwrap(), Log::new());
+        let (path, read) = (file.path().to_owned(), log.clone());
+        let mut out = BufWriter::new(File::create(&path).unwrap());
+        out.write_all(b"last words").unwrap();
+        finalize(&own(out), move || read.push(fs::read_to_string(path).unwrap()));
+        assert_eq!(log.take(), ["last words"]);
+    }
 }

@@ -78,7 +78,7 @@ fn panic_in_a_destructor_leaves_the_map_working() {
     assert_eq!(unraisable_during(|| drop(key)), ["in a value's Drop"]);
     assert_eq!((log.take(), map.len()), (vec!["callback"], 0));
 
-    #[weakrefable(last)]
+    #[weakrefable]
     struct Faulty {
         _on_drop: OnDrop,
     }

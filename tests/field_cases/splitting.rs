@@ -72,12 +72,13 @@ fn every_collection_keeps_its_entries_and_hears_of_their_deaths() {
 
 #[test]
 fn cache_goes_on_holding_and_releasing_what_it_had() {
-    let (cache, filler) = (SoftCache::new(1_000), slotted(0));
+    let (cache, filler) = (SoftCache::new(LARGE as u64), slotted(0));
     (0..SOME).for_each(|key| drop(cache.insert(key, &slotted(key))));
     (SOME..LARGE).for_each(|key| drop(cache.insert(key, &filler)));
-    assert_eq!((cache.len(), cache.weight()), (LARGE, SOME as u64 + 1));
-    assert!((0..SOME).all(|key| cache.remove(&key) == Some(slotted(key))));
-    assert_eq!(cache.weight(), 1);
+    assert_eq!((cache.len(), cache.weight()), (LARGE, LARGE as u64));
+    assert!((0..SOME / 2).all(|key| cache.remove(&key) == Some(slotted(key))));
+    assert!((SOME / 2..SOME).all(|key| cache.release(&key)));
+    assert_eq!((cache.len(), cache.weight()), (LARGE - SOME, (LARGE - SOME) as u64));
 }
 
 #[test]

@@ -202,10 +202,12 @@ fn a_panic_in_weakref_slot_half_way_through_a_clear_leaves_no_value_held_without
     for armed in 0..3 {
         let (cache, objects) = (SoftCache::new(3), [(); 3].map(|()| Arc::<Touchy>::default()));
         cache.extend(objects.iter().enumerate());
+        // Only an entry that is not held asks for its slot.
+        cache.release(&armed);
         objects[armed].is_armed.store(true, SeqCst);
         assert_eq!(panic_message(|| cache.clear()), "no slot today");
         objects[armed].is_armed.store(false, SeqCst);
         cache.clear();
-        assert_eq!(objects.each_ref().map(Arc::strong_count), [1; 3]);
+        assert_eq!((objects.each_ref().map(Arc::strong_count), cache.weight()), ([1; 3], 0));
     }
 }

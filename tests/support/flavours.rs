@@ -114,14 +114,13 @@ macro_rules! on_value_map_and_cache {
         $crate::support::within_time_limit(|| {
             use super::collections::{SoftCache, WeakValueMap};
 
-            let $value = super::object::<u64>;
+            let $value = super::object::<u32>;
             println!("value map");
             let $map = WeakValueMap::new();
             $test
-            for $map in [SoftCache::new(10), SoftCache::new(10)] {
-                println!("cache");
-                $test
-            }
+            println!("cache");
+            let $map = SoftCache::new(10);
+            $test
         })
     };
 }

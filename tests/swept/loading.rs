@@ -70,7 +70,9 @@ fn stored_after(meanwhile: fn(&Map)) -> Option<u32> {
 }
 
 #[test]
-fn invalidation_disowns_a_load() {
+fn removal_disowns_a_load() {
+    assert_eq!(stored_after(|map| drop(map.remove(&0))), None);
+    assert_eq!(stored_after(Map::clear), None);
     assert_eq!(stored_after(|map| drop(map.invalidate(&0))), None);
     assert_eq!(stored_after(Map::invalidate_all), None);
 }
@@ -85,9 +87,7 @@ fn insert_disowns_a_load_even_if_its_value_dies_and_is_swept() {
 }
 
 #[test]
-fn removal_and_sweeping_leave_a_load_alone() {
-    assert_eq!(stored_after(|map| drop(map.remove(&0))), Some(1));
-    assert_eq!(stored_after(Map::clear), Some(1));
+fn sweeping_leaves_a_load_alone() {
     assert_eq!(stored_after(Map::sweep), Some(1));
     assert_eq!(stored_after(|map| map.extend((1..1_000).map(|key| (key, object(key))))), Some(1));
 }

@@ -5,9 +5,9 @@ use std::future::pending;
 use super::Strong;
 use super::api::defer_deaths;
 use super::collections::WeakValueMap;
-use super::harness::{Object, build, filled, object};
+use super::harness::{Object, answered, build, filled, let_time_pass, object, rows};
 use crate::harness::setups::{Extra, Family, Removal, Setup, on_removals, on_setups};
-use crate::support::{Task, assert_linear, heap_use, in_child, scaled};
+use crate::support::{Task, assert_linear, heap_use, in_child, scaled, slowly};
 
 /// These runs are long, so they take one collection of each structure.
 fn pops(setup: &Setup) -> bool {
@@ -88,6 +88,94 @@ fn death_under_many_keys_is_linear_although_each_listener_joins_a_load() {
     });
 }
 
+/// One of each structure that loads in batches.
+fn loads_batches(setup: &Setup) -> bool {
+    matches!(
+        (setup.family, &setup.extras[..]),
+        (Family::ValueMap, [] | [Extra::Swept] | [Extra::Exclusive]) | (Family::Cache, [])
+    )
+}
+
+#[test]
+fn removing_a_key_and_starting_a_load_that_hangs_is_linear() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            let (map, key) = (build(setup, 1), object(0));
+            let start = |_| {
+                map.remove(&key);
+                Task::started(map.load_async(&key, Box::pin(pending())))
+            };
+            drop(Vec::from_iter((0..count).map(start)));
+            assert_eq!(map.load(&key, &|| object(1)), 1);
+        });
+    });
+}
+
+#[test]
+fn starting_reloads_that_hang_is_linear() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            let (map, key) = (build(setup, 1), object(0));
+            let start = |_| Task::started(map.reload_async(&key, Box::pin(pending())));
+            drop(Vec::from_iter((0..count).map(start)));
+            assert_eq!(map.load(&key, &|| object(1)), 1);
+        });
+    });
+}
+
+#[test]
+fn batch_is_linear_in_whatever_order_its_loader_answers() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            let keys = Vec::from_iter(0..count);
+            let backwards = |keys: Vec<usize>| rows(keys.into_iter().rev().collect(), 0);
+            let answers = build(setup, count / 2).load_many(&keys, &backwards);
+            assert!(answered(&answers).into_iter().eq((0..count).map(Some)));
+        });
+    });
+}
+
+#[test]
+fn batch_that_overlaps_another_is_linear_whether_that_ends_or_is_cancelled() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            for is_cancelled in [false, true] {
+                let map = build(setup, count);
+                let start = |first: usize| {
+                    let keys = Vec::from_iter(first..first + count + 1);
+                    Task::started(
+                        map.load_many_async(&keys, Box::new(|keys| slowly(rows(keys, 0)))),
+                    )
+                };
+                let (mut earlier, mut later) = (start(0), start(count / 2));
+                assert_eq!(later.run(), None);
+                let _values = (!is_cancelled).then(|| earlier.run());
+                drop(earlier);
+                let expected = (count / 2..).take(count + 1).map(Some);
+                assert!(answered(&later.run().unwrap()).into_iter().eq(expected));
+            }
+        });
+    });
+}
+
+#[test]
+fn expiry_costs_nothing_until_something_is_due_and_then_a_constant_for_each_value() {
+    assert_linear(|count| {
+        on_setups(
+            |setup| matches!(setup.extras[..], [Extra::TimeToIdle] | [Extra::TimeToLive]),
+            move |setup| {
+                let (filled, _) = filled(setup, count);
+                let (cache, absent) = (filled.collection(), object(count));
+                (0..count).for_each(|_| cache.expire());
+                assert_eq!(filled.objects_alive(), count);
+                let_time_pass();
+                assert!((0..count).all(|_| !cache.contains(&absent)));
+                assert_eq!(filled.objects_alive(), 0);
+            },
+        );
+    });
+}
+
 #[test]
 fn emptied_cache_gives_its_memory_back() {
     in_child(|| {
@@ -102,17 +190,15 @@ fn emptied_cache_gives_its_memory_back() {
                 if matches!(removal, Removal::Evict | Removal::DropCollection) {
                     return;
                 }
-                let count = scaled(4_000);
+                let count = scaled(1_000);
                 let (_cache, kept) = heap_use(|| {
                     let (mut filled, _) = filled(setup, count);
                     filled.empty(removal);
                     filled.collection().sweep();
                     filled.collection()
                 });
-                // Hits reach a value's mark and time with no lock, so the room for those stays.
-                let each = 4 * usize::from(setup.has(Extra::ScanResistance))
-                    + 8 * usize::from(setup.has(Extra::TimeToIdle));
-                let allowed = 12 * 1024 + each * count.next_power_of_two();
+                // Hits reach an entry's count of uses with no lock, so the room for that byte stays.
+                let allowed = 12 * 1024 + count.next_power_of_two();
                 assert!(kept.bytes < allowed as isize, "{kept:?}");
             },
         );

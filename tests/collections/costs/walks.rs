@@ -46,8 +46,9 @@ fn first_step_over_a_large_map_takes_the_memory_of_one_over_a_small_map() {
 
 #[test]
 fn lasting_entries_come_once_whenever_the_table_changes() {
+    type Change = fn(&Map, &Arc<Slotted<()>>);
     const COUNT: usize = 3_000;
-    let changes: [fn(&Map, &Arc<Slotted<()>>); 5] = [
+    let changes: [Change; 5] = [
         |map, value| map.extend((COUNT..2 * COUNT).map(|key| (key, value))),
         |map, _| map.retain(|key, _| key % 10 == 0),
         |map, _| map.reserve(COUNT),

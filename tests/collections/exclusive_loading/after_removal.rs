@@ -73,7 +73,7 @@ fn destructors_may_load_an_exclusive_key_that_the_same_call_is_removing() {
             }
         };
         reacting(load_on_drop, || filled.empty(removal));
-        // Scan resistance may favour a few old values over the newcomers.
+        // The policy may favour a few old values over the newcomers.
         let spared = if removal == Removal::Evict { 5 } else { 0 };
         assert!(loads.get() + spared >= COUNT - 1, "only {} were destroyed", loads.get());
     }

@@ -3,8 +3,8 @@
 use std::pin::pin;
 
 use super::api::{Slotted, defer_deaths, finalize};
-use super::collections::{WeakIdentityMap, WeakValueMap};
-use super::{Strong, object};
+use super::collections::{SoftCache, WeakIdentityMap, WeakValueMap};
+use super::{Strong, is_held, object};
 use crate::support::{Counter, finish, on_drop, poll_once, within_time_limit};
 
 #[test]
@@ -69,4 +69,14 @@ fn old_values_entry_in_another_map_may_reload_its_key() {
             assert_eq!(reloads.get(), others.len());
         }
     });
+}
+
+#[test]
+fn cache_forgets_no_evicted_key_of_a_value_in_use() {
+    let (cache, value) = (SoftCache::new(10).with_exclusive_loading(), object(7_u32));
+    cache.extend((0..100_u32).map(|key| (key, &value)));
+    cache.release_all();
+    assert_eq!((cache.len(), is_held(&value)), (100, false));
+    drop(value);
+    assert!(cache.is_empty());
 }

@@ -1,27 +1,74 @@
-//! Invalidation never lets an exclusive load overlap the value before it.
+//! No removal lets an exclusive load overlap the value before it.
 
-use weakref_collections::RemovalCause;
+use weakref_collections::RemovalCause::{Removed, Replaced};
 
 use super::collections::WeakValueMap;
-use super::harness::{object, on_exclusive_maps};
-use crate::support::{Log, Task, panic_message, slowly, unused};
+use super::harness::{Map, Object, REMOVALS_BY_KEY, REMOVALS_BY_VALUE, object, on_exclusive_maps};
+use crate::support::{Log, Task, logging, slowly, unused};
 
 #[test]
-fn invalidated_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {
+fn removed_value_is_hidden_at_once_and_waited_for_until_it_is_destroyed() {
     on_exclusive_maps(|map| {
-        let invalidate_one = || assert_eq!(map.invalidate(0), Some(object(1)));
-        for invalidate in [&invalidate_one, &|| map.invalidate_all()] as [&dyn Fn(); 2] {
+        for (name, remove) in REMOVALS_BY_KEY.into_iter().chain(REMOVALS_BY_VALUE) {
             let old = map.load(0, &|| object(1));
-            invalidate();
-            assert_eq!((map.get(0), map.invalidate(0), map.len()), (None, None, 0));
+            remove(map);
+            assert_eq!((map.get(0), map.remove(0), map.len()), (None, None, 0), "{name}");
 
             let mut next = Task::started(map.load_async(0, slowly(object(2))));
-            assert_eq!(next.run(), None);
+            assert_eq!(next.run(), None, "{name}");
             drop(old);
             let fresh = next.run().unwrap();
-            assert_eq!((**fresh, map.invalidate(0)), (2, Some(fresh)));
+            assert_eq!((**fresh, map.remove(0)), (2, Some(fresh)), "{name}");
         }
     });
+}
+
+#[test]
+fn replaced_value_and_the_one_inserted_over_it_are_both_waited_for() {
+    on_exclusive_maps(|map| {
+        for first_to_go in [0, 1] {
+            let mut old = vec![map.load(0, &|| object(1)), map.store(0, 2)];
+            assert_eq!(map.remove(0), Some(object(2)));
+            let mut next = map.start_load(0, 3);
+            old.remove(first_to_go);
+            assert_eq!(next.run(), None);
+            drop(old);
+            assert_eq!(next.run(), Some(Ok(object(3))));
+            map.clear();
+        }
+    });
+}
+
+#[test]
+fn caller_who_waits_for_an_old_value_takes_an_inserted_one() {
+    on_exclusive_maps(|map| {
+        let _old = map.load(0, &|| object(1));
+        map.remove(0);
+        let mut waiter = Task::started(map.load_async(0, unused()));
+        let inserted = map.store(0, 2);
+        assert_eq!(waiter.run(), Some(inserted));
+    });
+}
+
+#[test]
+fn cache_does_not_keep_an_awaited_value_alive_under_another_key() {
+    let uses: [fn(&Map, &Object); 4] = [
+        |_, _| (),
+        |map, value| assert_eq!(map.get(1).as_ref(), Some(value)),
+        |map, value| drop(map.insert(2, value)),
+        |map, value| drop(map.load(2, &|| value.clone())),
+    ];
+    for (number, use_meanwhile) in uses.into_iter().enumerate() {
+        on_exclusive_maps(move |map| {
+            let value = map.store(0, 1);
+            map.insert(1, &value);
+            map.remove(0);
+            let mut next = map.start_load(0, 2);
+            use_meanwhile(map, &value);
+            drop(value);
+            assert_eq!((next.run(), map.get(1)), (Some(Ok(object(2))), None), "use {number}");
+        });
+    }
 }
 
 #[test]
@@ -73,32 +120,28 @@ fn nothing_but_the_destructor_ends_the_wait() {
 }
 
 #[test]
-fn listener_hears_of_an_invalidated_value_once_it_is_destroyed() {
+fn listener_hears_of_an_entry_when_it_leaves_and_not_again_when_its_value_dies() {
     let log = Log::new();
-    let for_listener = log.clone();
-    let map = WeakValueMap::new()
-        .with_exclusive_loading()
-        .with_listener(move |key, cause| for_listener.push((key, cause)));
-    let old = map.get_or_insert_with(1, || object(1));
-    map.invalidate(&1);
+    let map = WeakValueMap::new().with_exclusive_loading().with_listener(logging(&log));
+    let [old, new] = super::objects();
+    map.get_or_insert_with(1_u32, || old.clone());
+    map.insert(1, &new);
+    assert_eq!(log.take(), [(1, Replaced)]);
+    map.remove(&1);
+    assert_eq!(log.take(), [(1, Removed)]);
+    drop((old, new));
     assert_eq!(log.take(), []);
-    drop(old);
-    assert_eq!(log.take(), [(1, RemovalCause::Removed)]);
 }
 
 #[test]
-fn reload_panics_naming_the_cause_and_changes_nothing() {
-    on_exclusive_maps(|map| {
-        let _old = map.try_load(0, &|| Ok(object(1)));
-        let mut loading = map.start_load(1, 1);
-        for key in 0..3 {
-            let blocking = panic_message(|| map.reload(key, &|| unreachable!()));
-            let polled = panic_message(|| Task::new(map.reload_async(key, unused())).run());
-            assert!(blocking.contains("exclusive") && polled.contains("exclusive"), "{blocking}");
-        }
-        let _loaded = loading.run();
-        assert_eq!([0, 1, 2].map(|key| map.stored(key)), [Some(1), Some(1), None]);
-    });
+fn values_from_before_the_option_was_set_are_waited_for() {
+    let [old, new] = super::objects();
+    let map = WeakValueMap::from([(1_u32, &old)]).with_exclusive_loading();
+    map.clear();
+    let mut next = Task::started(map.get_or_insert_async(1, slowly(new.clone())));
+    assert_eq!(next.run(), None);
+    drop(old);
+    assert_eq!(next.run(), Some(new));
 }
 
 #[test]

@@ -6,9 +6,13 @@ mod arc {
     use crate::support::flavours::arc::*;
 
     mod after_removal;
+    mod batches;
     mod deaths;
     mod invalidation;
     mod locked_files;
+    mod panics;
+    mod refusals;
+    mod reloading;
     mod threads;
 }
 
@@ -18,6 +22,10 @@ mod rc {
     use crate::support::flavours::rc::*;
 
     mod after_removal;
+    mod batches;
     mod deaths;
     mod invalidation;
+    mod panics;
+    mod refusals;
+    mod reloading;
 }

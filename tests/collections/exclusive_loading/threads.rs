@@ -10,35 +10,36 @@ use crate::harness::setups::{Extra, on_setups};
 use crate::support::{Counter, OnDrop, race, scaled, within_time_limit};
 
 #[test]
-fn values_never_overlap_while_threads_load_evict_and_invalidate() {
+fn values_never_overlap_while_threads_load_reload_evict_and_remove() {
     within_time_limit(|| {
-        for cache in [SoftCache::new(1), SoftCache::new(1)] {
-            let cache = cache.with_exclusive_loading();
-            let counts = [(); 2].map(|()| (Counter::new(), Counter::new()));
-            let open = |key: usize| {
-                let (opened, closed) = &counts[key];
-                assert_eq!(opened.get(), closed.get(), "the last value is still open");
-                opened.bump();
-                Arc::new(Open { _close: closed.on_drop(), __weakref__: Default::default() })
-            };
-            let work = |seed| {
-                let mut random = fastrand::Rng::with_seed(seed);
-                for _ in 0..scaled(5_000) {
-                    let key = random.usize(..2);
-                    match random.u8(..8) {
-                        0 => cache.invalidate_all(),
-                        1 | 2 => drop(cache.invalidate(&key)),
-                        _ => drop(cache.get_or_insert_with(key, || open(key))),
-                    }
+        let cache = SoftCache::new(1).with_exclusive_loading();
+        let counts = [(); 2].map(|()| (Counter::new(), Counter::new()));
+        let open = |key: usize| {
+            let (opened, closed) = &counts[key];
+            assert_eq!(opened.get(), closed.get(), "the last value is still open");
+            opened.bump();
+            Arc::new(Open { _close: closed.on_drop(), __weakref__: Default::default() })
+        };
+        let open_all = |keys: Vec<usize>| Ok::<_, ()>(keys.into_iter().map(|key| (key, open(key))));
+        let work = |seed| {
+            let mut random = fastrand::Rng::with_seed(seed);
+            for _ in 0..scaled(5_000) {
+                let key = random.usize(..2);
+                match random.u8(..12) {
+                    0 => cache.clear(),
+                    1 | 2 => drop(cache.remove(&key)),
+                    3 => drop(cache.pop()),
+                    4 => drop(cache.try_reload(key, || Ok::<_, ()>(open(key)))),
+                    5 => drop(cache.try_get_or_insert_many([key, 1 - key], open_all)),
+                    _ => drop(cache.get_or_insert_with(key, || open(key))),
                 }
-            };
-            race(|| work(1), || work(2));
-        }
+            }
+        };
+        race(|| work(1), || work(2));
     });
 }
 
-/// Its slot comes last, so that it is closed before a load hears of its death.
-#[weakref_core::weakrefable(last)]
+#[weakref_core::weakrefable]
 struct Open {
     _close: OnDrop,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::objects::{Object, Target};
+use super::objects::{Object, Target, number, object};
 use super::{Portable, Strong};
 use crate::support::Load;
 
@@ -15,6 +15,12 @@ pub struct Found {
 }
 
 pub type Loaded<T = Object> = Result<T, &'static str>;
+
+/// What a batch's loader gives, and what its caller gets.
+pub type Rows = Loaded<Vec<(usize, Object)>>;
+pub type Answers = Loaded<Vec<Option<Object>>>;
+
+pub type BatchLoader<'a> = Box<dyn Fn(Vec<usize>) -> Load<'a, Rows> + 'a>;
 
 /// The half of each entry that is held weakly, or its key if both are.
 pub type Walk<'a> = Box<dyn Iterator<Item = Object> + 'a>;
@@ -106,6 +112,15 @@ pub trait Collection: Portable + Debug {
         unimplemented!()
     }
 
+    // The value map and the cache.
+
+    fn load_many(&self, keys: &[usize], loader: &dyn Fn(Vec<usize>) -> Rows) -> Answers {
+        unimplemented!()
+    }
+    fn load_many_async<'a>(&'a self, keys: &[usize], loader: BatchLoader<'a>) -> Load<'a, Answers> {
+        unimplemented!()
+    }
+
     // The cache.
 
     fn set_capacity(&self, capacity: u64) {
@@ -119,6 +134,15 @@ pub trait Collection: Portable + Debug {
     fn expire(&self) {
         unimplemented!()
     }
+}
+
+/// A new object for each key, whose number is `offset` more than the key.
+pub fn rows(keys: Vec<usize>, offset: usize) -> Rows {
+    Ok(keys.into_iter().map(|key| (key, object(key + offset))).collect())
+}
+
+pub fn answered(answers: &Answers) -> Vec<Option<usize>> {
+    answers.as_ref().unwrap().iter().map(|answer| answer.as_ref().map(number)).collect()
 }
 
 pub type Loading<'a> = Load<'a, Loaded<Found>>;

@@ -56,7 +56,7 @@ impl Filled {
                 collection.expire();
             }
             Removal::Shrink => collection.set_capacity(0),
-            // Scan resistance gives way only to values that are used again.
+            // The policy gives way only to values that are used again.
             Removal::Evict => (0..4 * self.objects.len()).for_each(|number| {
                 let newcomer = object(NEWCOMERS + number);
                 collection.insert(&newcomer, &newcomer);

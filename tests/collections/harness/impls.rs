@@ -2,7 +2,9 @@
 
 use weakref_collections::{generic, swept};
 
-use super::collection::{Collection, Found, Loaded, Loading, MapOrSet, Walk};
+use super::collection::{
+    Answers, BatchLoader, Collection, Found, Loaded, Loading, MapOrSet, Rows, Walk,
+};
 use super::collections::Signal;
 use super::objects::{Object, Part, Target};
 use crate::support::{Hashing, Load};
@@ -155,6 +157,36 @@ macro_rules! loading_methods {
     };
 }
 
+macro_rules! batch_methods {
+    () => {
+        fn load_many(&self, keys: &[usize], loader: &dyn Fn(Vec<usize>) -> Rows) -> Answers {
+            self.inner.try_get_or_insert_many(parts(keys), |keys| keyed(loader(unparted(keys))))
+        }
+        fn load_many_async<'a>(
+            &'a self,
+            keys: &[usize],
+            loader: BatchLoader<'a>,
+        ) -> Load<'a, Answers> {
+            Box::pin(self.inner.try_get_or_insert_many_async(parts(keys), move |keys| {
+                let rows = loader(unparted(keys));
+                async { keyed(rows.await) }
+            }))
+        }
+    };
+}
+
+fn parts(keys: &[usize]) -> Vec<Part> {
+    keys.iter().map(|&key| Part::new(key, None)).collect()
+}
+
+fn unparted(keys: Vec<Part>) -> Vec<usize> {
+    keys.into_iter().map(|key| key.number).collect()
+}
+
+fn keyed(rows: Rows) -> Loaded<Vec<(Part, Object)>> {
+    Ok(rows?.into_iter().map(|(key, value)| (Part::sought(key), value)).collect())
+}
+
 macro_rules! member_methods {
     ($add:ident) => {
         common_methods!(|member| member, std::convert::identity);
@@ -213,11 +245,13 @@ macro_rules! implement {
     ($policy:ident $(, $sweep:ident)?) => {
         impl Collection for Driven<$policy::ValueMap<Part, Object, Hashing>> {
             map_methods!(Part, Object, |key| &Part::sought(key.number), keyed_by_part(key));
+            batch_methods!();
             forward!(reserve(additional: usize), shrink_to_fit() $(, $sweep())?);
         }
 
         impl Collection for Driven<$policy::Cache<Part, Object, Hashing>> {
             map_methods!(Part, Object, |key| &Part::sought(key.number), keyed_by_part(key));
+            batch_methods!();
             forward!(set_capacity(capacity: u64), release_all(), expire() $(, $sweep())?);
 
             fn release(&self, key: usize) {

@@ -1,10 +1,10 @@
 //! Any collection that loads, as a map from numbers to objects.
 
 use super::build::build;
-use super::collection::{Found, Loaded, Shared};
+use super::collection::{Answers, Found, Loaded, Rows, Shared, rows};
 use super::objects::{Object, object, objects};
-use crate::harness::setups::{Extra, Family, Setup, on_setups};
-use crate::support::{Load, Task, slowly};
+use crate::harness::setups::{Extra, Setup, on_setups};
+use crate::support::{Load, Log, Task, slowly};
 
 pub const KEYS: usize = 8;
 
@@ -112,10 +112,68 @@ impl Map {
     pub fn start_reload(&self, key: usize, number: usize) -> Task<'_, Loaded> {
         Task::started(self.reload_async(key, slowly(Ok(object(number)))))
     }
+
+    pub fn load_many(&self, keys: &[usize], loader: &dyn Fn(Vec<usize>) -> Rows) -> Answers {
+        self.collection.load_many(keys, loader)
+    }
+
+    /// A batch that is yet to be polled, whose loader is pending once each time.
+    pub fn batch<'a>(
+        &'a self,
+        keys: &[usize],
+        loader: impl Fn(Vec<usize>) -> Rows + 'a,
+    ) -> Task<'a, Answers> {
+        Task::new(self.collection.load_many_async(keys, Box::new(move |keys| slowly(loader(keys)))))
+    }
+
+    /// A batch that is loading [`rows`] or waiting, and a record of what its loader is asked for.
+    #[track_caller]
+    pub fn start_batch(
+        &self,
+        keys: &[usize],
+        offset: usize,
+    ) -> (Task<'_, Answers>, Log<Vec<usize>>) {
+        let asked = Log::new();
+        let record = asked.clone();
+        let mut batch = self.batch(keys, move |keys| {
+            record.push(keys.clone());
+            rows(keys, offset)
+        });
+        assert!(batch.step().is_none(), "it did not wait");
+        (batch, asked)
+    }
 }
 
+pub type Way = (&'static str, fn(&Map));
+
+/// Each removes key 0, whether or not it has a value.
+pub const REMOVALS_BY_KEY: [Way; 7] = [
+    ("remove", |map| drop(map.remove(0))),
+    ("remove_entry", |map| drop(map.collection.take(&map.keys[0]))),
+    ("invalidate", |map| drop(map.invalidate(0))),
+    ("invalidate_where", |map| map.invalidate_where(&mut |key| key == 0)),
+    ("clear", Map::clear),
+    ("invalidate_all", Map::invalidate_all),
+    ("drain", |map| drop(map.collection.drain())),
+];
+
+/// Each removes key 0 only if it has a value, and is the only key with one.
+pub const REMOVALS_BY_VALUE: [Way; 4] = [
+    ("retain", |map| map.collection.retain(&|_| false)),
+    ("extract_if", |map| map.collection.extract_if(Box::new(|_| true)).for_each(drop)),
+    ("remove_if", |map| drop(map.remove_if(0, &|_| true))),
+    ("pop", |map| drop(map.collection.pop())),
+];
+
+/// Each tests key 0, and keeps it.
+pub const REFUSED_REMOVALS: [Way; 3] = [
+    ("retain", |map| map.collection.retain(&|_| true)),
+    ("extract_if", |map| map.collection.extract_if(Box::new(|_| false)).for_each(drop)),
+    ("remove_if", |map| drop(map.remove_if(0, &|_| false))),
+];
+
 /// Runs `test` on each map that is `wanted`, with spread keys and with colliding ones.
-pub fn on_maps(wanted: fn(&Setup) -> bool, test: fn(&Map)) {
+pub fn on_maps(wanted: fn(&Setup) -> bool, test: impl Fn(&Map) + Copy + Send + 'static) {
     on_setups(wanted, move |setup| {
         for setup in [setup.clone(), setup.colliding()] {
             println!("  {:?}", setup.hashing);
@@ -126,20 +184,21 @@ pub fn on_maps(wanted: fn(&Setup) -> bool, test: fn(&Map)) {
 }
 
 /// Each kind of map under each policy, and the cache with deadlines that do not come.
-pub fn on_every_map(test: fn(&Map)) {
+pub fn on_every_map(test: impl Fn(&Map) + Copy + Send + 'static) {
     on_maps(|setup| setup.loads() && (setup.is_plain() || setup.has_only_both_deadlines()), test);
 }
 
 /// The maps that own their keys and hold their values weakly.
-pub fn on_value_maps(test: fn(&Map)) {
-    on_maps(
-        |setup| matches!(setup.family, Family::ValueMap | Family::Cache) && setup.is_plain(),
-        test,
-    );
+pub fn on_value_maps(test: impl Fn(&Map) + Copy + Send + 'static) {
+    on_maps(|setup| setup.is_value_map() && setup.is_plain(), test);
 }
 
-pub fn on_exclusive_maps(test: fn(&Map)) {
-    use Extra::{Exclusive, ScanResistance};
+pub fn on_exclusive_maps(test: impl Fn(&Map) + Copy + Send + 'static) {
+    on_maps(|setup| setup.extras == [Extra::Exclusive], test);
+}
 
-    on_maps(|setup| matches!(setup.extras[..], [Exclusive] | [Exclusive, ScanResistance]), test);
+/// The maps that load in batches, exclusively or not.
+pub fn on_batching_maps(test: impl Fn(&Map) + Copy + Send + 'static) {
+    on_value_maps(test);
+    on_exclusive_maps(test);
 }

@@ -25,7 +25,6 @@ pub enum Extra {
     /// The weak-key maps' listener that needs no `Clone`.
     DropListener,
     Exclusive,
-    ScanResistance,
     Weigher,
     TimeToIdle,
     TimeToLive,
@@ -53,9 +52,9 @@ impl Setup {
         self.has(Listener) || self.has(DropListener)
     }
 
-    /// It has no extra, but for the choice of its policies.
+    /// It has no extra, though it may be swept.
     pub fn is_plain(&self) -> bool {
-        self.extras.iter().all(|&extra| matches!(extra, Swept | ScanResistance))
+        self.extras.iter().all(|&extra| extra == Swept)
     }
 
     pub fn is_cache(&self) -> bool {
@@ -69,6 +68,11 @@ impl Setup {
 
     pub fn loads(&self) -> bool {
         matches!(self.family, ValueMap | Cache | KeyMap | IdentityMap | KeyValueMap)
+    }
+
+    /// It owns its keys and holds its values weakly.
+    pub fn is_value_map(&self) -> bool {
+        matches!(self.family, ValueMap | Cache)
     }
 
     pub fn owns_parts(&self) -> bool {
@@ -156,7 +160,7 @@ impl Removal {
 fn choices(family: Family) -> &'static [Extra] {
     match family {
         ValueMap => &[Swept, Listener, Exclusive],
-        Cache => &[Swept, Listener, Exclusive, ScanResistance, Weigher, TimeToIdle, TimeToLive],
+        Cache => &[Swept, Listener, Exclusive, Weigher, TimeToIdle, TimeToLive],
         KeyMap | IdentityMap => &[Swept, Listener, DropListener],
         KeyValueMap => &[Swept, Listener],
         Set | IdentitySet | List => &[Swept],

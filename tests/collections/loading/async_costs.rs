@@ -3,6 +3,7 @@
 use std::future::pending;
 use std::hint::black_box;
 
+use super::harness::{object, on_batching_maps};
 use crate::support::{Task, on_value_map_and_cache, scaled, slowly, unused};
 
 /// Polls the woken tasks in turn, one poll each, until all have ended. Gives the number of polls.
@@ -31,6 +32,21 @@ fn tasks_on_a_failing_key_take_ten_polls_each_at_most() {
         assert!(errors.into_iter().eq(0..count), "each gets its own loader's error");
         assert!(polls <= 10 * count);
         assert_eq!(**map.get_or_insert_with(0, || value(1)), 1);
+    });
+}
+
+#[test]
+fn tasks_that_each_load_a_key_and_then_remove_it_take_ten_polls_each_at_most() {
+    on_batching_maps(|map| {
+        let count = scaled(1_000);
+        let load_and_remove = |number| {
+            Task::new(async move {
+                let _value = map.load_async(0, slowly(object(number))).await;
+                map.remove(0);
+            })
+        };
+        let polls = run_all((0..count).map(load_and_remove).collect(), drop);
+        assert!(polls <= 10 * count, "{polls} polls for {count} tasks");
     });
 }
 

@@ -15,8 +15,7 @@ fn key_being_loaded_is_no_entry() {
     let map = WeakValueMap::new();
     let value = map.get_or_insert_with("key", || {
         assert!(map.is_empty() && map.iter().next().is_none() && map.pop().is_none());
-        assert!(map.get("key").is_none() && map.remove("key").is_none());
-        map.clear();
+        assert!(map.get("key").is_none() && !map.contains_key("key"));
         object(1)
     });
     assert_eq!((map.len(), map.get("key")), (1, Some(value)));

@@ -6,8 +6,10 @@ mod arc {
     use crate::support::flavours::arc::*;
 
     mod async_costs;
+    mod batches;
     mod blocking;
     mod contention;
+    mod crossing_batches;
     mod futures;
     mod races;
     mod reloaded_entries;
@@ -27,6 +29,7 @@ mod rc {
     use crate::support::flavours::rc::*;
 
     mod async_costs;
+    mod batches;
     mod blocking;
     mod futures;
     mod reloaded_entries;

@@ -1,7 +1,9 @@
 //! `try_reload` and `try_reload_async`.
 
 use super::Strong;
-use super::harness::{Map, Object, number, object, on_every_map};
+use super::harness::{
+    Map, Object, REFUSED_REMOVALS, REMOVALS_BY_KEY, REMOVALS_BY_VALUE, number, object, on_every_map,
+};
 use crate::support::{Task, panic_message, slowly, unused};
 
 #[test]
@@ -92,7 +94,11 @@ fn waiter_takes_over_from_a_reload_that_fails_or_is_cancelled() {
 /// Reloads object 2 under key 0 in each way, and runs `meanwhile` with object 3. `expected` is what
 /// the reload's caller gets, and what the key has afterwards.
 #[track_caller]
-fn assert_reload_ends(map: &Map, meanwhile: fn(&Map, &Object), expected: (usize, Option<usize>)) {
+fn assert_reload_ends(
+    map: &Map,
+    meanwhile: impl Fn(&Map, &Object),
+    expected: (usize, Option<usize>),
+) {
     let other = object(3);
     for (has_old_value, is_async) in [(true, true), (true, false), (false, true), (false, false)] {
         map.clear();
@@ -113,11 +119,27 @@ fn assert_reload_ends(map: &Map, meanwhile: fn(&Map, &Object), expected: (usize,
 }
 
 #[test]
-fn invalidation_disowns_a_reload() {
+fn whatever_removes_a_key_disowns_its_reload() {
     on_every_map(|map| {
-        assert_reload_ends(map, |map, _| _ = map.invalidate(0), (2, None));
-        assert_reload_ends(map, |map, _| map.invalidate_all(), (2, None));
-        assert_reload_ends(map, |map, _| map.invalidate_where(&mut |key| key == 0), (2, None));
+        for (name, remove) in REMOVALS_BY_KEY {
+            println!("    {name}");
+            assert_reload_ends(map, |map, _| remove(map), (2, None));
+        }
+    });
+}
+
+#[test]
+fn whatever_removes_a_value_disowns_every_reload_of_its_key() {
+    on_every_map(|map| {
+        for (name, remove) in REMOVALS_BY_KEY.into_iter().chain(REMOVALS_BY_VALUE) {
+            let _old = map.store(0, 1);
+            let reloads = [map.start_reload(0, 2), map.start_reload(0, 3)];
+            remove(map);
+            for mut reload in reloads {
+                let _stale = reload.run().unwrap();
+                assert_eq!(map.stored(0), None, "{name}");
+            }
+        }
     });
 }
 
@@ -134,10 +156,12 @@ fn insert_disowns_a_reload_even_if_its_entry_goes_first() {
 }
 
 #[test]
-fn removal_and_work_on_other_keys_leave_a_reload_alone() {
+fn refused_removals_and_work_on_other_keys_leave_a_reload_alone() {
     on_every_map(|map| {
-        assert_reload_ends(map, |map, _| _ = map.remove(0), (2, Some(2)));
-        assert_reload_ends(map, |map, _| map.clear(), (2, Some(2)));
+        assert_reload_ends(map, |map, _| _ = map.remove(1), (2, Some(2)));
+        for (_, refuse) in REFUSED_REMOVALS {
+            assert_reload_ends(map, |map, _| refuse(map), (2, Some(2)));
+        }
         assert_reload_ends(map, |map, _| map.invalidate_where(&mut |key| key != 0), (2, Some(2)));
         assert_reload_ends(
             map,
@@ -148,13 +172,58 @@ fn removal_and_work_on_other_keys_leave_a_reload_alone() {
 }
 
 #[test]
-fn reload_disowns_an_earlier_reload_without_waiting() {
+fn reload_that_has_stored_keeps_an_earlier_one_out_without_waiting_for_it() {
     on_every_map(|map| {
-        assert_reload_ends(
-            map,
-            |map, other| drop(map.reload(0, &|| Ok(other.clone()))),
-            (2, Some(3)),
-        );
+        let reload = |map: &Map, other: &Object| drop(map.reload(0, &|| Ok(other.clone())));
+        assert_reload_ends(map, reload, (2, Some(3)));
+    });
+}
+
+#[test]
+fn reload_stores_although_a_later_one_has_failed_or_been_cancelled() {
+    on_every_map(|map| {
+        assert_reload_ends(map, |map, _| _ = map.reload(0, &|| Err("down")), (2, Some(2)));
+        assert_reload_ends(map, |map, _| drop(map.start_reload(0, 3)), (2, Some(2)));
+    });
+}
+
+/// As a timer does that is faster than its source.
+#[test]
+fn each_reload_stores_although_the_next_begins_before_it_ends() {
+    on_every_map(|map| {
+        let _first = map.store(0, 0);
+        let mut earlier = map.start_reload(0, 1);
+        for number in 1..100 {
+            let later = map.start_reload(0, number + 1);
+            let _value = earlier.run();
+            assert_eq!(map.stored(0), Some(number));
+            earlier = later;
+        }
+    });
+}
+
+#[test]
+fn key_has_the_value_of_the_latest_reload_that_has_ended_in_whatever_order_they_end() {
+    on_every_map(|map| {
+        for order in [[1, 2, 3], [1, 3, 2], [2, 1, 3], [2, 3, 1], [3, 1, 2], [3, 2, 1]] {
+            let mut reloads = [1, 2, 3].map(|number| map.start_reload(0, number));
+            let (mut values, mut latest) = (Vec::new(), 0);
+            for number in order {
+                values.push(reloads[number - 1].run().unwrap().unwrap());
+                latest = latest.max(number);
+                assert_eq!((values.last(), map.stored(0)), (Some(&object(number)), Some(latest)));
+            }
+        }
+    });
+}
+
+#[test]
+fn waiter_takes_the_first_of_overlapping_reloads_to_end() {
+    on_every_map(|map| {
+        let [mut earlier, _later] = [1, 2].map(|number| map.start_reload(0, number));
+        let mut waiter = Task::started(map.try_load_async(0, unused()));
+        let value = earlier.run();
+        assert_eq!(waiter.run(), value);
     });
 }
 

@@ -90,7 +90,7 @@ fn invalidated_loads_error_goes_only_to_its_own_caller() {
 
 #[test]
 fn cache_counts_a_shared_error_as_a_miss_for_each_caller() {
-    let cache = SoftCache::<u8, Slotted<u64>>::new(1);
+    let cache = SoftCache::<i32, Slotted<u32>>::new(1);
     let start = |loader| Task::started(cache.try_get_or_insert_shared_async(0, loader));
     for mut task in [start(slowly(Err(1))), start(unused()), start(unused())] {
         assert_eq!(task.run(), Some(Err(Strong::new(1))));

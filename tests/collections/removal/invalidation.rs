@@ -3,7 +3,9 @@
 use weakref_collections::RemovalCause;
 
 use super::collections::{WeakKeyMap, WeakValueMap};
-use super::harness::{KEYS, object, on_every_map, on_value_maps};
+use super::harness::{
+    KEYS, REMOVALS_BY_KEY, REMOVALS_BY_VALUE, object, on_every_map, on_value_maps,
+};
 use crate::support::{Log, Task, panic_message, slowly, unused};
 
 #[test]
@@ -50,14 +52,55 @@ fn invalidate_all_disowns_every_load() {
 }
 
 #[test]
-fn remove_and_clear_leave_a_load_alone() {
+fn whatever_removes_a_key_disowns_its_load() {
     on_every_map(|map| {
-        let loaded = map.load(0, &|| {
-            assert_eq!((map.remove(0), map.remove_if(0, &|_| unreachable!())), (None, None));
+        for (name, remove) in REMOVALS_BY_KEY {
+            let stale = map.load(0, &|| {
+                remove(map);
+                object(1)
+            });
+            assert_eq!((**stale, map.stored(0)), (1, None), "{name}");
+
+            let mut load = map.start_load(0, 2);
+            remove(map);
+            let stale = load.run();
+            assert_eq!(
+                (&stale, map.stored(0), map.len()),
+                (&Some(Ok(object(2))), None, 0),
+                "{name}"
+            );
+        }
+    });
+}
+
+#[test]
+fn removal_that_goes_by_values_leaves_the_loads_of_other_keys_alone() {
+    on_every_map(|map| {
+        for (name, remove) in REMOVALS_BY_VALUE {
+            let _removed = map.store(0, 1);
+            let mut others = [map.start_load(1, 2), map.start_reload(2, 3)];
+            remove(map);
+            let _values = others.each_mut().map(Task::run);
+            assert_eq!([0, 1, 2].map(|key| map.stored(key)), [None, Some(2), Some(3)], "{name}");
             map.clear();
-            object(1)
-        });
-        assert_eq!(map.get(0), Some(loaded));
+        }
+    });
+}
+
+#[test]
+fn removal_that_goes_by_values_cannot_see_the_load_of_a_key_that_has_none() {
+    on_every_map(|map| {
+        for (name, remove) in REMOVALS_BY_VALUE {
+            // In a swept map this leaves a dead entry under the key.
+            map.store(0, 1);
+            map.let_go();
+            map.remove_if(0, &|_| true);
+            let mut load = map.start_load(0, 2);
+            remove(map);
+            let _value = load.run();
+            assert_eq!(map.stored(0), Some(2), "{name}");
+            map.clear();
+        }
     });
 }
 
@@ -84,14 +127,13 @@ fn disowned_load_that_fails_spares_its_successor() {
 }
 
 #[test]
-fn waiters_of_an_invalidated_load_share_a_new_one_without_waiting_for_it() {
+fn waiters_of_a_disowned_load_share_a_new_one_without_waiting_for_it() {
     on_value_maps(|map| {
-        for invalidate in [&|| drop(map.invalidate(0)), &|| map.invalidate_all()] as [&dyn Fn(); 2]
-        {
+        for (_, remove) in REMOVALS_BY_KEY {
             let mut stale = Task::started(map.load_async(0, slowly(object(1))));
             let mut first = Task::started(map.load_async(0, slowly(object(2))));
             let mut second = Task::started(map.load_async(0, unused()));
-            invalidate();
+            remove(map);
             let fresh = first.run().unwrap();
             assert_eq!((**fresh, second.run()), (2, Some(fresh.clone())));
             assert_eq!(stale.run(), Some(object(1)));

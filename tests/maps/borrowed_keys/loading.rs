@@ -14,7 +14,7 @@ use crate::support::{
 #[test]
 fn each_form_stores_a_string_key_and_then_hits_without_allocating() {
     on_value_map_and_cache!(|map, value| {
-        let forms: [&dyn Fn(&str, u64) -> _; 4] = [
+        let forms: [&dyn Fn(&str, u32) -> _; 4] = [
             &|key, n| Ok(map.get_or_insert_with_by(key, || value(n))),
             &|key, n| map.try_get_or_insert_with_by(key, || Ok::<_, ()>(value(n))),
             &|key, n| Ok(finish(pin!(map.get_or_insert_async_by(key, async { value(n) })))),
@@ -121,7 +121,7 @@ fn panic_in_making_the_owned_key_leaves_the_key_free() {
 
 #[test]
 fn each_borrowed_load_stores_an_owned_key() {
-    let map = WeakValueMap::<String, Slotted<u8>>::new();
+    let map = WeakValueMap::<String, Slotted<u32>>::new();
     assert_eq!(map.try_get_or_insert_with_by("none", || Err("offline")), Err("offline"));
     let loaded = [
         Ok(map.get_or_insert_with_by("a", || object(0))),
