@@ -20,14 +20,8 @@ pub(super) struct Expiry<F: Flavour> {
 
 impl<F: Flavour> Expiry<F> {
     pub(super) fn new() -> Self {
-        let [next_due, next_unheld_due] = [NEVER; 2].map(AtomicU64::new);
-        Self {
-            clock: Clock::new(),
-            time_to_idle: NEVER,
-            time_to_live: NEVER,
-            next_due,
-            next_unheld_due,
-        }
+        let (clock, [next_due, next_unheld_due]) = (Clock::new(), [NEVER; 2].map(AtomicU64::new));
+        Self { clock, time_to_idle: NEVER, time_to_live: NEVER, next_due, next_unheld_due }
     }
 
     #[inline]

@@ -62,7 +62,8 @@ pub struct CacheState<P: Pointer> {
 /// Settings and counts.
 impl<P: Pointer> CacheState<P> {
     pub(crate) fn new(capacity: u64) -> Self {
-        let (policy, deadlines) = (Policy::new(capacity), Deadlines::default());
+        let (policy, (deadlines, expirations, aliases)) =
+            (Policy::new(capacity), Default::default());
         Self {
             counters: Counters::default(),
             expiry: None,
@@ -70,12 +71,7 @@ impl<P: Pointer> CacheState<P> {
             capacity: AtomicU64::new(capacity),
             is_sparse: AtomicBool::new(false),
             marks: Marks::default(),
-            books: Mutex::new(Books {
-                policy,
-                deadlines,
-                expirations: 0,
-                aliases: HashMap::default(),
-            }),
+            books: Mutex::new(Books { policy, deadlines, expirations, aliases }),
         }
     }
 
@@ -147,7 +143,7 @@ impl<P: Pointer> CacheState<P> {
     #[inline(never)]
     fn stay_if_fresh<W>(&self, value: &Retained<P, W>, now: u64) -> Option<Stay> {
         let stay = value.stay().filter(|_| self.age(value, now) == Age::Fresh)?;
-        self.timing(value).inspect(|(expiry, times)| expiry.note_use(times, now));
+        self.limits().zip(value.times()).inspect(|(expiry, times)| expiry.note_use(times, now));
         Some(stay)
     }
 
@@ -168,7 +164,7 @@ impl<P: Pointer> CacheState<P> {
                     return None;
                 }
                 let stay = policy.admit(hash, weight, &self.marks, evicted)?;
-                if let Some((expiry, times)) = self.timing(value) {
+                if let Some((expiry, times)) = self.limits().zip(value.times()) {
                     expiry.note_use(times, now);
                     deadlines.add(expiry.deadline(times), stay, &policy.queues);
                 }
@@ -188,9 +184,9 @@ impl<P: Pointer> CacheState<P> {
         }
     }
 
-    /// Whether an entry that the cache is letting go of may stay, since its value has few loose ones yet.
+    /// Whether an entry that the cache has let go of may stay, since its value has few loose ones yet.
     pub(crate) fn has_room_for_key<W>(&self, value: &mut Retained<P, W>, strong: &P) -> bool {
-        if P::Weak::weak_count(strong) < KEPT_KEYS {
+        if P::Weak::weak_count(strong) <= KEPT_KEYS {
             return true;
         }
         let aliases = &mut self.books.lock().aliases;
@@ -243,13 +239,11 @@ impl<P: Pointer> CacheState<P> {
     /// Gives an entry a place below `limit`, if there is one.
     pub(crate) fn move_below<W>(&self, limit: usize, held: Held, value: &mut Retained<P, W>) {
         self.edit(|Books { policy: Policy { queues, .. }, deadlines, .. }| {
-            let lasts = queues.hash_of(held.stay) == Some(held.hash);
-            let Some(new) = lasts.then(|| queues.move_below(held.stay, limit)).flatten() else {
-                return;
-            };
+            let Some(new) = queues.move_below(held, limit) else { return };
             self.marks.set(new.place, self.marks.uses(held.stay.place));
-            self.timing(value)
-                .inspect(|(expiry, times)| deadlines.add(expiry.deadline(times), new, queues));
+            if let Some((expiry, times)) = self.limits().zip(value.times()) {
+                deadlines.add(expiry.deadline(times), new, queues);
+            }
             value.set_stay(new);
         });
     }
@@ -274,14 +268,6 @@ impl<P: Pointer> CacheState<P> {
     }
 
     #[inline(always)]
-    fn timing<'a, W>(
-        &'a self,
-        value: &'a Retained<P, W>,
-    ) -> Option<(&'a Expiry<P::Flavour>, &'a Times)> {
-        Some((self.limits()?, value.times()?))
-    }
-
-    #[inline(always)]
     pub(crate) fn has_limit(&self) -> bool {
         self.limits().is_some()
     }
@@ -297,7 +283,11 @@ impl<P: Pointer> CacheState<P> {
 
     #[inline]
     pub(crate) fn age<W>(&self, value: &Retained<P, W>, now: u64) -> Age {
-        match self.timing(value).map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now)) {
+        match self
+            .limits()
+            .zip(value.times())
+            .map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now))
+        {
             Age::Idle if !value.is_admitted() => Age::Fresh,
             age => age,
         }
@@ -313,7 +303,7 @@ impl<P: Pointer> CacheState<P> {
 
     /// Has an entry looked at when it may next have aged.
     pub(crate) fn schedule<W>(&self, value: &Retained<P, W>) {
-        let Some((expiry, times)) = self.timing(value) else { return };
+        let Some((expiry, times)) = self.limits().zip(value.times()) else { return };
         match value.stay() {
             Some(stay) => {
                 self.edit(|it| it.deadlines.add(expiry.deadline(times), stay, &it.policy.queues))

@@ -53,6 +53,7 @@ impl Meter {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Policy {
     pub(super) queues: Queues,
     ghosts: Ghosts,
@@ -72,18 +73,7 @@ pub(super) struct Policy {
 
 impl Policy {
     pub(super) fn new(capacity: u64) -> Self {
-        let mut policy = Self {
-            queues: Queues::new(),
-            ghosts: Ghosts::default(),
-            time: Meter::default(),
-            evicted: [Meter::default(); 2],
-            unit: 0,
-            capacity,
-            share: FIRST_SHARE,
-            main_capacity: 0,
-            stale_run: 0,
-            evictions: 0,
-        };
+        let mut policy = Self { share: FIRST_SHARE, ..Self::default() };
         policy.set_capacity(capacity, &Marks::default(), drop);
         policy
     }
@@ -154,12 +144,8 @@ impl Policy {
         if self.queues.is_full() {
             marks.make_room_for(self.queues.grow(self.capacity));
         }
-        let stay = self.queues.push(
-            if skips_trial { Main } else { Trial },
-            hash,
-            weight,
-            self.time.ticks(),
-        );
+        let queue = if skips_trial { Main } else { Trial };
+        let stay = self.queues.push(queue, hash, weight, self.time.ticks());
         marks.set(stay.place, is_proven.into());
         Some(stay)
     }
@@ -172,12 +158,8 @@ impl Policy {
         }
         if self.queues.node(stay.place).queue == Main {
             // A longer queue would not have kept it, so it must not count as a near miss.
-            self.ghosts.add(
-                hash,
-                Main,
-                self.time.ticks(),
-                self.evicted[Main as usize].ticks().wrapping_sub(NEAR),
-            );
+            let evicted = self.evicted[Main as usize].ticks().wrapping_sub(NEAR);
+            self.ghosts.add(hash, Main, self.time.ticks(), evicted);
         }
         self.queues.remove(stay.place);
     }
@@ -198,11 +180,8 @@ impl Policy {
         let step = 1.0 / self.queues.len().max(FEW) as f64;
         let is_near = self.evicted[ghost.queue() as usize].since(ghost.evicted) < NEAR;
         let factor = 1.0 + FEW as f64 * step * if is_near { 1.0 } else { LATE };
-        let share = if is_near && ghost.queue() == Trial {
-            self.share * factor
-        } else {
-            self.share / factor
-        };
+        let grows = is_near && ghost.queue() == Trial;
+        let share = if grows { self.share * factor } else { self.share / factor };
         self.set_share(share.min(MOST_SHARE).max(LEAST_SHARE.max(2.0 * step)));
         self.main_has_room_for(weight) || self.finds_idler(self.time.since(ghost.placed), marks)
     }
@@ -256,10 +235,9 @@ impl Policy {
     ) {
         let mut reprieves = REPRIEVES;
         while self.weight() > weight {
-            let (first, second) =
-                if self.main_has_room_for(for_main) { (Trial, Main) } else { (Main, Trial) };
-            let Some(place) = self.queues.oldest(first).or_else(|| self.queues.oldest(second))
-            else {
+            let first = if self.main_has_room_for(for_main) { Trial } else { Main };
+            let oldest = |queue| self.queues.oldest(queue);
+            let Some(place) = oldest(first).or_else(|| oldest(Main).or(oldest(Trial))) else {
                 return;
             };
             if reprieves > 0 && self.spares(place, marks) {

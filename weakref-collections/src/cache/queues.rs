@@ -4,9 +4,10 @@ const NOWHERE: u32 = u32::MAX;
 /// Queues with no more places than this do not shrink.
 const KEPT_PLACES: usize = 64;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Queue {
     /// New entries, until they are used again.
+    #[default]
     Trial,
     Main,
 }
@@ -44,7 +45,7 @@ pub struct Held {
     pub(crate) stay: Stay,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Node {
     older: u32,
     /// In a vacant place, the next vacant one.
@@ -75,19 +76,15 @@ pub(super) struct Queues {
     latest_serial: u16,
 }
 
-impl Queues {
-    pub(super) const fn new() -> Self {
+impl Default for Queues {
+    fn default() -> Self {
         let ends = [Ends { oldest: NOWHERE, newest: NOWHERE, weight: 0 }; 2];
-        Self {
-            nodes: Vec::new(),
-            weights: Vec::new(),
-            ends,
-            len: 0,
-            first_vacant: NOWHERE,
-            latest_serial: 0,
-        }
+        let (nodes, weights) = (Vec::new(), Vec::new());
+        Self { nodes, weights, ends, len: 0, first_vacant: NOWHERE, latest_serial: 0 }
     }
+}
 
+impl Queues {
     #[inline]
     pub(super) fn len(&self) -> usize {
         self.len
@@ -121,10 +118,8 @@ impl Queues {
     /// The hash of a stay that still lasts.
     #[inline]
     pub(super) fn hash_of(&self, stay: Stay) -> Option<u32> {
-        self.nodes
-            .get(stay.place as usize)
-            .filter(|node| node.serial == stay.serial)
-            .map(|node| node.hash)
+        let node = self.nodes.get(stay.place as usize)?;
+        (node.serial == stay.serial).then_some(node.hash)
     }
 
     /// The entries at this place and the later ones.
@@ -143,24 +138,12 @@ impl Queues {
     #[cold]
     pub(super) fn grow(&mut self, most: u64) -> u32 {
         let len = self.nodes.len();
-        assert!(
-            len < Stay::PENDING.place as usize,
-            "weakref: a cache holds fewer than 2^31 entries"
-        );
+        assert!(len < i32::MAX as usize, "weakref: a cache holds fewer than 2^31 entries");
         if len == self.nodes.capacity() {
             let to_come = most.saturating_sub(len as u64).max(1 + len as u64 / 64);
             self.nodes.reserve_exact(to_come.min(len.max(4) as u64) as usize);
         }
-        let (queue, newer) = (Queue::Trial, self.first_vacant);
-        self.nodes.push(Node {
-            older: NOWHERE,
-            newer,
-            serial: 0,
-            hash: 0,
-            queue,
-            placed: 0,
-            uses_left: 0,
-        });
+        self.nodes.push(Node { newer: self.first_vacant, ..Node::default() });
         self.first_vacant = len as u32;
         self.first_vacant
     }
@@ -211,7 +194,8 @@ impl Queues {
 
     /// Moves a stay to a vacant place below `limit`, if there is one. Higher places are not used again before
     /// [`shrink`](Self::shrink).
-    pub(super) fn move_below(&mut self, stay: Stay, limit: usize) -> Option<Stay> {
+    pub(super) fn move_below(&mut self, Held { hash, stay }: Held, limit: usize) -> Option<Stay> {
+        self.hash_of(stay).filter(|&own| own == hash)?;
         let place = loop {
             let place = self.first_vacant;
             self.first_vacant = self.nodes.get(place as usize)?.newer;
@@ -230,16 +214,14 @@ impl Queues {
 
     /// Gives back the vacant places at the end.
     pub(super) fn shrink(&mut self) {
-        let extent =
-            self.nodes.iter().rposition(|node| node.serial != 0).map_or(0, |last| last + 1);
+        let extent = self.nodes.iter().rposition(|it| it.serial != 0).map_or(0, |last| last + 1);
         self.nodes.truncate(extent);
         self.nodes.shrink_to_fit();
         self.weights.truncate(extent);
         self.weights.shrink_to_fit();
         self.first_vacant = NOWHERE;
-        for (place, node) in
-            self.nodes.iter_mut().enumerate().rev().filter(|(_, node)| node.serial == 0)
-        {
+        let nodes = self.nodes.iter_mut().enumerate().rev();
+        for (place, node) in nodes.filter(|(_, node)| node.serial == 0) {
             (node.newer, self.first_vacant) = (self.first_vacant, place as u32);
         }
     }
@@ -248,10 +230,8 @@ impl Queues {
     #[inline(always)]
     fn join(&mut self, queue: Queue, older: u32, newer: u32) {
         let ends = &mut self.ends[queue as usize];
-        *self.nodes.get_mut(older as usize).map_or(&mut ends.oldest, |node| &mut node.newer) =
-            newer;
-        *self.nodes.get_mut(newer as usize).map_or(&mut ends.newest, |node| &mut node.older) =
-            older;
+        *self.nodes.get_mut(older as usize).map_or(&mut ends.oldest, |it| &mut it.newer) = newer;
+        *self.nodes.get_mut(newer as usize).map_or(&mut ends.newest, |it| &mut it.older) = older;
     }
 
     #[inline(always)]

@@ -76,12 +76,16 @@ impl<P: Pointer, W> Retained<P, W> {
         self.stay().is_some_and(|stay| stay != Stay::PENDING)
     }
 
-    /// Makes it own `value`, which is its own, until it is admitted or let go.
-    pub(crate) fn grasp(&mut self, value: &P) {
-        *self.grip_mut() = Grip::Held(value.clone(), Stay::PENDING);
+    fn forget_alias(&mut self) {
         if let Self::Noted(noted) = self {
             noted.alias = None;
         }
+    }
+
+    /// Makes it own `value`, which is its own, until it is admitted or let go.
+    pub(crate) fn grasp(&mut self, value: &P) {
+        self.forget_alias();
+        *self.grip_mut() = Grip::Held(value.clone(), Stay::PENDING);
     }
 
     #[inline(always)]
@@ -94,10 +98,8 @@ impl<P: Pointer, W> Retained<P, W> {
     /// Whether nothing else points at its value, even weakly, so that nobody can be using it.
     #[inline(always)]
     pub(crate) fn is_unused(&mut self) -> bool {
-        match self.grip_mut() {
-            Grip::Held(value, _) => P::Weak::is_unique(value),
-            Grip::Loose(_) => false,
-        }
+        let Grip::Held(value, _) = self.grip_mut() else { return false };
+        P::Weak::is_unique(value)
     }
 
     /// The cache's own pointer, if it is held.
@@ -166,6 +168,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
     }
 
     fn loosen(&mut self) -> bool {
+        self.forget_alias();
         let grip = self.grip_mut();
         let Grip::Held(value, _) = grip else { return false };
         *grip = Grip::Loose(Weakly::new(value));

@@ -116,7 +116,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
         bucket: Bucket,
         key: &mut impl NewKey<'a, F, K>,
         value: &mut Incoming<'_, F, V>,
-        keep: WhichKey,
+        which_key: WhichKey,
         registrar: &mut Registrar<'_, F>,
     ) -> Option<Removed<F, K, V>> {
         let token = self.at(bucket).token;
@@ -130,7 +130,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
         }
         value.slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
         let (mut key, entry) = (key.supply(), self.at_mut(bucket));
-        if keep == WhichKey::New {
+        if which_key == WhichKey::New {
             if let Some((from, to)) = old_key_slot.zip(value.key_slot) {
                 registrar.unregister(from, token.key_notice());
                 registrar.register(to, token.key_notice());

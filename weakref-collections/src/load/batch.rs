@@ -43,9 +43,10 @@ pub(crate) struct Batch<F: Flavour, K, T> {
 
 impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
     pub(crate) fn new(keys: Vec<K>, hasher: &impl BuildHasher) -> Self {
-        let mut items = Vec::<Item<K, T>>::with_capacity(keys.len());
-        let (mut by_hash, mut order) =
-            (HashTable::with_capacity(keys.len()), Vec::with_capacity(keys.len()));
+        let count = keys.len();
+        let (mut items, mut by_hash) =
+            (Vec::<Item<K, T>>::with_capacity(count), HashTable::with_capacity(count));
+        let mut order = Vec::with_capacity(count);
         for key in keys {
             let hash = Token::of_hash(hasher.hash_one(&key));
             let is_it = |&index: &usize| items[index].hash == hash && items[index].key == key;
@@ -59,18 +60,8 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
         }
         let open = (0..items.len()).map(|index| (index, None)).collect();
         let (given_up, waits, has_joined, is_parked, own) = Default::default();
-        Self {
-            items,
-            by_hash,
-            order,
-            open,
-            given_up,
-            waits,
-            has_joined,
-            is_parked,
-            loader: Loader::One((0, 0)),
-            own,
-        }
+        let loader = Loader::One((0, 0));
+        Self { items, by_hash, order, open, given_up, waits, has_joined, is_parked, loader, own }
     }
 
     /// Takes the loader's values for the keys that it was asked for.

@@ -16,11 +16,7 @@ use crate::flavour::Flavour;
 pub(super) const NO_ID: u64 = 0;
 
 pub(super) enum State<K, V> {
-    Load {
-        key: K,
-        verdict: Verdict,
-        is_reload: bool,
-    },
+    Load(K, Verdict),
     /// A value of an exclusive map that has yet to be destroyed, whatever has become of its entry.
     Lease(K, V),
     /// Only a queue: of a load that is ending, or behind a caller that is to take over.
@@ -30,7 +26,7 @@ pub(super) enum State<K, V> {
 impl<K, V> State<K, V> {
     #[inline]
     pub(super) fn into_key(self) -> Option<K> {
-        if let Self::Load { key, .. } | Self::Lease(key, _) = self { Some(key) } else { None }
+        if let Self::Load(key, _) | Self::Lease(key, _) = self { Some(key) } else { None }
     }
 }
 
@@ -38,6 +34,7 @@ pub(super) struct Record<F: Flavour, K, V> {
     pub(super) id: u64,
     pub(super) state: State<K, V>,
     pub(super) queue: WaitQueue<F>,
+    pub(super) is_reload: bool,
     pub(super) earlier: u64,
     later: u64,
     is_head: bool,
@@ -47,18 +44,19 @@ impl<F: Flavour, K, V> Record<F, K, V> {
     /// The head of a chain of one.
     #[inline]
     pub(super) fn new(id: u64, state: State<K, V>) -> Self {
-        Self { id, state, queue: WaitQueue::default(), earlier: NO_ID, later: NO_ID, is_head: true }
+        let queue = WaitQueue::default();
+        Self { id, state, queue, is_reload: false, earlier: NO_ID, later: NO_ID, is_head: true }
     }
 
     pub(super) fn key(&self) -> Option<&K> {
         match &self.state {
-            State::Load { key, .. } | State::Lease(key, _) => Some(key),
+            State::Load(key, _) | State::Lease(key, _) => Some(key),
             State::Waiters => None,
         }
     }
 
     pub(super) fn is_to_be_stored(&self) -> bool {
-        matches!(self.state, State::Load { verdict: Verdict::Store, .. })
+        matches!(self.state, State::Load(_, Verdict::Store))
     }
 
     #[inline]
@@ -99,21 +97,16 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
     /// Whether a head other than this one has the hash.
     #[inline(always)]
     pub(super) fn has_head_for(&self, hash: Token, other_than: u64) -> bool {
-        self.0
-            .find(hash.table_hash(), |record| record.is_head_for(hash) && record.id != other_than)
-            .is_some()
+        self.0.find(hash.table_hash(), |it| it.is_head_for(hash) && it.id != other_than).is_some()
     }
 
-    /// Takes out a head that is all of its chain, and that `is_it`.
+    /// Takes out a load that is to be stored, is all of its chain and has no waiters.
     #[inline(always)]
-    pub(super) fn take_lone(
-        &mut self,
-        id: u64,
-        is_it: impl Fn(&Record<F, K, V>) -> bool,
-    ) -> Option<Record<F, K, V>> {
-        let is_it =
-            |it: &Record<F, K, V>| it.id == id && it.is_head && it.earlier == NO_ID && is_it(it);
-        Some(self.0.find_entry(Token::of_notice(id).table_hash(), is_it).ok()?.remove().0)
+    pub(super) fn take_lone(&mut self, id: u64) -> Option<K> {
+        let found = self.0.find_entry(Token::of_notice(id).table_hash(), |it| it.id == id).ok()?;
+        let record @ Record { queue, earlier, is_head, .. } = found.get();
+        let is_lone = *is_head && *earlier == NO_ID && record.is_to_be_stored() && queue.is_empty();
+        is_lone.then(|| found.remove().0.state.into_key())?
     }
 
     /// The id of the head of the key's chain.

@@ -19,7 +19,7 @@ pub(crate) use self::queue::{Caller, News, Wait};
 pub(crate) use self::records::AWAITED;
 use self::records::{Records, load_id};
 pub(crate) use self::running::*;
-use crate::entry::{NewKey, Token};
+use crate::entry::Token;
 use crate::flavour::{Erased, Flavour};
 
 /// What a cache counts of its calls.
@@ -91,20 +91,10 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
         if !self.is_idle() {
-            return rarely(self.begin_among_others(hash, key, &mut registrar.reborrow()));
+            return rarely(self.records().begin(hash, key, &mut registrar.reborrow()));
         }
         mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
         registrar.pledge(load_id(hash))
-    }
-
-    #[inline(never)]
-    fn begin_among_others(
-        &mut self,
-        hash: Token,
-        key: K,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Pledge<F> {
-        self.records().begin(hash, key, registrar)
     }
 
     #[inline]
@@ -114,11 +104,8 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
 
     #[inline(always)]
     fn take_lone_key(&mut self) -> Option<K> {
-        if let Repr::Lone(_, key) = mem::replace(&mut self.0, Repr::Idle) {
-            Some(key)
-        } else {
-            None
-        }
+        let Repr::Lone(_, key) = mem::replace(&mut self.0, Repr::Idle) else { return None };
+        Some(key)
     }
 
     /// Ends a load that is to be stored and whose value can concern nobody, and gives its key.
@@ -136,8 +123,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     fn make_records(&mut self) {
         let mut records = Box::new(Records::new());
         if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
-            let state = State::Load { key, verdict: Verdict::Store, is_reload: false };
-            records.put(Record::new(lone_id(bits), state));
+            records.put(Record::new(lone_id(bits), State::Load(key, Verdict::Store)));
         }
         self.0 = Repr::Many(records);
     }
@@ -174,28 +160,17 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         }
     }
 
-    /// Gives a load's key back to its probe.
-    pub(crate) fn finish<'a>(
-        &mut self,
-        id: u64,
-        probe: &mut impl NewKey<'a, F, K>,
-        registrar: &mut Registrar<'_, F>,
-    ) -> Verdict {
-        self.edit(|records| records.finish(id, probe, registrar))
-    }
-
-    /// A key has a value, which comes as a way to share it and the time at which it expires.
+    /// A key has a value until it `expires`, which those who wait for the id `own` get from `share`.
     pub(crate) fn announce_value(
         &mut self,
         hash: Token,
-        pledge: &mut Pledge<F>,
-        value: (impl Fn() -> Option<Erased<F>>, u64),
-        registrar: &mut Registrar<'_, F>,
+        own: u64,
+        share: impl Fn() -> Option<Erased<F>>,
+        expires: u64,
     ) {
         if let Repr::Many(_) = self.0 {
-            self.edit(|records| records.announce_value(hash, pledge.id(), value));
+            self.edit(|records| records.announce_value(hash, own, share, expires));
         }
-        pledge.fulfil(registrar);
     }
 
     /// Ends whatever has this id, has one of its waiters take over, and gives its key.
@@ -212,10 +187,9 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         for record in chains.take_all() {
             shards[shard_of(record.id)].records().put(record);
         }
+        let settings = (*copy_key, *same_key, *ids);
         for shard in &mut shards {
-            shard.edit(|records| {
-                (records.copy_key, records.same_key, records.ids) = (*copy_key, *same_key, *ids)
-            });
+            shard.edit(|records| (records.copy_key, records.same_key, records.ids) = settings);
         }
         shards
     }

@@ -24,12 +24,9 @@ pub(crate) struct Caller {
 
 /// Why a waiter was woken.
 pub(crate) enum News<F: Flavour> {
-    /// The key's value, which is the waiter's whatever becomes of the entry. Once it `expires`, it only keeps
+    /// The key's value, which is the waiter's whatever becomes of the entry. From the given time on, it only keeps
     /// the value alive until the waiter has looked again.
-    Value {
-        shared: Erased<F>,
-        expires: u64,
-    },
+    Value(Erased<F>, u64),
     Failed(Erased<F>),
     LookAgain,
     /// The waiter is to look again for those behind it. Dropping the pledge passes that on to the next.
@@ -54,17 +51,15 @@ pub(super) fn tell<F: Flavour>(waiter: Wait<F>, news: News<F>) {
 }
 
 impl<F: Flavour> Waiter<F> {
-    pub(crate) fn block(&self) {
-        self.news.wait();
-    }
-
-    /// A task that is polled again with no news looks again all the same, if it could be behind one that was to
-    /// take over, since that one may never be polled.
+    /// A blocking caller blocks here, and so is never pending. A task that is polled again with no news looks
+    /// again all the same if it could be behind one that was to take over, since that one may never be polled.
     pub(crate) fn poll(&self, context: &Context<'_>) -> Poll<()> {
-        if self.caller.can_take_over && self.news.has_task() {
-            return Poll::Ready(());
+        match self.caller {
+            Caller { blocks: true, .. } => self.news.wait(),
+            Caller { can_take_over: true, .. } if self.news.has_task() => {}
+            _ => return self.news.poll(context),
         }
-        self.news.poll(context)
+        Poll::Ready(())
     }
 
     pub(crate) fn can_take_over(&self) -> bool {

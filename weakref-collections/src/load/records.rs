@@ -83,7 +83,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
 
     /// Starts a load of a key that has no chain. Dropping the pledge, as a panic, an error or a cancellation
     /// does, ends it.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn begin(
         &mut self,
         hash: Token,
@@ -91,7 +91,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
         let id = self.unused_load_id(hash);
-        self.put(Record::new(id, State::Load { key, verdict: Verdict::Store, is_reload: false }));
+        self.put(Record::new(id, State::Load(key, Verdict::Store)));
         registrar.pledge(id)
     }
 
@@ -110,13 +110,12 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
         let mut head = self.chains.head(key).unwrap_or(NO_ID);
-        let state =
-            State::Load { key: self.key_for_load(key), verdict: Verdict::Store, is_reload: true };
+        let state = State::Load(self.key_for_load(key), Verdict::Store);
         let mut record = Record::new(self.unused_load_id(key.hash()), state);
+        record.is_reload = true;
         if let Some(earlier) = self.chains.get_mut(head) {
             record.queue = mem::take(&mut earlier.queue);
-            let overlaps = matches!(earlier.state, State::Load { is_reload: true, .. });
-            if self.copy_key.is_some() || !overlaps {
+            if self.copy_key.is_some() || !earlier.is_reload {
                 self.disown_chain(head, Verdict::Disowned, registrar);
                 head = if self.copy_key.is_some() { head } else { NO_ID };
             }
@@ -181,19 +180,15 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     /// Ends a load that is to be stored and whose value can concern nobody, and gives its key.
     #[inline(always)]
     pub(super) fn finish_if_alone(&mut self, id: u64) -> Option<K> {
-        if self.copy_key.is_some() || self.chains.has_head_for(Token::of_notice(id), id) {
-            return None;
-        }
-        self.chains
-            .take_lone(id, |record| record.is_to_be_stored() && record.queue.is_empty())?
-            .state
-            .into_key()
+        let is_alone =
+            self.copy_key.is_none() && !self.chains.has_head_for(Token::of_notice(id), id);
+        is_alone.then(|| self.chains.take_lone(id))?
     }
 
     /// Gives a load its key back. If it is to be stored, the reloads that began before it no longer are.
     ///
     /// Its queue stays until a value is announced or its notice is given.
-    pub(super) fn finish<'a>(
+    pub(crate) fn finish<'a>(
         &mut self,
         id: u64,
         probe: &mut impl NewKey<'a, F, K>,
@@ -204,16 +199,14 @@ impl<F: Flavour, K, V> Records<F, K, V> {
             self.disown_chain(earlier, Verdict::Disowned, registrar);
         }
         let (mut record, has_later) = self.chains.unlink(id).expect("only its loader ends a load");
-        let State::Load { key, verdict, .. } = mem::replace(&mut record.state, State::Waiters)
-        else {
+        let State::Load(key, verdict) = mem::replace(&mut record.state, State::Waiters) else {
             unreachable!("a load ends once")
         };
         probe.restore(key);
         self.chains.put_aside(record);
         // Those who wait for a later reload will take this one's value.
-        if let Some(head) =
-            (has_later && verdict == Verdict::Store).then(|| self.chains.head(probe)).flatten()
-        {
+        let has_value = has_later && verdict == Verdict::Store;
+        if let Some(head) = has_value.then(|| self.chains.head(probe)).flatten() {
             let queue = mem::take(&mut self.record(head).queue);
             self.record(id).queue.put_in_front(queue);
         }
@@ -226,7 +219,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         &mut self,
         hash: Token,
         own: u64,
-        (share, expires): (impl Fn() -> Option<Erased<F>>, u64),
+        share: impl Fn() -> Option<Erased<F>>,
+        expires: u64,
     ) {
         let is_behind = |id: &u64| id & BEHIND != 0 && *id != own;
         let others: Vec<u64> =
@@ -238,9 +232,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         for id in iter::once(own).chain(others) {
             let Some(record) = self.chains.take(id) else { continue };
             let expires = if id == own { expires } else { 0 };
-            record.queue.wake_all(|| {
-                value.clone().map_or(News::LookAgain, |shared| News::Value { shared, expires })
-            });
+            let news = || value.clone().map_or(News::LookAgain, |it| News::Value(it, expires));
+            record.queue.wake_all(news);
         }
         value.into_iter().for_each(weakref_core::seam::release);
     }
@@ -265,10 +258,8 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         verdict: Verdict,
         registrar: &mut Registrar<'_, F>,
     ) {
-        self.chains
-            .head(probe)
-            .into_iter()
-            .for_each(|head| self.disown_chain(head, verdict, registrar));
+        let head = self.chains.head(probe).unwrap_or(NO_ID);
+        self.disown_chain(head, verdict, registrar);
     }
 
     /// Like `disown`, for the key of a live entry. Only a reload can be beside one.
@@ -288,7 +279,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     /// Disowns this load, and the earlier ones of its key.
     fn disown_chain(&mut self, mut id: u64, new: Verdict, registrar: &mut Registrar<'_, F>) {
         while let Some(record) = self.chains.get_mut(id) {
-            let State::Load { verdict: verdict @ Verdict::Store, .. } = &mut record.state else {
+            let State::Load(_, verdict @ Verdict::Store) = &mut record.state else {
                 return;
             };
             let earlier = record.earlier;
@@ -306,7 +297,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     /// Leaves nobody waiting for this record, and nothing for a load to store.
     fn set_aside(&mut self, id: u64, new: Verdict, registrar: &mut Registrar<'_, F>) {
         let Some((mut record, _)) = self.chains.unlink(id) else { return };
-        if let State::Load { verdict, .. } = &mut record.state {
+        if let State::Load(_, verdict) = &mut record.state {
             *verdict = new;
         }
         self.hand_over(id, mem::take(&mut record.queue), registrar);
@@ -384,10 +375,11 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Records<F, K, V> {
     }
 
     /// Withdraws the leases as their table is dropped.
+    #[cold]
     pub(crate) fn close(&mut self, registrar: &mut Registrar<'_, F>) {
         for Record { id, state, .. } in self.chains.take_all() {
             let (key, hold) = match state {
-                State::Load { key, .. } => (key, None),
+                State::Load(key, _) => (key, None),
                 State::Lease(key, value) => (key, value.hold()),
                 State::Waiters => continue,
             };

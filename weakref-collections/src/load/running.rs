@@ -25,11 +25,9 @@ pub(crate) enum Loader {
 }
 
 impl Loader {
-    pub(crate) fn batch(shards: usize, most: usize) -> Self {
-        Self::Batch(
-            shards,
-            (0..(2 * most).next_power_of_two()).map(|_| AtomicU64::new(0)).collect(),
-        )
+    pub(crate) fn batch(table: usize, most: usize) -> Self {
+        let places = (2 * most).next_power_of_two();
+        Self::Batch(table, (0..places).map(|_| AtomicU64::new(0)).collect())
     }
 
     /// Where a batch has this id, or would put it.
@@ -50,11 +48,11 @@ impl Loader {
         self.place(id).inspect(|place| place.store(u64::MAX, Relaxed));
     }
 
-    fn includes(&self, (shards, id): LoadId) -> bool {
-        match self {
-            Self::One(own) => *own == (shards, id),
+    fn includes(&self, (table, id): LoadId) -> bool {
+        match *self {
+            Self::One(own) => own == (table, id),
             Self::Batch(own, _) => {
-                *own == shards && self.place(id).is_some_and(|it| it.load(Relaxed) != 0)
+                own == table && self.place(id).is_some_and(|it| it.load(Relaxed) != 0)
             }
         }
     }
@@ -91,13 +89,13 @@ impl Running {
     /// A batch has no room in the outermost place, so it goes inside a load that names nothing.
     #[inline]
     fn enter_as(loader: &Loader, stage: u64) -> (Option<Self>, Self) {
-        let &Loader::One((shards, id)) = loader else {
+        let &Loader::One((table, id)) = loader else {
             let outer = Self::enter((0, 0));
             DEPTH.with(|depth| depth.set(depth.get() + 1));
             edit_nested(|nested| nested.push((loader.clone(), stage)));
             return (Some(Self(PhantomData)), outer);
         };
-        (None, Self::enter((shards, id | stage)))
+        (None, Self::enter((table, id | stage)))
     }
 
     #[inline]
@@ -116,14 +114,14 @@ impl Running {
     }
 
     /// A task can wait for a load that this thread is ending, but a blocking call cannot.
-    pub(crate) fn rules_out_wait((shards, id): LoadId, blocks: bool) -> bool {
-        Self::includes((shards, id)) || (blocks && Self::includes((shards, id | ENDING)))
+    pub(crate) fn rules_out_wait((table, id): LoadId, blocks: bool) -> bool {
+        Self::includes((table, id)) || (blocks && Self::includes((table, id | ENDING)))
     }
 
-    pub(crate) fn includes((shards, id): LoadId) -> bool {
-        let is_it = |(loader, stage): &(Loader, u64)| loader.includes((shards, id ^ stage));
+    pub(crate) fn includes((table, id): LoadId) -> bool {
+        let is_it = |(loader, stage): &(Loader, u64)| loader.includes((table, id ^ stage));
         Self::is_any()
-            && (OUTERMOST.with(Cell::get) == (shards, id)
+            && (OUTERMOST.with(Cell::get) == (table, id)
                 || NESTED.with(|it| it.borrow().iter().any(is_it)))
     }
 }

@@ -1,6 +1,6 @@
 //! Inserting and changing values.
 
-use weakref_core::seam::{Pledge, Registrar};
+use weakref_core::seam::Registrar;
 
 use super::retention::Retention;
 use super::shard::Shard;
@@ -12,28 +12,32 @@ use crate::load::Verdict;
 use crate::removal::{Age, RemovalCause};
 use crate::unwind::{after_dropping, found_or};
 
+/// A value, the time, and a place outside the lock for the entry that it replaces.
+type Arrival<'a, 'v, F, K, V> = (&'a mut Incoming<'v, F, V>, u64, &'a mut Option<Removed<F, K, V>>);
+
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F, K, V, C> {
-    /// Stores a value in place of the key's entry, if it has one, and gives the value that was alive.
+    /// Stores a value in place of the key's entry, if it has one, and leaves the live one in `replaced`.
     pub(super) fn put<'a>(
         &self,
         (entries, found): (&mut Entries<F, K, V>, Option<Bucket>),
-        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
-        (value, now): (&mut Incoming<'_, F, V>, u64),
+        (key, which_key): (&mut impl NewKey<'a, F, K>, WhichKey),
+        (value, now, replaced): Arrival<'_, '_, F, K, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> (Bucket, Option<Removed<F, K, V>>) {
+    ) -> Bucket {
         if let Some(bucket) = found {
             // It may have expired while a loader ran.
-            let has_expired = self.retention.age(&entries.at(bucket).value, now) == Age::Expired;
+            let age = self.retention.age(&entries.at(bucket).value, now);
             self.retention
-                .leave(entries.at(bucket), if has_expired { Age::Expired } else { Age::Fresh });
-            if let Some(mut replaced) = entries.overwrite(bucket, key, value, keep, registrar) {
-                has_expired.then(|| replaced.cause = RemovalCause::Expired);
-                return (bucket, Some(replaced));
+                .leave(entries.at(bucket), if age == Age::Idle { Age::Fresh } else { age });
+            *replaced = entries.overwrite(bucket, key, value, which_key, registrar);
+            if let Some(replaced) = replaced {
+                (age == Age::Expired).then(|| replaced.cause = RemovalCause::Expired);
+                return bucket;
             }
             drop(entries.take_out(bucket, None, RemovalCause::Died, registrar));
         }
         entries.evict_dead_keys(key.hash(), registrar);
-        (entries.add(key.hash(), key.supply(), value, registrar), None)
+        entries.add(key.hash(), key.supply(), value, registrar)
     }
 
     /// Like `put`, for a value that overtakes the key's loads.
@@ -41,65 +45,54 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     fn overtake<'a>(
         &self,
         (Shard { entries, loads }, found): (&mut Shard<F, K, V>, Option<Bucket>),
-        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
-        (value, now): (&mut Incoming<'_, F, V>, u64),
+        (key, which_key): (&mut impl NewKey<'a, F, K>, WhichKey),
+        arrival: Arrival<'_, '_, F, K, V>,
         registrar: &mut Registrar<'_, F>,
-    ) -> (Bucket, Option<Removed<F, K, V>>) {
-        let lease = value.strong.filter(|_| loads.is_exclusive()).and_then(V::lease);
+    ) -> Bucket {
+        let lease = arrival.0.strong.filter(|_| loads.is_exclusive()).and_then(V::lease);
         loads.edit_for(Some(key.hash()), |loads| {
             lease.into_iter().for_each(|lease| loads.lease(key, None, lease, registrar));
             loads.disown(key, Verdict::Overtaken, registrar);
         });
-        let (stored, mut no_pledge) =
-            (self.put((entries, found), (key, keep), (value, now), registrar), Pledge::NONE);
-        loads.announce_value(key.hash(), &mut no_pledge, (|| None, 0), registrar);
-        stored
+        let bucket = self.put((entries, found), (key, which_key), arrival, registrar);
+        loads.announce_value(key.hash(), 0, || None, 0);
+        bucket
     }
 
     /// Stores the value, unless the key has one in which `read` finds something. It gives that.
     #[inline(always)]
     fn insert_unless<'a: 'v, 'v, R>(
         &self,
-        (key, keep): (&mut impl NewKey<'a, F, K>, WhichKey),
+        (key, which_key): (&mut impl NewKey<'a, F, K>, WhichKey),
         value: &mut Incoming<'v, F, V>,
         replaced: &mut Option<Removed<F, K, V>>,
         read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
     ) -> Option<R> {
         value.key_slot = key.slot();
-        let (hash, now, mut stored) = (key.hash(), self.freshen(key.hash()), None);
+        let (hash, now, mut present) = (key.hash(), self.freshen(key.hash()), None);
         let mut admission = C::Admission::default();
-        let present = self.shards().write(hash.key_notice(), |shard, registrar| {
+        let stored = self.shards().write(hash.key_notice(), |shard, registrar| {
             let Shard { entries, loads } = shard;
-            let has_room =
+            let is_new =
                 loads.is_clear(hash) && (!entries.is_full() || entries.make_room_for(hash));
-            let bucket = match has_room
-                .then(|| entries.try_add(hash, || Some(key.supply()), value, registrar))
-            {
-                Some(Some(bucket)) => bucket,
-                _ => {
-                    let found = entries.find(key);
-                    if let present @ Some(_) =
-                        found.and_then(|bucket| read(entries.at(bucket), now))
-                    {
-                        return present;
-                    }
-                    let bucket;
-                    (bucket, *replaced) = self.overtake(
-                        (shard, found),
-                        (key, keep),
-                        (value, now),
-                        &mut registrar.reborrow(),
-                    );
-                    bucket
-                }
-            };
-            if let Some(strong) = value.strong.filter(|_| V::MAY_OWN) {
-                stored = Some((shard.entries.at(bucket).token, strong));
-                C::admit(self, shard, (bucket, strong), now, &mut admission);
+            let mut bucket = None;
+            if is_new {
+                bucket = entries.try_add(hash, || Some(key.supply()), value, registrar);
             }
-            None
+            if bucket.is_none() {
+                let (found, registrar) = (entries.find(key), &mut registrar.reborrow());
+                present = found.and_then(|bucket| read(entries.at(bucket), now));
+                let (key, arrival) = ((key, which_key), (&mut *value, now, replaced));
+                bucket = present
+                    .is_none()
+                    .then(|| self.overtake((shard, found), key, arrival, registrar));
+            }
+            let (bucket, strong) = bucket.zip(value.strong).filter(|_| V::MAY_OWN)?;
+            let token = shard.entries.at(bucket).token;
+            C::admit(self, shard, (bucket, strong, now), &mut admission);
+            Some((token, strong, now))
         });
-        stored.inspect(|&entry| C::settle(self, &mut admission, entry, now));
+        stored.inspect(|&stored| C::settle(self, stored, &mut admission));
         present
     }
 
@@ -109,10 +102,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         &self,
         mut key: impl NewKey<'a, F, K>,
         mut value: Incoming<'a, F, V>,
-        keep: WhichKey,
+        which_key: WhichKey,
     ) -> Option<Removed<F, K, V>> {
         let mut replaced = None;
-        self.insert_unless((&mut key, keep), &mut value, &mut replaced, |_, _| None::<()>);
+        self.insert_unless((&mut key, which_key), &mut value, &mut replaced, |_, _| None::<()>);
         // As `after_dropping` does, but with no tuples, which would be copied through memory.
         drop(key);
         drop(value);
@@ -187,10 +180,10 @@ impl<F: Houses<K, Owned<T>>, K: Half<F>, T: Fits<F>> Table<F, K, Owned<T>> {
         let mut made = owned(make());
         made.key_slot = key.slot();
         let result = self.shards().write(key.hash().key_notice(), |shard, registrar| {
-            let bucket = shard.entries.find(&mut key).unwrap_or_else(|| {
-                self.overtake((shard, None), (&mut key, WhichKey::First), (&mut made, 0), registrar)
-                    .0
-            });
+            let (found, arrival) = (shard.entries.find(&mut key), (&mut made, 0, &mut None));
+            let key = (&mut key, WhichKey::First);
+            let bucket =
+                found.unwrap_or_else(|| self.overtake((shard, None), key, arrival, registrar));
             change(&mut shard.entries.at_mut(bucket).value.0)
         });
         after_dropping((key, made), result)

@@ -54,20 +54,20 @@ where
                     item.is_asked = true;
                 };
                 let key = &mut BorrowedKey::hashed(&item.key, item.hash);
-                match wait.is_none().then(|| self.look_or_begin(key, now, |_, it| reserve(it))) {
-                    None | Some((None, None)) => match self.turn(key, caller, &mut no_pledge, wait)
-                    {
+                let first =
+                    wait.is_none().then(|| self.look_or_begin(key, now, |_, it| reserve(it)));
+                match first.unwrap_or_default() {
+                    (None, None) => match self.turn(key, caller, &mut no_pledge, wait) {
                         Turn::Value(value) => item.answer = Some(value),
                         Turn::Load(loading) => reserve(loading.pledge),
                         Turn::Wait(wait) if can_take_over => waits.push_front((index, wait)),
                         Turn::Wait(wait) => waits.push_back((index, wait)),
                         Turn::Failed(_) => unreachable!("a batch shares no errors"),
                     },
-                    Some((found, _)) => item.answer = found,
+                    (found, _) => item.answer = found,
                 }
-                if (item.is_asked || item.answer.is_some())
-                    && !mem::replace(&mut item.is_counted, true)
-                {
+                let is_settled = item.is_asked || item.answer.is_some();
+                if is_settled && !mem::replace(&mut item.is_counted, true) {
                     uncounted.count(if item.is_asked { Event::Miss } else { Event::Hit });
                 }
             }
@@ -99,48 +99,27 @@ where
         if self.is_exclusive() && batch.has_joined {
             for (index, Item { key, hash, answer, .. }) in batch.items.iter_mut().enumerate() {
                 let key = &mut BorrowedKey::hashed(key, *hash);
-                batch
-                    .given_up
-                    .extend(answer.take_if(|it| self.may_be_awaited(key, it)).map(|_| index));
+                let dropped = answer.take_if(|value| self.may_be_awaited(key, value));
+                batch.given_up.extend(dropped.map(|_| index));
             }
         }
     }
 
-    pub(crate) fn load_many<I: IntoIterator<Item = (K, T)>, E>(
-        &self,
-        (keys, hasher): (Vec<K>, &impl BuildHasher),
-        mut load: impl FnMut(Vec<K>) -> Result<I, E>,
-    ) -> Result<Vec<Option<T>>, E> {
-        let mut batch = Batch::new(keys, hasher);
-        let mut uncounted = self.uncounted(batch.items.len());
-        while !batch.open.is_empty() {
-            let missing = self.reserve_many(&mut batch, true, &mut uncounted);
-            if !missing.is_empty() {
-                batch.accept(Running::inside(&batch.loader, || load(missing))?, hasher);
-                self.store_many(&mut batch);
-            }
-            self.give_up_awaited(&mut batch);
-            while let Some(wait) = batch.next_wait() {
-                wait.block();
-            }
-        }
-        after_dropping(load, Ok(batch.answers()))
-    }
-
-    pub(crate) fn load_many_async<
+    pub(crate) fn load_many<
         I: IntoIterator<Item = (K, T)>,
         E,
         L: IntoFuture<Output = Result<I, E>>,
     >(
         &self,
         (keys, hasher): (Vec<K>, &impl BuildHasher),
+        blocks: bool,
         mut load: impl FnMut(Vec<K>) -> L,
     ) -> impl Future<Output = Result<Vec<Option<T>>, E>> {
         let mut batch = Batch::new(keys, hasher);
         async move {
             let mut uncounted = self.uncounted(batch.items.len());
             while !batch.open.is_empty() {
-                let missing = self.reserve_many(&mut batch, false, &mut uncounted);
+                let missing = self.reserve_many(&mut batch, blocks, &mut uncounted);
                 if !missing.is_empty() {
                     let loaded = {
                         let start = || Some(load(missing).into_future());

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use weakref_core::seam::{Registrar, is_in_callback, release, shard_of};
 
-use super::retention::{Reach, Retention};
+use super::retention::{Reach, Retention, Stored};
 use super::shard::Shard;
 use super::{Houses, Table};
 use crate::cache::{CacheState, Held, Retained};
@@ -25,6 +25,9 @@ const FEW: usize = 4;
 
 type Cache<K, P, W> = Table<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>, CacheState<P>>;
 type Locked<K, P, W> = Shard<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>;
+type Cached<K, P, W> = Entry<Owned<K>, Retained<P, W>>;
+type Place<'a, 'r, K, P, W> =
+    (&'a mut Locked<K, P, W>, Bucket, &'a mut Registrar<'r, <P as Pointer>::Flavour>);
 type Gone<K, P, W> = Option<Removed<<P as Pointer>::Flavour, Owned<K>, Retained<P, W>>>;
 
 /// What is left to do once a new entry's lock is released.
@@ -41,10 +44,6 @@ impl<K, P> Default for Admission<K, P> {
     fn default() -> Self {
         Self { is_admitted: false, victim: None, unused: None }
     }
-}
-
-fn hash_of(held: Held) -> Token {
-    Token::of_notice(held.hash.into())
 }
 
 impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Retention<P::Flavour, Owned<K>, Retained<P, W>>
@@ -83,8 +82,7 @@ where
     fn admit(
         table: &Cache<K, P, W>,
         shard: &mut Locked<K, P, W>,
-        (bucket, strong): (Bucket, &P),
-        now: u64,
+        (bucket, strong, now): Stored<'_, Bucket, P>,
         admission: &mut Self::Admission,
     ) {
         let (cache, mut victim) = (&table.retention, None);
@@ -104,9 +102,8 @@ where
     #[inline(always)]
     fn settle(
         table: &Cache<K, P, W>,
+        (token, value, now): Stored<'_, Token, P>,
         admission: &mut Self::Admission,
-        (token, value): (Token, &P),
-        now: u64,
     ) {
         if let Some(unused) = admission.unused.take() {
             Cache::<K, P, W>::drop_unused(unused);
@@ -117,7 +114,7 @@ where
         }
     }
 
-    fn leave(&self, Entry { token, value, .. }: &Entry<Owned<K>, Retained<P, W>>, age: Age) {
+    fn leave(&self, Entry { token, value, .. }: &Cached<K, P, W>, age: Age) {
         self.leave(token.hash_bits(), value, if value.is_alive() { age } else { Age::Fresh });
     }
 
@@ -135,7 +132,6 @@ where
     }
 }
 
-/// Holding and evicting.
 impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Cache<K, P, W>
 where
     P::Flavour: Houses<Owned<K>, Retained<P, W>, CacheState<P>>,
@@ -143,47 +139,42 @@ where
     /// Runs `visit` on an entry with this hash that `is_it`, and then drops what that gives. False if there is none.
     fn visit_twin(
         &self,
-        hash: Token,
-        is_it: impl Fn(&Entry<Owned<K>, Retained<P, W>>) -> bool,
-        visit: impl FnOnce(
-            &mut Locked<K, P, W>,
-            Bucket,
-            &mut Registrar<'_, P::Flavour>,
-        ) -> Gone<K, P, W>,
+        (hash, is_it): (Token, impl Fn(&Cached<K, P, W>) -> bool),
+        visit: impl FnOnce(Place<'_, '_, K, P, W>) -> Gone<K, P, W>,
     ) -> bool {
         let gone = self.shards().write(hash.key_notice(), |shard, registrar| {
             let bucket = shard.entries.twins(hash).find(|&twin| is_it(shard.entries.at(twin)))?;
-            let gone = visit(shard, bucket, registrar);
+            let gone = visit((shard, bucket, registrar));
             shard.entries.shrink_if_sparse();
             Some(gone)
         });
         gone.is_some()
     }
 
-    fn has_stay(held: Held) -> impl Fn(&Entry<Owned<K>, Retained<P, W>>) -> bool {
-        move |entry| entry.token.hash_bits() == held.hash && entry.value.stay() == Some(held.stay)
+    /// The hash of the entry that has this stay, and a test for it.
+    #[inline(always)]
+    fn seek(Held { hash, stay }: Held) -> (Token, impl Fn(&Cached<K, P, W>) -> bool) {
+        let hash = Token::of_notice(hash.into());
+        (hash, move |entry| entry.token.is_twin_of(hash) && entry.value.stay() == Some(stay))
     }
 
     /// Ends the hold on an entry's value. The entry stays while the value has other owners, unless that has
     /// too many such keys.
     fn loosen(
         &self,
-        shard: &mut Locked<K, P, W>,
-        bucket: Bucket,
+        (shard, bucket, registrar): Place<'_, '_, K, P, W>,
         age: Age,
-        registrar: &mut Registrar<'_, P::Flavour>,
     ) -> Gone<K, P, W> {
         let (cache, mut gone) = (&self.retention, Removed::new(None, None));
         let Entry { token, value, .. } = shard.entries.at_mut(bucket);
-        value.stay()?;
-        let strong = gone.value_hold.insert(value.hold()?);
+        let strong = gone.value_hold.insert(value.stay().and_then(|_| value.hold())?);
         let slot = P::slot(strong);
         cache.leave(token.hash_bits(), value, age);
+        value.loosen();
+        slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
         if !shard.loads.is_exclusive() && !cache.has_room_for_key(value, strong) {
             return Some(shard.entries.take_out(bucket, None, RemovalCause::Removed, registrar));
         }
-        value.loosen();
-        slot.inspect(|slot| _ = registrar.register(slot, token.value_notice()));
         cache.schedule(value);
         Some(gone)
     }
@@ -194,8 +185,8 @@ where
         if shard.entries.listener.is_some() {
             return None;
         }
-        let entry =
-            shard.entries.try_take(hash_of(held), Self::has_stay(held), Retained::is_unused)?;
+        let (hash, is_it) = Self::seek(held);
+        let entry = shard.entries.try_take(hash, is_it, Retained::is_unused)?;
         Some((entry.key.0, entry.value.into_held()?))
     }
 
@@ -207,20 +198,16 @@ where
 
     #[inline(never)]
     fn evict(&self, victim: Held) {
-        match self
-            .shards()
-            .write_unscoped(victim.hash.into(), |shard, _| Self::take_if_unused(shard, victim))
-        {
+        let hash = victim.hash.into();
+        match self.shards().write_unscoped(hash, |shard, _| Self::take_if_unused(shard, victim)) {
             Some(entry) => Self::drop_unused(entry),
-            None => self.let_go(victim),
+            None => _ = self.visit_twin(Self::seek(victim), |place| self.loosen(place, Age::Fresh)),
         }
     }
 
-    #[inline(never)]
-    fn let_go(&self, held: Held) {
-        self.visit_twin(hash_of(held), Self::has_stay(held), |shard, bucket, it| {
-            self.loosen(shard, bucket, Age::Fresh, it)
-        });
+    fn evict_all(&self, victims: impl IntoIterator<Item = Held>) {
+        victims.into_iter().for_each(|victim| self.evict(victim));
+        self.compact_if_sparse();
     }
 
     #[inline(never)]
@@ -246,121 +233,93 @@ where
         }
         // Nearly always there is one victim at most, which needs no allocation.
         let (mut victims, mut last_victim) = (Vec::new(), None);
-        let is_it = |entry: &Entry<_, Retained<P, W>>| {
+        let is_it = |entry: &Cached<K, P, W>| {
             entry.token == token && entry.value.is_source_of(strong) && !entry.value.is_admitted()
         };
-        self.visit_twin(token, is_it, |shard, bucket, registrar| {
+        self.visit_twin((token, is_it), |(shard, bucket, registrar)| {
             let (slot, value) = (P::slot(strong), &mut shard.entries.at_mut(bucket).value);
-            let is_awaited = shard.loads.is_exclusive()
-                && slot.is_some_and(|it| registrar.is_registered(it, AWAITED));
+            let lease = slot.filter(|_| shard.loads.is_exclusive());
+            let is_awaited = lease.is_some_and(|slot| registrar.is_registered(slot, AWAITED));
             let weight = weight.filter(|&weight| !is_awaited && weight <= cache.capacity());
             // If it cannot be withdrawn, a notice is on its way to remove the entry.
-            let mut withdraw =
-                || slot.is_none_or(|slot| registrar.unregister(slot, token.value_notice()));
-            if value.stay().is_none() && !(weight.is_some() && withdraw()) {
+            let withdraw = |slot| registrar.unregister(slot, token.value_notice());
+            if value.stay().is_none() && !(weight.is_some() && slot.is_none_or(withdraw)) {
                 return None;
             }
             value.grasp(strong);
             let evict = |victim| victims.extend(last_victim.replace(victim));
-            match weight
-                .is_some_and(|it| cache.admit((token.hash_bits(), value), (it, now, false), evict))
-            {
-                true => None,
-                false => self.loosen(shard, bucket, Age::Fresh, registrar),
-            }
+            let admit =
+                |weight| cache.admit((token.hash_bits(), value), (weight, now, false), evict);
+            let is_admitted = weight.is_some_and(admit);
+            (!is_admitted).then(|| self.loosen((shard, bucket, registrar), Age::Fresh))?
         });
-        victims.into_iter().chain(last_victim).for_each(|victim| self.evict(victim));
-        self.compact_if_sparse();
+        self.evict_all(victims.into_iter().chain(last_victim));
     }
 
     /// Moves the held entries to the policy's first places, so that it can give the others back.
     fn compact_if_sparse(&self) {
         let cache = &self.retention;
-        if !cache.is_sparse() {
-            return;
+        if cache.is_sparse() {
+            let limit = cache.held_count();
+            for held in cache.held_from(limit) {
+                self.visit_twin(Self::seek(held), |(shard, bucket, _)| {
+                    cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
+                    None
+                });
+            }
+            cache.shrink();
         }
-        let limit = cache.held_count();
-        for held in cache.held_from(limit) {
-            self.visit_twin(hash_of(held), Self::has_stay(held), |shard, bucket, _| {
-                cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
-                None
-            });
-        }
-        cache.shrink();
     }
 
     pub(crate) fn release(&self, mut probe: impl Probe<Owned<K>>) -> bool {
-        let gone = self.write(&mut probe, |shard, probe, it| {
-            self.loosen(shard, shard.entries.find(probe)?, Age::Fresh, it)
+        let gone = self.write(&mut probe, |shard, probe, registrar| {
+            let bucket = shard.entries.find(probe)?;
+            self.loosen((shard, bucket, registrar), Age::Fresh)
         });
         after_dropping(probe, gone.is_some())
     }
 
     pub(crate) fn release_all(&self) {
-        self.retention.end_all().into_iter().for_each(|held| self.let_go(held));
-        self.compact_if_sparse();
+        self.evict_all(self.retention.end_all());
     }
 
     pub(crate) fn set_capacity(&self, capacity: u64) {
-        self.retention.set_capacity(capacity).into_iter().for_each(|victim| self.evict(victim));
-        self.compact_if_sparse();
+        self.evict_all(self.retention.set_capacity(capacity));
     }
-}
 
-/// Expiry.
-impl<K: Fits<P::Flavour>, P: Tracked<W>, W: 'static> Cache<K, P, W>
-where
-    P::Flavour: Houses<Owned<K>, Retained<P, W>, CacheState<P>>,
-{
     #[inline(never)]
     fn let_go_of(&self, reach: Reach, now: u64) {
-        let has_aged =
-            |entry: &Entry<_, Retained<P, W>>| self.retention.age(&entry.value, now) != Age::Fresh;
-        let review = |shard: &mut _, bucket, registrar: &mut Registrar<'_, _>| {
-            self.review(shard, bucket, now, registrar)
-        };
-        let Some(shards) = self.existing_shards() else { return };
+        let (cache, Some(shards)) = (&self.retention, self.existing_shards()) else { return };
+        let has_aged = |entry: &Cached<K, P, W>| cache.age(&entry.value, now) != Age::Fresh;
+        let mut aged = Vec::new();
         match reach {
             // Each listener would otherwise free a few more, and so one call all of them.
             Reach::Few | Reach::Held if is_in_callback() => {}
             Reach::Few => self.review_due(FEW, None, now),
-            Reach::Held => self.review_due(self.retention.held_count(), None, now),
-            Reach::Twins(hash) => {
-                let count = shards.read(hash.key_notice(), |Shard { entries, .. }| {
-                    entries.twins(hash).filter(|&it| has_aged(entries.at(it))).count()
-                });
-                (0..count).for_each(|_| _ = self.visit_twin(hash, has_aged, review));
-            }
-            Reach::Every => {
-                let mut aged = Vec::new();
-                self.read_each(|shard| {
-                    for entry in shard.entries.iter() {
-                        match has_aged(entry) {
-                            true => aged.push(entry.token),
-                            false => entry
-                                .value
-                                .stay()
-                                .map_or_else(|| self.retention.schedule(&entry.value), drop),
-                        }
+            Reach::Held => self.review_due(cache.held_count(), None, now),
+            Reach::Twins(hash) => shards.read(hash.key_notice(), |Shard { entries, .. }| {
+                let twins = entries.twins(hash).map(|twin| entries.at(twin));
+                aged.extend(twins.filter(|entry| has_aged(entry)).map(|entry| entry.token));
+            }),
+            Reach::Every => self.read_each(|shard| {
+                for entry in shard.entries.iter() {
+                    if has_aged(entry) {
+                        aged.push(entry.token);
+                    } else if entry.value.stay().is_none() {
+                        cache.schedule(&entry.value);
                     }
-                    true
-                });
-                aged.into_iter().for_each(|token| {
-                    _ = self.visit_twin(
-                        token,
-                        |entry| entry.token == token && has_aged(entry),
-                        review,
-                    )
-                });
-            }
+                }
+                true
+            }),
             Reach::Value(hash, address) => {
-                let is_it = |entry: &Entry<_, Retained<P, W>>| {
-                    entry.value.stay().is_some() && entry.value.address() == Some(address)
-                };
-                while self.visit_twin(hash, is_it, |shard, bucket, it| {
-                    self.loosen(shard, bucket, Age::Fresh, it)
-                }) {}
+                let holds = |it: &Retained<P, W>| it.stay().and(it.address()) == Some(address);
+                let is_it = |entry: &Cached<K, P, W>| holds(&entry.value);
+                while self.visit_twin((hash, is_it), |place| self.loosen(place, Age::Fresh)) {}
             }
+        }
+        for token in aged {
+            let is_it = |entry: &Cached<K, P, W>| entry.token == token && has_aged(entry);
+            self.visit_twin((token, is_it), |place| self.review(place, now));
         }
         self.compact_if_sparse();
     }
@@ -368,66 +327,54 @@ where
     /// Visits at `most` this many held entries that are due, and no more than makes room for a `wanted` weight.
     fn review_due(&self, most: usize, wanted: Option<u64>, now: u64) {
         for due in (0..most).map_while(|_| self.retention.take_due(now, wanted)) {
-            self.visit_twin(hash_of(due), Self::has_stay(due), |shard, bucket, it| {
-                self.review(shard, bucket, now, it)
-            });
+            self.visit_twin(Self::seek(due), |place| self.review(place, now));
         }
     }
 
     /// An expired entry leaves its key's reload alone, since that has a newer value.
     fn review(
         &self,
-        shard: &mut Locked<K, P, W>,
-        bucket: Bucket,
+        (shard, bucket, registrar): Place<'_, '_, K, P, W>,
         now: u64,
-        registrar: &mut Registrar<'_, P::Flavour>,
     ) -> Gone<K, P, W> {
         let (cache, entry) = (&self.retention, shard.entries.at(bucket));
         match cache.age(&entry.value, now) {
-            Age::Fresh => {
-                cache.schedule(&entry.value);
-                None
-            }
-            Age::Idle => self.loosen(shard, bucket, Age::Idle, registrar),
+            Age::Fresh => cache.schedule(&entry.value),
+            Age::Idle => return self.loosen((shard, bucket, registrar), Age::Idle),
             Age::Expired => {
                 Retention::leave(cache, entry, Age::Expired);
-                Some(shard.entries.take_out(bucket, None, RemovalCause::Expired, registrar))
+                return Some(shard.entries.take_out(
+                    bucket,
+                    None,
+                    RemovalCause::Expired,
+                    registrar,
+                ));
             }
         }
+        None
     }
 
     /// Frees everything that has aged. It passes over the table only for an entry that is not held.
     pub(crate) fn expire(&self) {
         let (cache, now) = (&self.retention, self.retention.now());
         self.review_due(cache.held_count(), None, now);
-        if cache.take_unheld_due(now) {
-            self.let_go_of(Reach::Every, now);
-        }
-        self.compact_if_sparse();
+        self.let_go_of(if cache.take_unheld_due(now) { Reach::Every } else { Reach::Few }, now);
     }
 
     /// Sets the limit after which entries have this age. Those that have no times yet count as stored now.
     pub(crate) fn set_limit(&mut self, age: Age, limit: Duration) {
         self.retention.set_limit(age, limit);
         let (cache, mut tokens) = (&self.retention, Vec::new());
-        self.write_each(
-            |shard, _| tokens.extend(shard.entries.iter().map(|entry| entry.token)),
-            drop,
-        );
+        self.write_each(|shard, _| tokens.extend(shard.entries.iter().map(|it| it.token)), drop);
         for token in tokens {
             // Only here, because an empty cache may be about to get another clock.
-            let now = cache.now();
-            self.visit_twin(
-                token,
-                |entry| entry.token == token,
-                |shard, bucket, _| {
-                    let (value, mut gone) =
-                        (&mut shard.entries.at_mut(bucket).value, Removed::new(None, None));
-                    cache.time(value, gone.value_hold.insert(value.hold()?), now);
-                    cache.schedule(value);
-                    Some(gone)
-                },
-            );
+            let (now, mut gone) = (cache.now(), Removed::new(None, None));
+            self.visit_twin((token, |it: &Cached<K, P, W>| it.token == token), |(shard, at, _)| {
+                let value = &mut shard.entries.at_mut(at).value;
+                cache.time(value, gone.value_hold.insert(value.hold()?), now);
+                cache.schedule(value);
+                Some(gone)
+            });
         }
     }
 }

@@ -18,14 +18,13 @@ pub(super) struct Awaited<F: Flavour, V: Half<F>> {
 impl<F: Flavour, V: Half<F>> Awaited<F, V> {
     /// Marks a live value, so that a cache holds it no more. `None` if it is dead.
     pub(super) fn mark(value: &V, registrar: &mut Registrar<'_, F>) -> Option<Self> {
-        let mut awaited =
-            Self { address: value.address()?, hold: value.hold()?, notices: Vec::new() };
-        if let Some(slot) =
-            V::slot(&awaited.hold).filter(|slot| registrar.register(slot, AWAITED) && V::MAY_OWN)
-        {
-            awaited.notices = registrar.tokens(slot);
-        }
-        Some(awaited)
+        let (address, hold) = (value.address()?, value.hold()?);
+        let slot = V::slot(&hold).filter(|slot| registrar.register(slot, AWAITED) && V::MAY_OWN);
+        Some(Self {
+            notices: slot.map_or(Vec::new(), |slot| registrar.tokens(slot)),
+            hold,
+            address,
+        })
     }
 }
 
@@ -35,11 +34,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     where
         K::Strong: Clone,
     {
-        let shards = self.shards();
-        self.write_each(
-            |shard, _| shard.loads.edit(|loads| loads.copy_key = Some(K::clone_half)),
-            drop,
-        );
+        let (shards, copy_key) = (self.shards(), Some(K::clone_half as _));
+        self.write_each(|shard, _| shard.loads.edit(|loads| loads.copy_key = copy_key), drop);
         // So that a wait ends with the destructor, whatever the dropping thread has put off. It comes last,
         // because a death in a shard that is not yet exclusive would drop its key at once.
         shards.want_prompt_notices();
@@ -67,9 +63,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
 
     /// Lets go of a value under every key, with no lock held.
     pub(super) fn give_up(&self, Awaited { hold, address, notices }: Awaited<F, V>) {
-        notices
-            .into_iter()
-            .for_each(|notice| C::tidy(self, Reach::Value(Token::of_notice(notice), address), 0));
+        for notice in notices {
+            C::tidy(self, Reach::Value(Token::of_notice(notice), address), 0);
+        }
         // At once, wherever this thread is, since it is about to wait for the destructor.
         contain(|| drop(hold));
     }

@@ -2,6 +2,7 @@
 
 use std::future::poll_fn;
 use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 
 use weakref_core::seam::Pledge;
 
@@ -9,14 +10,27 @@ use super::retention::{Reach, Retention};
 use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{Half, NewKey};
-use crate::load::{AsyncLoader, Caller, Errors, Event, Loader, OwnError, Running};
+use crate::load::{AsyncLoader, Caller, Errors, Event, Loader, Running};
 use crate::unwind::after_dropping;
 
-/// Whether a call is content with a value that is there.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Want {
-    Any,
-    Reloaded,
+/// What a call wants: any value or a new one, and whether it blocks where a task would be pending.
+#[derive(Clone, Copy)]
+pub(crate) struct Want {
+    reloads: bool,
+    blocks: bool,
+}
+
+impl Want {
+    pub(crate) const ANY: Self = Self { reloads: false, blocks: false };
+    pub(crate) const RELOADED: Self = Self { reloads: true, blocks: false };
+}
+
+/// The result of a call that blocks.
+pub(crate) fn at_once<R>(call: impl Future<Output = R>) -> R {
+    match pin!(call).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => result,
+        Poll::Pending => unreachable!("a call that blocks is never pending"),
+    }
 }
 
 /// Look-ups that have yet to be counted. They are misses if their call ends first, however it does.
@@ -41,10 +55,7 @@ impl<Count: Fn(Event)> Drop for Uncounted<Count> {
 impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, K, V>>
     Table<F, K, V, C>
 {
-    pub(super) fn uncounted(
-        &self,
-        look_ups: usize,
-    ) -> Uncounted<impl Fn(Event) + use<'_, F, K, V, C>> {
+    pub(super) fn uncounted(&self, look_ups: usize) -> Uncounted<impl Fn(Event)> {
         Uncounted(look_ups, |event| self.retention.count(event))
     }
 
@@ -58,68 +69,48 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(crate) fn get_or_load<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
         mut key: impl NewKey<'k, F, K>,
-        _errors: E,
+        errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
         let now = self.tidy(Reach::Few);
         match self.glance(&mut key, now) {
             Some(value) => after_dropping((key, load), self.hit::<E, L>(value)),
-            None => self.take_turns::<E, L>(key, now, load),
+            None => self.take_turns((key, now), errors, load),
         }
     }
 
     #[inline(never)]
     fn take_turns<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
-        mut key: impl NewKey<'k, F, K>,
-        now: u64,
+        (mut key, now): (impl NewKey<'k, F, K>, u64),
+        errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
         let Loading { pledge, running } = match self.first_turn(&mut key, now, Loading::new) {
-            (_, Some(loading)) => {
-                self.retention.count(Event::Miss);
-                loading
-            }
+            (_, Some(loading)) => loading,
             (Some(value), None) => return after_dropping((key, load), self.hit::<E, L>(value)),
-            (None, None) => match self.wait_for_turn::<E, L>(&mut key, Want::Any, Pledge::NONE) {
-                Ok(loading) => loading,
-                Err(output) => return after_dropping((key, load), output),
-            },
+            (None, None) => return self.load_blocking(key, false, errors, load),
         };
+        self.retention.count(Event::Miss);
         let output = self.conclude::<E, L>(&mut key, load(), Loading { running, pledge });
         after_dropping(key, output)
     }
 
-    /// A reload is not left to take over, since the others are already waiting for it.
-    fn caller<E: Errors<F, V::Strong, L>, L>(want: Want, blocks: bool) -> Caller {
-        Caller {
-            blocks,
-            can_take_over: want == Want::Any,
-            takes_value: true,
-            shared_error: E::shared_type(),
-        }
-    }
-
-    /// Blocks until the caller is to load, or has its answer.
+    /// The general form of a blocking call. The loader's type is erased, so that its code is not made for each.
     #[cold]
-    fn wait_for_turn<'k, E: Errors<F, V::Strong, L>, L>(
+    pub(crate) fn load_blocking<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
-        key: &mut impl NewKey<'k, F, K>,
-        want: Want,
-        mut reserved: Pledge<F>,
-    ) -> Result<Loading<F>, E::Output> {
-        let (mut uncounted, mut waited) = (self.uncounted((want == Want::Any).into()), None);
-        loop {
-            match self.turn(key, Self::caller::<E, L>(want, true), &mut reserved, waited.take()) {
-                Turn::Value(value) => {
-                    uncounted.count(Event::Hit);
-                    return Err(E::succeed(value));
-                }
-                Turn::Failed(error) => return Err(E::receive(error)),
-                Turn::Wait(wait) => waited.insert(wait).block(),
-                Turn::Load(loading) => return Ok(loading),
-            }
-        }
+        key: impl NewKey<'k, F, K>,
+        reloads: bool,
+        errors: E,
+        load: impl FnOnce() -> L,
+    ) -> E::Output {
+        let mut load = Some(load);
+        let erased: &mut dyn FnMut(&mut Context<'_>) -> Poll<L> =
+            &mut |_| Poll::Ready(load.take().expect("a loader runs once")());
+        let want = Want { reloads, blocks: true };
+        let output = at_once(self.load_async(key, want, errors, poll_fn(erased)));
+        after_dropping(load, output)
     }
 
     #[inline(always)]
@@ -127,15 +118,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         &self,
         key: &mut impl NewKey<'k, F, K>,
         loaded: L,
-        loading: Loading<F>,
+        Loading { pledge, running }: Loading<F>,
     ) -> E::Output {
         let failure = match E::check(loaded) {
-            Ok(value) => {
-                return E::succeed(self.store(key, (loading.pledge, loading.running), value));
-            }
+            Ok(value) => return E::succeed(self.store(key, (pledge, running), value)),
             Err(failure) => failure,
         };
-        let Loading { running, pledge } = loading;
         drop(running);
         if let Some((error_type, error)) = E::shared_type().zip(E::share(&failure)) {
             self.shards().write(pledge.id(), |shard, _| {
@@ -145,27 +133,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         after_dropping(pledge, failure)
     }
 
-    pub(crate) fn reload<'k, E>(
-        &self,
-        mut key: impl NewKey<'k, F, K>,
-        load: impl FnOnce() -> Result<V::Strong, E>,
-    ) -> Result<V::Strong, E> {
-        let mut loading = self.begin_reload(&mut key);
-        if self.is_exclusive() {
-            drop(loading.running);
-            loading = match self.wait_for_turn::<OwnError, Result<_, E>>(
-                &mut key,
-                Want::Reloaded,
-                loading.pledge,
-            ) {
-                Ok(loading) => loading,
-                Err(output) => return after_dropping((key, load), output),
-            };
-        }
-        let output = self.conclude::<OwnError, _>(&mut key, load(), loading);
-        after_dropping(key, output)
-    }
-
     /// The future holds `load` twice: as it came, and where it is polled. Wrapping it in another
     /// `async` would add a copy. `T` and `Output` are parameters so that the compiler can tell that
     /// the future is `Send` without proving the halves' bounds again.
@@ -173,7 +140,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(crate) fn load_async<'k, E, L, T, Output>(
         &self,
         mut key: impl NewKey<'k, F, K>,
-        want: Want,
+        Want { reloads, blocks }: Want,
         _errors: E,
         load: impl IntoFuture<Output = L>,
     ) -> impl Future<Output = Output>
@@ -183,49 +150,46 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         E: Errors<F, T, L, Output = Output>,
     {
         async move {
-            let mut pledge = match want {
-                Want::Reloaded => self.begin_reload(&mut key).pledge,
-                Want::Any => {
-                    match self.look_or_begin(&mut key, self.tidy(Reach::Few), Loading::new) {
-                        (Some::<T>(value), _) => {
-                            return after_dropping((key, load), self.hit::<E, L>(value));
-                        }
-                        (None, loading) => loading.map_or(Pledge::NONE, |loading| loading.pledge),
+            let mut pledge = Pledge::NONE;
+            if reloads {
+                pledge = self.begin_reload(&mut key).pledge;
+            } else if !blocks {
+                let now = self.tidy(Reach::Few);
+                match self.look_or_begin(&mut key, now, Loading::new) {
+                    (Some(value), _) => {
+                        return after_dropping((key, load), self.hit::<E, L>(value));
                     }
+                    (None, loading) => loading.into_iter().for_each(|it| pledge = it.pledge),
                 }
-            };
-            let mut uncounted = self.uncounted((want == Want::Any).into());
-            if pledge.id() == 0 || self.is_exclusive() {
-                let mut waited = None;
-                pledge = loop {
-                    let wait = match self.turn(
-                        &mut key,
-                        Self::caller::<E, L>(want, false),
-                        &mut pledge,
-                        waited.take(),
-                    ) {
-                        Turn::<F, T>::Value(value) => {
-                            uncounted.count(Event::Hit);
-                            return after_dropping((key, load), E::succeed(value));
-                        }
-                        Turn::Failed(error) => {
-                            return after_dropping((key, load), E::receive(error));
-                        }
-                        Turn::Wait(wait) => wait,
-                        Turn::Load(loading) => break loading.pledge,
-                    };
-                    poll_fn(|context| wait.poll(context)).await;
-                    waited = Some(wait);
-                };
             }
-            drop(uncounted);
+            let (mut uncounted, mut waited) = (self.uncounted((!reloads).into()), None);
+            while pledge.id() == 0 || self.is_exclusive() {
+                // A reload is not left to take over, since the others are already waiting for it.
+                let (can_take_over, shared_error) = (!reloads, E::shared_type());
+                let caller = Caller { blocks, can_take_over, takes_value: true, shared_error };
+                let wait = match self.turn(&mut key, caller, &mut pledge, waited.take()) {
+                    Turn::<F, T>::Value(value) => {
+                        uncounted.count(Event::Hit);
+                        return after_dropping((key, load), E::succeed(value));
+                    }
+                    Turn::Failed(error) => return after_dropping((key, load), E::receive(error)),
+                    Turn::Wait(wait) => wait,
+                    Turn::Load(loading) => {
+                        pledge = loading.pledge;
+                        break;
+                    }
+                };
+                poll_fn(|context| wait.poll(context)).await;
+                waited = Some(wait);
+            }
+            drop((uncounted, waited));
             let loader = Loader::One(load_id(self.shards(), pledge.id()));
             let loaded = {
                 let future = pin!(Running::inside(&loader, || Some(load.into_future())));
                 AsyncLoader { loader: &loader, future }.await
             };
-            let output =
-                self.conclude::<E, L>(&mut key, loaded, Loading::new(self.shards(), pledge));
+            let loading = Loading::new(self.shards(), pledge);
+            let output = self.conclude::<E, L>(&mut key, loaded, loading);
             after_dropping(key, output)
         }
     }

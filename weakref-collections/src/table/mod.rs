@@ -24,7 +24,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use weakref_core::seam::{Owner, Registrar, SHARDS, Shards, Shares, token_in};
 
 pub(crate) use self::iter::Walk;
-pub(crate) use self::loading::Want;
+pub(crate) use self::loading::{Want, at_once};
 pub(crate) use self::retention::{Reach, Retention};
 use self::shard::Shard;
 pub(crate) use crate::entries::WhichKey;
@@ -265,7 +265,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     /// It takes the value and gives it back, so that its callers can leave theirs in a register.
     #[cold]
     fn keeping(&self, token: Token, value: V::Strong, now: u64) -> V::Strong {
-        C::settle(self, &mut C::Admission::default(), (token, &value), now);
+        C::settle(self, (token, &value, now), &mut C::Admission::default());
         value
     }
 

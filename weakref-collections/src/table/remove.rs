@@ -87,10 +87,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         // The loads first: one that ends meanwhile has become an entry.
         let mut loading = Vec::new();
         let mut note = |(_, key): (u64, &K)| loading.push(key.clone_half());
-        self.write_each(
-            |it, _| it.loads.edit_for(None, |it| it.storing().for_each(&mut note)),
-            drop,
-        );
+        self.write_each(|it, _| it.loads.edit(|it| it.storing().for_each(&mut note)), drop);
         let loading =
             loading.into_iter().filter_map(|key| key.hold().map(|it| key.into_strong(it)));
         for key in loading.chain(self.keys()).filter(|key| test(key)) {
@@ -149,11 +146,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
                 if !is_exclusive {
                     removals.reserve(tokens.len());
                     for token in tokens.drain(..) {
-                        removals.extend(
-                            entries
-                                .find_by_token(token)
-                                .map(|it| self.take_out(entries, it, registrar)),
-                        );
+                        let bucket = entries.find_by_token(token);
+                        removals.extend(bucket.map(|it| self.take_out(entries, it, registrar)));
                     }
                     entries.shrink_if_sparse();
                 }

@@ -22,6 +22,9 @@ pub enum Reach {
     Value(Token, usize),
 }
 
+/// Where a value has been stored, the value, and the time.
+pub(super) type Stored<'a, Place, T> = (Place, &'a T, u64);
+
 /// Keeps values alive, counts their uses, and ends them in time. A time is zero if nothing expires.
 pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
     /// What [`admit`](Self::admit) leaves to be done. The default is all of it.
@@ -49,22 +52,15 @@ pub trait Retention<F: Flavour, K: Half<F>, V: Half<F>>: Sized + 'static {
 
     /// Starts to hold a value that has just been stored, under a lock that puts no death off.
     fn admit(
-        _table: &Table<F, K, V, Self>,
-        _part: &mut Shard<F, K, V>,
-        _entry: (Bucket, &V::Strong),
-        _now: u64,
-        _admission: &mut Self::Admission,
+        _: &Table<F, K, V, Self>,
+        _: &mut Shard<F, K, V>,
+        _: Stored<'_, Bucket, V::Strong>,
+        _: &mut Self::Admission,
     ) {
     }
 
     /// Finishes that, with no lock held.
-    fn settle(
-        _table: &Table<F, K, V, Self>,
-        _admission: &mut Self::Admission,
-        _entry: (Token, &V::Strong),
-        _now: u64,
-    ) {
-    }
+    fn settle(_: &Table<F, K, V, Self>, _: Stored<'_, Token, V::Strong>, _: &mut Self::Admission) {}
 
     /// The entry is about to lose its value, at this age. Called under the lock.
     fn leave(&self, _entry: &Entry<K, V>, _age: Age) {}

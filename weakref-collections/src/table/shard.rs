@@ -31,11 +31,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Shard<F, K, V> {
         let token = Token::of_notice(notice);
         self.entries.try_take(token, |entry| entry.token == token, |_| true)
     }
-
-    #[cold]
-    fn close_loads(&mut self, registrar: &mut Registrar<'_, F>) {
-        self.loads.edit(|loads| loads.close(registrar));
-    }
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
@@ -82,7 +77,7 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
     #[inline]
     fn close(&mut self, registrar: &mut Registrar<'_, F>) {
         if !self.loads.is_idle() {
-            self.close_loads(&mut registrar.reborrow());
+            self.loads.edit(|loads| loads.close(&mut registrar.reborrow()));
         }
         self.entries.close(registrar);
     }

@@ -51,7 +51,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     registrar,
                 )?;
                 pledge.fulfil(registrar);
-                C::admit(self, shard, (bucket, &value), now, &mut admission);
+                C::admit(self, shard, (bucket, &value, now), &mut admission);
                 Some(())
             },
         );
@@ -61,7 +61,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         }
         // It has only borrows left.
         mem::forget(incoming);
-        C::settle(self, &mut admission, (hash, &value), now);
+        C::settle(self, (hash, &value, now), &mut admission);
         value
     }
 
@@ -73,35 +73,25 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         (value, mut incoming, now): (&V::Strong, Incoming<'_, F, V>, u64),
         mut pledge: Pledge<F>,
     ) -> Option<V::Strong> {
-        let (hash, mut replaced, mut stored) = (key.hash(), None, None);
+        let (hash, id, mut replaced, mut stored) = (key.hash(), pledge.id(), None, None);
         let mut admission = C::Admission::default();
         let verdict = self.shards().write(hash.key_notice(), |shard, registrar| {
-            let verdict = shard.loads.finish(pledge.id(), key, registrar);
-            if verdict != Verdict::Store {
-                shard.loads.on_notice(pledge.id(), registrar);
-                pledge.fulfil(registrar);
-                return verdict;
+            let verdict = shard.loads.edit(|loads| loads.finish(id, key, registrar));
+            if verdict == Verdict::Store {
+                let (found, arrival) =
+                    (shard.entries.find(key), (&mut incoming, now, &mut replaced));
+                let place = (&mut shard.entries, found);
+                let bucket = self.put(place, (key, WhichKey::First), arrival, registrar);
+                stored = Some((shard.entries.at(bucket).token, value, now));
+                C::admit(self, shard, (bucket, value, now), &mut admission);
+                let expires = now.saturating_add(self.retention.time_to_live());
+                shard.loads.announce_value(hash, id, || share::<F, _>(value), expires);
             }
-            let found = shard.entries.find(key);
-            let bucket;
-            (bucket, replaced) = self.put(
-                (&mut shard.entries, found),
-                (key, WhichKey::First),
-                (&mut incoming, now),
-                registrar,
-            );
-            stored = Some(shard.entries.at(bucket).token);
-            C::admit(self, shard, (bucket, value), now, &mut admission);
-            let expires = now.saturating_add(self.retention.time_to_live());
-            shard.loads.announce_value(
-                hash,
-                &mut pledge,
-                (|| share::<F, _>(value), expires),
-                registrar,
-            );
+            shard.loads.on_notice(id, registrar);
+            pledge.fulfil(registrar);
             verdict
         });
-        stored.inspect(|&token| C::settle(self, &mut admission, (token, value), now));
+        stored.inspect(|&stored| C::settle(self, stored, &mut admission));
         let winner = (verdict == Verdict::Overtaken).then(|| self.look_again(key, now)).flatten();
         after_dropping((replaced, incoming), winner.map(|winner| self.hand_out(winner, now)))
     }

@@ -10,8 +10,8 @@ use weakref_core::seam::{Pledge, has_unreleased, rarely, release_next};
 use super::exclusive::Awaited;
 use super::retention::{Reach, Retention};
 use super::shard::Shard;
-use super::{Houses, Locks, Table};
-use crate::entry::{Half, NewKey};
+use super::{Found, Houses, Locks, Table};
+use crate::entry::{Entry, Half, NewKey};
 use crate::flavour::{Erased, Fits, Flavour};
 use crate::load::{Caller, LoadId, News, Running, Wait};
 use crate::removal::Age;
@@ -87,11 +87,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 let entry = entries.get(key);
                 found = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
                 shards.expect_write(found.is_none());
+                let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
                 if found.is_some() {
                     return None;
-                } else if !loads.is_clear(hash)
-                    || entry.is_some_and(|it| self.retention.age(&it.value, now) != Age::Fresh)
-                {
+                } else if !loads.is_clear(hash) || entry.is_some_and(has_aged) {
                     return rarely(None);
                 }
                 Some(begin(shards, loads.begin(hash, key.supply(), registrar)))
@@ -117,14 +116,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         }
     }
 
-    /// The value that a waiter was given, unless it has expired since.
-    fn receive(&self, news: &Option<News<F>>) -> Option<V::Strong> {
-        let Some(News::Value { shared, expires }) = news else { return None };
-        let recover =
-            || F::recover::<V::Strong>(shared.clone()).expect("a table has one type of value");
-        (self.retention.now() < *expires).then(|| V::Strong::clone(&recover()))
-    }
-
     /// The general form of a turn, after a `wait` or none. An exclusive reload has `reserved` its key already.
     #[cold]
     pub(super) fn turn<'a>(
@@ -134,11 +125,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         reserved: &mut Pledge<F>,
         wait: Option<Wait<F>>,
     ) -> Turn<F, V::Strong> {
-        let news = wait.as_ref().and_then(|wait| wait.take_news());
-        if let Some(value) = self.receive(&news) {
-            return after_dropping(news, Turn::Value(value));
-        }
-        let (news, mut for_others) = match news {
+        let (news, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
+            Some(News::Value(shared, expires)) if self.retention.now() < expires => {
+                let shared =
+                    F::recover::<V::Strong>(shared).expect("a table has one type of value");
+                let value = V::Strong::clone(&shared);
+                return after_dropping(shared, Turn::Value(value));
+            }
             Some(News::Failed(error)) => return Turn::Failed(error),
             Some(News::TakeOver(for_others)) => (None, for_others),
             news => (news, Pledge::NONE),
@@ -151,32 +144,24 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             let now = self.retention.now();
             C::tidy(self, Reach::Twins(hash), now);
             let found = shards.write(hash.key_notice(), |Shard { entries, loads }, registrar| {
-                if let Some(found) =
-                    entries.get(key).and_then(|entry| self.found(entry, now, Age::Idle))
-                {
-                    loads.announce_value(
-                        hash,
-                        &mut for_others,
-                        (|| share::<F, _>(&found.0), 0),
-                        registrar,
-                    );
-                    return Some(found);
+                let found = entries.get(key).and_then(|entry| self.found(entry, now, Age::Idle));
+                if let Some(Found(value, _)) = &found {
+                    loads.announce_value(hash, for_others.id(), || share::<F, _>(value), 0);
+                    for_others.fulfil(registrar);
+                    return found;
                 }
                 turn = loads.edit(|loads| {
-                    let Some(blocker) =
-                        loads.blocker(key, own, |id| shards.is_notice_deferred(id), registrar)
-                    else {
-                        let loading = match running.take() {
-                            Some(running) => {
-                                Loading { running, pledge: mem::replace(reserved, Pledge::NONE) }
-                            }
-                            None => Loading::new(
-                                shards,
-                                loads.begin(hash, loads.key_for_load(key), registrar),
-                            ),
-                        };
-                        loads.pass_on(&mut for_others, loading.pledge.id(), registrar);
-                        return Some(Turn::Load(loading));
+                    let is_deferred = |id| shards.is_notice_deferred(id);
+                    let Some(blocker) = loads.blocker(key, own, is_deferred, registrar) else {
+                        if own == 0 {
+                            *reserved = loads.begin(hash, loads.key_for_load(key), registrar);
+                            running = Some(Running::enter(load_id(shards, reserved.id())));
+                        }
+                        let pledge = mem::replace(reserved, Pledge::NONE);
+                        loads.pass_on(&mut for_others, pledge.id(), registrar);
+                        return running
+                            .take()
+                            .map(|running| Turn::Load(Loading { running, pledge }));
                     };
                     // The old value's last owner may be a cache, or this thread's queue.
                     if let Some(value) = loads.leased_value(blocker) {

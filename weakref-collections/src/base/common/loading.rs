@@ -78,7 +78,7 @@ macro_rules! loaders {
         where
             $($weak)*
         {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, NoError, load)
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::ANY, NoError, load)
         }
 
         /// Like [`get_or_insert_async`](Self::get_or_insert_async), for a loader that can fail.
@@ -94,7 +94,7 @@ macro_rules! loaders {
         where
             $($weak)*
         {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, OwnError, load)
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::ANY, OwnError, load)
         }
 
         /// Like [`try_get_or_insert_shared`](Self::try_get_or_insert_shared), for an async loader.
@@ -110,7 +110,7 @@ macro_rules! loaders {
         where
             $($weak)*
         {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Any, SharedError, load)
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::ANY, SharedError, load)
         }
     };
 }
@@ -142,7 +142,7 @@ macro_rules! reloaders {
         where
             $($weak)*
         {
-            self.table.reload(<$probe>::new(key, &self.hasher), load)
+            self.table.load_blocking(<$probe>::new(key, &self.hasher), true, OwnError, load)
         }
 
         /// Like [`try_reload`](Self::try_reload), for an async loader. It starts at its first poll, and
@@ -159,7 +159,7 @@ macro_rules! reloaders {
         where
             $($weak)*
         {
-            self.table.load_async(<$probe>::new(key, &self.hasher), Want::Reloaded, OwnError, load)
+            self.table.load_async(<$probe>::new(key, &self.hasher), Want::RELOADED, OwnError, load)
         }
     };
 }

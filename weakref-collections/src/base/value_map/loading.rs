@@ -1,4 +1,5 @@
 use std::borrow::Borrow;
+use std::future::ready;
 use std::hash::{BuildHasher, Hash};
 
 use super::BaseValueMap;
@@ -8,7 +9,7 @@ use crate::entry::{BorrowedKey, OwnedKey};
 use crate::flavour::Fits;
 use crate::load::{NoError, OwnError, SharedError};
 use crate::pointer::{Eager, Pointer, Shared};
-use crate::table::Want;
+use crate::table::{Want, at_once};
 
 /// Loading.
 impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static, H: Values<P, W>>
@@ -64,7 +65,8 @@ where
     where
         P: AsValue<K, W, H>,
     {
-        self.table.load_many((Vec::from_iter(keys), &self.hasher), load)
+        let (keys, mut load) = ((Vec::from_iter(keys), &self.hasher), load);
+        at_once(self.table.load_many(keys, true, move |missing| ready(load(missing))))
     }
 
     /// Like [`try_get_or_insert_many`](Self::try_get_or_insert_many), for an async loader. It is safe to cancel.
@@ -84,7 +86,7 @@ where
     where
         P: AsValue<K, W, H>,
     {
-        self.table.load_many_async((Vec::from_iter(keys), &self.hasher), load)
+        self.table.load_many((Vec::from_iter(keys), &self.hasher), false, load)
     }
 }
 
