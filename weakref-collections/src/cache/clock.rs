@@ -1,4 +1,4 @@
-//! A cache's time: nanoseconds since it first looked, which never go back.
+//! A cache's time: nanoseconds since it first looked, which are never zero and never go back.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -28,7 +28,7 @@ pub(super) struct Clock<F: Flavour> {
 
 impl<F: Flavour> Clock<F> {
     pub(super) fn new() -> Self {
-        Self { read: None, first: OnceLock::new(), latest: AtomicU64::new(0), offset: 0 }
+        Self { read: None, first: OnceLock::new(), latest: AtomicU64::new(0), offset: 1 }
     }
 
     pub(super) fn replace(&mut self, read: F::Function<(), Duration>) {

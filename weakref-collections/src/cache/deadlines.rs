@@ -1,4 +1,4 @@
-//! When each held entry is next to be looked at, soonest first.
+//! When each entry is next to be looked at, soonest first.
 //!
 //! A new entry's deadline is later than all the others, so it goes at the back of a plain queue. Only one that
 //! was used in the meantime, or is held again, needs the heap. The deadlines of stays that have ended are left
@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::clock::NEVER;
-use super::queues::{Held, Queues, Stay};
+use super::queues::{Queues, Stay};
 
 type Deadline = (u64, Stay);
 
@@ -16,9 +16,31 @@ type Deadline = (u64, Stay);
 pub(super) struct Deadlines {
     in_order: VecDeque<Deadline>,
     out_of_order: BinaryHeap<Reverse<Deadline>>,
+    /// Those of entries that are not held, by hash. Only the table can tell which of them have gone.
+    loose: BinaryHeap<Reverse<(u64, u32)>>,
+    /// The table's size when those were last forgotten.
+    table_size: usize,
 }
 
 impl Deadlines {
+    pub(super) fn len(&self) -> usize {
+        self.in_order.len() + self.out_of_order.len() + self.loose.len()
+    }
+
+    pub(super) fn add_loose(&mut self, due: u64, hash: u32) {
+        self.loose.extend((due != NEVER).then_some(Reverse((due, hash))));
+    }
+
+    pub(super) fn is_cluttered(&self) -> bool {
+        self.loose.len() > 2 * self.table_size + 64
+    }
+
+    /// Tells whether there were any.
+    pub(super) fn forget_loose(&mut self, table_size: usize) -> bool {
+        self.table_size = table_size;
+        !std::mem::take(&mut self.loose).is_empty()
+    }
+
     pub(super) fn add(&mut self, due: u64, stay: Stay, queues: &Queues) {
         if self.in_order.len() + self.out_of_order.len() > 2 * queues.len() + 32 {
             self.clear_out(queues);
@@ -37,25 +59,22 @@ impl Deadlines {
         self.out_of_order.shrink_to(4 * queues.len() + 64);
     }
 
-    fn firsts(&self) -> [u64; 2] {
-        [self.in_order.front(), self.out_of_order.peek().map(|it| &it.0)]
-            .map(|it| it.map_or(NEVER, |it| it.0))
-    }
-
     pub(super) fn soonest(&self) -> u64 {
-        let [in_order, out_of_order] = self.firsts();
-        in_order.min(out_of_order)
+        let in_order = self.in_order.front().map_or(NEVER, |it| it.0);
+        let out_of_order = self.out_of_order.peek().map_or(NEVER, |it| it.0.0);
+        in_order.min(out_of_order).min(self.loose.peek().map_or(NEVER, |it| it.0.0))
     }
 
-    pub(super) fn take_due(&mut self, now: u64, queues: &Queues) -> Option<Held> {
+    pub(super) fn take_due(&mut self, now: u64, queues: &Queues) -> Option<(u32, Option<Stay>)> {
         loop {
-            let (_, stay) = match self.firsts() {
-                [first, other] if first.min(other) > now => return None,
-                [first, other] if first <= other => self.in_order.pop_front()?,
-                _ => self.out_of_order.pop()?.0,
+            let (_, stay) = match (self.in_order.front(), self.out_of_order.peek()) {
+                (Some(&(due, _)), _) if due <= now => self.in_order.pop_front()?,
+                (_, Some(&Reverse((due, _)))) if due <= now => self.out_of_order.pop()?.0,
+                _ if self.loose.peek()?.0.0 <= now => return Some((self.loose.pop()?.0.1, None)),
+                _ => return None,
             };
             if let Some(hash) = queues.hash_of(stay) {
-                return Some(Held { hash, stay });
+                return Some((hash, Some(stay)));
             }
         }
     }

@@ -11,17 +11,15 @@ pub(super) struct Expiry<F: Flavour> {
     pub(super) clock: Clock<F>,
     pub(super) time_to_idle: u64,
     pub(super) time_to_live: u64,
-    /// No held entry falls due before this. It only saves a look at the deadlines, since a call checks its own
+    /// No entry falls due before this. It only saves a look at the deadlines, since a call checks its own
     /// entry whatever this says.
     pub(super) next_due: AtomicU64,
-    /// The same for the entries that are not held, which have no deadlines.
-    pub(super) next_unheld_due: AtomicU64,
 }
 
 impl<F: Flavour> Expiry<F> {
     pub(super) fn new() -> Self {
-        let (clock, [next_due, next_unheld_due]) = (Clock::new(), [NEVER; 2].map(AtomicU64::new));
-        Self { clock, time_to_idle: NEVER, time_to_live: NEVER, next_due, next_unheld_due }
+        let (clock, next_due) = (Clock::new(), AtomicU64::new(NEVER));
+        Self { clock, time_to_idle: NEVER, time_to_live: NEVER, next_due }
     }
 
     #[inline]

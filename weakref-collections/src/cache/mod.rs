@@ -53,7 +53,7 @@ pub struct CacheState<P: Pointer> {
     expiry: Option<Box<Expiry<P::Flavour>>>,
     pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
     capacity: AtomicU64,
-    /// Whether the policy has far more places than entries.
+    /// Whether the policy has far more places than entries, or there are far more deadlines.
     is_sparse: AtomicBool,
     marks: Marks,
     books: Mutex<P::Flavour, Books<P::Flavour>>,
@@ -118,6 +118,7 @@ impl<P: Pointer> CacheState<P> {
             self.is_sparse.store(true, Relaxed);
         }
         if let Some(Expiry { next_due, .. }) = self.expiry.as_deref() {
+            books.deadlines.is_cluttered().then(|| self.is_sparse.store(true, Relaxed));
             let soonest = books.deadlines.soonest();
             if next_due.load(Relaxed) != soonest {
                 next_due.store(soonest, Relaxed);
@@ -248,15 +249,17 @@ impl<P: Pointer> CacheState<P> {
         });
     }
 
-    /// Gives back the places that [`move_below`](Self::move_below) has emptied.
-    pub(crate) fn shrink(&self) {
+    /// Gives back the places that [`move_below`](Self::move_below) has emptied, in a table of this `size`. It tells
+    /// whether the entries that are not held must be scheduled again.
+    pub(crate) fn shrink(&self, size: usize) -> bool {
         self.edit(|Books { policy, deadlines, aliases, .. }| {
             policy.shrink();
             deadlines.clear_out(&policy.queues);
             aliases.retain(|_, count| count.is_alive());
             aliases.shrink_to(2 * aliases.len());
             self.is_sparse.store(false, Relaxed);
-        });
+            deadlines.forget_loose(size)
+        })
     }
 }
 
@@ -265,11 +268,6 @@ impl<P: Pointer> CacheState<P> {
     #[inline(always)]
     fn limits(&self) -> Option<&Expiry<P::Flavour>> {
         self.expiry.as_deref().filter(|expiry| expiry.has_limit())
-    }
-
-    #[inline(always)]
-    pub(crate) fn has_limit(&self) -> bool {
-        self.limits().is_some()
     }
 
     #[inline(always)]
@@ -296,20 +294,22 @@ impl<P: Pointer> CacheState<P> {
     /// Notes when a value was stored. One that is already noted keeps its times.
     #[inline]
     pub(crate) fn time<W>(&self, value: &mut Retained<P, W>, strong: &P, now: u64) {
-        if self.has_limit() && value.times().is_none() {
+        if self.limits().is_some() && value.times().is_none() {
             value.notes(strong).times = Times { stored: now, used: AtomicU64::new(now) };
         }
     }
 
     /// Has an entry looked at when it may next have aged.
-    pub(crate) fn schedule<W>(&self, value: &Retained<P, W>) {
+    pub(crate) fn schedule<W>(&self, hash: u32, value: &Retained<P, W>) {
         let Some((expiry, times)) = self.limits().zip(value.times()) else { return };
-        match value.stay() {
-            Some(stay) => {
-                self.edit(|it| it.deadlines.add(expiry.deadline(times), stay, &it.policy.queues))
-            }
-            None => _ = expiry.next_unheld_due.fetch_min(expiry.end_of_life(times), Relaxed),
-        }
+        self.edit(|Books { policy, deadlines, .. }| match value.stay() {
+            Some(stay) => deadlines.add(expiry.deadline(times), stay, &policy.queues),
+            None => deadlines.add_loose(expiry.end_of_life(times), hash),
+        });
+    }
+
+    pub(crate) fn deadline_count(&self) -> usize {
+        self.books.lock().deadlines.len()
     }
 
     #[inline]
@@ -317,20 +317,13 @@ impl<P: Pointer> CacheState<P> {
         self.expiry.as_ref().is_some_and(|expiry| expiry.next_due.load(Relaxed) <= now)
     }
 
-    /// A held entry that may have aged, unless there is room for the `wanted` weight already. If it is fresh,
-    /// it must be [scheduled](Self::schedule) again.
-    pub(crate) fn take_due(&self, now: u64, wanted: Option<u64>) -> Option<Held> {
+    /// The hash and stay of an entry that may have aged, unless there is room for the `wanted` weight already.
+    /// If it is held and fresh, it must be [scheduled](Self::schedule) again.
+    pub(crate) fn take_due(&self, now: u64, wanted: Option<u64>) -> Option<(u32, Option<Stay>)> {
         let take = |Books { policy, deadlines, .. }: &mut Books<_>| {
             let has_room = wanted.is_some_and(|weight| policy.has_room_for(weight));
             (!has_room).then(|| deadlines.take_due(now, &policy.queues))?
         };
         self.is_due(now).then(|| self.edit(take))?
-    }
-
-    /// Whether an entry that is not held may have expired. If so, each such entry must be scheduled again.
-    pub(crate) fn take_unheld_due(&self, now: u64) -> bool {
-        let take = |due| (due <= now).then_some(NEVER);
-        self.limits()
-            .is_some_and(|it| it.next_unheld_due.fetch_update(Relaxed, Relaxed, take).is_ok())
     }
 }

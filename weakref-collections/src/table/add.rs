@@ -69,7 +69,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         read: impl FnOnce(&Entry<K, V>, u64) -> Option<R>,
     ) -> Option<R> {
         value.key_slot = key.slot();
-        let (hash, now, mut present) = (key.hash(), self.freshen(key.hash()), None);
+        let (hash, now, mut present) = (key.hash(), self.freshen(key), None);
         let mut admission = C::Admission::default();
         let stored = self.shards().write(hash.key_notice(), |shard, registrar| {
             let Shard { entries, loads } = shard;

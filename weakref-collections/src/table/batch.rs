@@ -41,7 +41,9 @@ where
         let caller = Caller { blocks, can_take_over, takes_value, shared_error: None };
         // Listeners and destructors run before any key is reserved, since they may ask for one.
         let (now, earlier_waits) = (self.tidy(Reach::Few), waits.len());
-        open.iter().for_each(|&(index, _)| C::tidy(self, Reach::Twins(items[index].hash), now));
+        for Item { key, hash, .. } in open.iter().take_while(|_| now != 0).map(|it| &items[it.0]) {
+            self.free_if_aged(&mut BorrowedKey::hashed(key, *hash), now);
+        }
         open.sort_unstable_by_key(|&(index, _)| index);
         own.reserve(open.len());
         *loader = Loader::batch(load_id(self.shards(), 0).0, open.len());

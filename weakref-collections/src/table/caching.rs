@@ -123,8 +123,9 @@ where
         let cache = &table.retention;
         let has_work = match reach {
             Reach::Few => cache.is_due(now),
+            Reach::Entry(None) => cache.is_sparse(),
             Reach::Value(..) => true,
-            _ => cache.has_limit() || cache.is_sparse(),
+            _ => now != 0 || cache.is_sparse(),
         };
         if has_work {
             table.let_go_of(reach, now);
@@ -175,7 +176,7 @@ where
         if !shard.loads.is_exclusive() && !cache.has_room_for_key(value, strong) {
             return Some(shard.entries.take_out(bucket, None, RemovalCause::Removed, registrar));
         }
-        cache.schedule(value);
+        cache.schedule(token.hash_bits(), value);
         Some(gone)
     }
 
@@ -229,7 +230,7 @@ where
     fn hold(&self, token: Token, strong: &P, weight: Option<u64>, now: u64) {
         let cache = &self.retention;
         if weight.is_some_and(|weight| cache.is_due(now) && weight <= cache.capacity()) {
-            self.review_due(cache.held_count(), weight, now);
+            self.review_due(cache.deadline_count(), weight, now);
         }
         // Nearly always there is one victim at most, which needs no allocation.
         let (mut victims, mut last_victim) = (Vec::new(), None);
@@ -256,18 +257,27 @@ where
         self.evict_all(victims.into_iter().chain(last_victim));
     }
 
-    /// Moves the held entries to the policy's first places, so that it can give the others back.
+    /// Moves the held entries to the policy's first places, so that it can give the others back, and has it
+    /// forget the deadlines of entries that have gone.
     fn compact_if_sparse(&self) {
-        let cache = &self.retention;
-        if cache.is_sparse() {
-            let limit = cache.held_count();
-            for held in cache.held_from(limit) {
-                self.visit_twin(Self::seek(held), |(shard, bucket, _)| {
-                    cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
-                    None
-                });
-            }
-            cache.shrink();
+        let (cache, mut size) = (&self.retention, 0);
+        if !cache.is_sparse() {
+            return;
+        }
+        let limit = cache.held_count();
+        for held in cache.held_from(limit) {
+            self.visit_twin(Self::seek(held), |(shard, bucket, _)| {
+                cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
+                None
+            });
+        }
+        self.write_each(|shard, _| size += shard.entries.size(), drop);
+        if cache.shrink(size) {
+            self.read_each(|shard| {
+                let loose = shard.entries.iter().filter(|it| it.value.stay().is_none());
+                loose.for_each(|it| cache.schedule(it.token.hash_bits(), &it.value));
+                true
+            });
         }
     }
 
@@ -289,26 +299,17 @@ where
 
     #[inline(never)]
     fn let_go_of(&self, reach: Reach, now: u64) {
-        let (cache, Some(shards)) = (&self.retention, self.existing_shards()) else { return };
+        let (cache, mut aged) = (&self.retention, Vec::new());
         let has_aged = |entry: &Cached<K, P, W>| cache.age(&entry.value, now) != Age::Fresh;
-        let mut aged = Vec::new();
+        let if_aged = |entry: &Cached<K, P, W>| has_aged(entry).then_some(entry.token);
         match reach {
             // Each listener would otherwise free a few more, and so one call all of them.
-            Reach::Few | Reach::Held if is_in_callback() => {}
+            Reach::Few | Reach::Due if is_in_callback() => {}
             Reach::Few => self.review_due(FEW, None, now),
-            Reach::Held => self.review_due(cache.held_count(), None, now),
-            Reach::Twins(hash) => shards.read(hash.key_notice(), |Shard { entries, .. }| {
-                let twins = entries.twins(hash).map(|twin| entries.at(twin));
-                aged.extend(twins.filter(|entry| has_aged(entry)).map(|entry| entry.token));
-            }),
+            Reach::Due => self.review_due(cache.deadline_count(), None, now),
+            Reach::Entry(token) => aged.extend(token.and_then(|it| self.visit(it.into(), if_aged))),
             Reach::Every => self.read_each(|shard| {
-                for entry in shard.entries.iter() {
-                    if has_aged(entry) {
-                        aged.push(entry.token);
-                    } else if entry.value.stay().is_none() {
-                        cache.schedule(&entry.value);
-                    }
-                }
+                aged.extend(shard.entries.iter().filter_map(if_aged));
                 true
             }),
             Reach::Value(hash, address) => {
@@ -324,10 +325,16 @@ where
         self.compact_if_sparse();
     }
 
-    /// Visits at `most` this many held entries that are due, and no more than makes room for a `wanted` weight.
+    /// Visits at `most` this many entries that are due, and no more than makes room for a `wanted` weight.
     fn review_due(&self, most: usize, wanted: Option<u64>, now: u64) {
-        for due in (0..most).map_while(|_| self.retention.take_due(now, wanted)) {
-            self.visit_twin(Self::seek(due), |place| self.review(place, now));
+        for (hash, stay) in (0..most).map_while(|_| self.retention.take_due(now, wanted)) {
+            let is_it = |Entry { value, .. }: &Cached<K, P, W>| {
+                value.stay() == stay
+                    && (stay.is_some() || self.retention.age(value, now) != Age::Fresh)
+            };
+            self.visit_twin((Token::of_notice(hash.into()), is_it), |place| {
+                self.review(place, now)
+            });
         }
     }
 
@@ -339,7 +346,7 @@ where
     ) -> Gone<K, P, W> {
         let (cache, entry) = (&self.retention, shard.entries.at(bucket));
         match cache.age(&entry.value, now) {
-            Age::Fresh => cache.schedule(&entry.value),
+            Age::Fresh => cache.schedule(entry.token.hash_bits(), &entry.value),
             Age::Idle => return self.loosen((shard, bucket, registrar), Age::Idle),
             Age::Expired => {
                 Retention::leave(cache, entry, Age::Expired);
@@ -354,11 +361,9 @@ where
         None
     }
 
-    /// Frees everything that has aged. It passes over the table only for an entry that is not held.
     pub(crate) fn expire(&self) {
-        let (cache, now) = (&self.retention, self.retention.now());
-        self.review_due(cache.held_count(), None, now);
-        self.let_go_of(if cache.take_unheld_due(now) { Reach::Every } else { Reach::Few }, now);
+        self.review_due(self.retention.deadline_count(), None, self.retention.now());
+        self.compact_if_sparse();
     }
 
     /// Sets the limit after which entries have this age. Those that have no times yet count as stored now.
@@ -372,7 +377,7 @@ where
             self.visit_twin((token, |it: &Cached<K, P, W>| it.token == token), |(shard, at, _)| {
                 let value = &mut shard.entries.at_mut(at).value;
                 cache.time(value, gone.value_hold.insert(value.hold()?), now);
-                cache.schedule(value);
+                cache.schedule(token.hash_bits(), value);
                 Some(gone)
             });
         }

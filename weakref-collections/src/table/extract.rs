@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::iter::{Walk, copy_halves};
-use super::retention::Retention;
+use super::retention::{Reach, Retention};
 use super::shard::Shard;
 use super::{Houses, Table};
 use crate::entries::Test;
@@ -27,7 +27,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Watch<'_
 
     /// Removes the entry, unless it is not the one that was watched or has another value than `copy`.
     fn remove(&mut self, copy: &V::Strong) -> Option<Removed<F, K, V>> {
-        self.table.freshen(self.test?.token);
+        self.table.tidy(Reach::Entry(Some(self.test?.token)));
         let Test { token, call, .. } = self.test.take()?;
         // An entry that is no longer there has ended its watch.
         self.table.remove_at(token, |shard, bucket| {

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use weakref_core::seam::{SHARDS, prefetch, shard_of, token_in};
 
-use super::retention::Retention;
+use super::retention::{Reach, Retention};
 use super::{Houses, Table};
 use crate::entries::{Bookmark, Entries};
 use crate::entry::{Entry, Half};
@@ -191,7 +191,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     #[inline(always)]
     pub(super) fn at(table: &F::Any, at: Bookmark) -> &Self {
         let table = F::recover_table(table);
-        table.freshen(at.token);
+        table.tidy(Reach::Entry(Some(at.token)));
         table
     }
 

@@ -21,7 +21,7 @@ mod turns;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use weakref_core::seam::{Owner, Registrar, SHARDS, Shards, Shares, token_in};
+use weakref_core::seam::{Owner, Registrar, SHARDS, Shards, Shares, is_in_callback, token_in};
 
 pub(crate) use self::iter::Walk;
 pub(crate) use self::loading::{Want, at_once};
@@ -117,12 +117,34 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         now
     }
 
-    /// A call on a key starts here, unless it checks the entry's age itself. It gives the time.
+    /// A call that changes a key starts here. It gives the time.
     #[inline(always)]
-    fn freshen(&self, hash: Token) -> u64 {
+    fn freshen(&self, probe: &mut impl Probe<K>) -> u64 {
         let now = self.tidy(Reach::Few);
-        C::tidy(self, Reach::Twins(hash), now);
+        self.free_if_aged(probe, now);
         now
+    }
+
+    #[inline(always)]
+    fn free_if_aged(&self, probe: &mut impl Probe<K>, now: u64) {
+        let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
+        let aged = (now != 0).then(|| self.look_up(probe, |it| has_aged(it).then_some(it.token)));
+        C::tidy(self, Reach::Entry(aged.flatten()), now);
+    }
+
+    /// Like `look_up`, for an entry that may have aged. A listener's call frees nothing, or one could free them all.
+    /// An entry that is idle afterwards is otherwise one that another thread has just used.
+    #[inline(always)]
+    fn look_up_unexpired<R>(
+        &self,
+        probe: &mut impl Probe<K>,
+        now: u64,
+        read: impl FnOnce(&Entry<K, V>) -> Option<R>,
+    ) -> Option<R> {
+        (now != 0 && !is_in_callback()).then(|| self.free_if_aged(probe, now));
+        self.look_up(probe, |it| {
+            (self.retention.age(&it.value, now) != Age::Expired).then(|| read(it))?
+        })
     }
 
     /// Runs `read` on each shard in turn, for as long as it says to go on.
@@ -190,7 +212,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.tidy(Reach::Held);
+        self.tidy(Reach::Due);
         let mut len = 0;
         self.read_each(|shard| {
             len += shard.entries.len();
@@ -201,7 +223,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.tidy(Reach::Held);
+        self.tidy(Reach::Due);
         let mut is_empty = true;
         self.read_each(|shard| {
             is_empty = shard.entries.is_empty();
@@ -231,14 +253,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         mut probe: impl Probe<K>,
         read: impl FnOnce(&K, &V) -> Option<R>,
     ) -> Option<R> {
-        self.freshen(probe.hash());
-        let found = self.look_up(&mut probe, |entry| read(&entry.key, &entry.value));
+        let now = self.tidy(Reach::Few);
+        let found = self.look_up_unexpired(&mut probe, now, |entry| read(&entry.key, &entry.value));
         after_dropping(probe, found)
     }
 
     pub(crate) fn contains(&self, probe: &mut impl Probe<K>) -> bool {
-        self.freshen(probe.hash());
-        self.look_up(probe, |entry| entry.value.is_alive().then_some(())).is_some()
+        let now = self.tidy(Reach::Few);
+        self.look_up_unexpired(probe, now, |entry| entry.value.is_alive().then_some(())).is_some()
     }
 }
 
@@ -287,11 +309,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         after_dropping(probe, found.map(|found| self.hand_out(found, now)))
     }
 
-    /// For an entry that may have aged. One that is idle again afterwards has just been used by another thread.
     #[cold]
     fn look_again(&self, probe: &mut impl Probe<K>, now: u64) -> Option<Found<V::Strong>> {
-        C::tidy(self, Reach::Twins(probe.hash()), now);
-        self.look_up(probe, |entry| self.found(entry, now, Age::Idle))
+        self.look_up_unexpired(probe, now, |entry| self.found(entry, now, Age::Idle))
     }
 }
 

@@ -48,7 +48,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         probe: &mut Seeker,
         write: impl FnOnce(&mut Shard<F, K, V>, &mut Seeker, &mut Registrar<'_, F>) -> Option<R>,
     ) -> Option<R> {
-        self.freshen(probe.hash());
+        self.freshen(probe);
         let shards = self.existing_shards()?;
         shards.write(probe.hash().key_notice(), |shard, registrar| write(shard, probe, registrar))
     }
@@ -119,7 +119,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
                 let (token, is_split) =
                     shards.write(shard, |it, _| (it.entries.any_token(), shards.is_split()));
                 let Some(token) = token else { return is_split };
-                self.freshen(token);
+                self.tidy(Reach::Entry(Some(token)));
                 popped = self.remove_at(token, |_, _| true).and_then(Removed::into_entry);
             }
             false
@@ -161,7 +161,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
             }
             is_split
         });
-        C::tidy(self, Reach::Held, now);
+        C::tidy(self, Reach::Due, now);
     }
 
     pub(crate) fn clear(&self) {

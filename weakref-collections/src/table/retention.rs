@@ -13,10 +13,11 @@ use crate::removal::Age;
 pub enum Reach {
     /// A few of the entries that have aged.
     Few,
-    /// Those with this hash.
-    Twins(Token),
-    /// Those that it holds.
-    Held,
+    /// This one, if there is one and it has aged.
+    Entry(Option<Token>),
+    /// Those whose deadlines have passed.
+    Due,
+    /// Also those that another thread is about to visit.
     Every,
     /// Whatever its age, the value at this address under the keys with this hash.
     Value(Token, usize),

@@ -8,7 +8,7 @@ use std::{mem, ptr};
 use weakref_core::seam::{Pledge, has_unreleased, rarely, release_next};
 
 use super::exclusive::Awaited;
-use super::retention::{Reach, Retention};
+use super::retention::Retention;
 use super::shard::Shard;
 use super::{Found, Houses, Locks, Table};
 use crate::entry::{Entry, Half, NewKey};
@@ -142,7 +142,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         let (mut turn, mut awaited, mut marked) = (None, None, 0);
         loop {
             let now = self.retention.now();
-            C::tidy(self, Reach::Twins(hash), now);
+            self.free_if_aged(key, now);
             let found = shards.write(hash.key_notice(), |Shard { entries, loads }, registrar| {
                 let found = entries.get(key).and_then(|entry| self.found(entry, now, Age::Idle));
                 if let Some(Found(value, _)) = &found {
@@ -190,7 +190,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     /// Starts a load whether or not the key has a value. Under exclusive loading it removes that value, and
     /// must take its [turn](Self::turn) before the loader runs.
     pub(super) fn begin_reload<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> Loading<F> {
-        self.freshen(key.hash());
+        self.freshen(key);
         let (shards, mut loading) = (self.shards(), None);
         let removed =
             shards.write(key.hash().key_notice(), |Shard { entries, loads }, registrar| {

@@ -108,9 +108,9 @@ macro_rules! whole_table_methods {
         {
             /// The number of entries.
             ///
-            /// It is exact unless a death is in progress, or an object has left its pointer and is yet to be
-            /// dropped. A [swept](crate::swept) collection counts its live entries one by one.
-            #[doc = by_map!("A cache may also count an expired entry that it had let go of.", "")]
+            /// It is exact unless a death is in progress, or an object has left its pointer and is
+            /// yet to be dropped. A
+            /// [swept](crate::swept) collection counts its live entries one by one.
             #[must_use]
             pub fn len(&self) -> usize
             where
