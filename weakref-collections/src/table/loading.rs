@@ -75,14 +75,15 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         let now = self.tidy(Reach::Few);
         match self.glance(&mut key, now) {
             Some(value) => after_dropping((key, load), self.hit::<E, L>(value)),
-            None => self.take_turns((key, now), errors, load),
+            None => self.take_turns(key, now, errors, load),
         }
     }
 
     #[inline(never)]
     fn take_turns<'k, E: Errors<F, V::Strong, L>, L>(
         &self,
-        (mut key, now): (impl NewKey<'k, F, K>, u64),
+        mut key: impl NewKey<'k, F, K>,
+        now: u64,
         errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {

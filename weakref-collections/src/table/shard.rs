@@ -1,5 +1,7 @@
 //! What one of a table's locks guards: entries, and the loads beside them.
 
+use std::mem::ManuallyDrop;
+
 use weakref_core::seam::{Contents, Registrar, contain};
 
 use crate::entries::Entries;
@@ -37,8 +39,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
     const SPLITS: bool = F::IS_THREADED;
     const TRIES_NOTICES: bool = !(K::IS_WEAK && V::IS_WEAK);
 
-    /// Most notices need only drop the entry, which stays in registers, or give it to a listener.
-    type Removed = (Option<Entry<K, V>>, Option<F::Shared<Listener<F, K, V>>>);
+    /// Most notices need only drop the entry, which stays in registers as long as the listener has no destructor.
+    type Removed = (Option<Entry<K, V>>, ManuallyDrop<Option<F::Shared<Listener<F, K, V>>>>);
 
     #[inline(always)]
     fn try_notice(&mut self, notice: u64) -> Option<Self::Removed> {
@@ -46,12 +48,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
             return None;
         }
         let entry = self.take_noticed(notice);
-        entry.is_some().then_some((entry, None))
+        entry.is_some().then_some((entry, ManuallyDrop::new(None)))
     }
 
     fn on_notice(&mut self, notice: u64, registrar: &mut Registrar<'_, F>) -> Self::Removed {
         if let entry @ Some(_) = Self::TRIES_NOTICES.then(|| self.take_noticed(notice)).flatten() {
-            return (entry, self.entries.listener.clone());
+            return (entry, ManuallyDrop::new(self.entries.listener.clone()));
         }
         match self.entries.find_by_token(Token::of_notice(notice)) {
             Some(bucket) => {
@@ -63,12 +65,12 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
             }
         }
         self.entries.shrink_if_sparse();
-        (None, None)
+        Default::default()
     }
 
     #[inline(always)]
     fn dispose((entry, listener): Self::Removed) {
-        if let (Some(Entry { key, value, .. }), Some(listener)) = (entry, listener) {
+        if let Some((Entry { key, value, .. }, listener)) = entry.zip(ManuallyDrop::into_inner(listener)) {
             // An inner guard, in case this is the listener's last owner.
             contain(|| (listener.call)((key, value, RemovalCause::Died)));
         }
