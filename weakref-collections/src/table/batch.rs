@@ -88,7 +88,10 @@ where
                     let (item, pledge) = (&mut items[*index], mem::replace(pledge, Pledge::NONE));
                     let key = &mut BorrowedKey::hashed(&item.key, item.hash);
                     loader.remove(pledge.id());
-                    item.answer = value.map(|value| self.store(key, (pledge, ()), value));
+                    item.answer = value.map(|value| {
+                        self.is_exclusive().then(|| self.lease(key, Some(pledge.id()), &value));
+                        self.store(key, (pledge, ()), value)
+                    });
                     item.is_asked = false;
                 }
             });

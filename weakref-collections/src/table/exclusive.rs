@@ -48,6 +48,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     }
 
     /// Has loads of the key wait for `value`. `load` is the id of the load that made it, if one did.
+    /// If this panics, the value must drop before that load ends.
     #[cold]
     pub(crate) fn lease<'a>(
         &self,

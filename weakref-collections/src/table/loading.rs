@@ -93,7 +93,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             (None, None) => return self.load_blocking(key, false, errors, load),
         };
         self.retention.count(Event::Miss);
-        let output = self.conclude::<E, L>(&mut key, load(), Loading { running, pledge });
+        let output = self.conclude::<E, L>(&mut key, load(), Loading { running, pledge }, false);
         after_dropping(key, output)
     }
 
@@ -120,9 +120,13 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         key: &mut impl NewKey<'k, F, K>,
         loaded: L,
         Loading { pledge, running }: Loading<F>,
+        is_exclusive: bool,
     ) -> E::Output {
         let failure = match E::check(loaded) {
-            Ok(value) => return E::succeed(self.store(key, (pledge, running), value)),
+            Ok(value) => {
+                is_exclusive.then(|| self.lease(key, Some(pledge.id()), &value));
+                return E::succeed(self.store(key, (pledge, running), value));
+            }
             Err(failure) => failure,
         };
         drop(running);
@@ -190,7 +194,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 AsyncLoader { loader: &loader, future }.await
             };
             let loading = Loading::new(self.shards(), pledge);
-            let output = self.conclude::<E, L>(&mut key, loaded, loading);
+            let output = self.conclude::<E, L>(&mut key, loaded, loading, self.is_exclusive());
             after_dropping(key, output)
         }
     }

@@ -70,7 +70,9 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Contents<F> for Shard<F, K, V> {
 
     #[inline(always)]
     fn dispose((entry, listener): Self::Removed) {
-        if let Some((Entry { key, value, .. }, listener)) = entry.zip(ManuallyDrop::into_inner(listener)) {
+        if let Some((Entry { key, value, .. }, listener)) =
+            entry.zip(ManuallyDrop::into_inner(listener))
+        {
             // An inner guard, in case this is the listener's last owner.
             contain(|| (listener.call)((key, value, RemovalCause::Died)));
         }

@@ -19,8 +19,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     /// Ends a load, which counts as running until `running` drops. It gives the value, or a live one that
     /// has overtaken it.
     ///
-    /// A panic drops the value first until it has its lease, so that no second one is made. From then on it
-    /// ends the load first, so that the value's finalizers may ask for the key.
+    /// An exclusive value has its [lease](Self::lease) already, so a panic can end the load before it drops the
+    /// value, whose finalizers may then ask for the key.
     #[inline(always)]
     pub(super) fn store<'a>(
         &self,
@@ -28,9 +28,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         (pledge, running): (Pledge<F>, impl Sized),
         value: V::Strong,
     ) -> V::Strong {
-        if self.is_exclusive() {
-            self.lease(key, Some(pledge.id()), &value);
-        }
         let (mut pledge, running) = (pledge, running);
         // These are the user's code too, and may ask for the key.
         let (mut incoming, now, hash) = (V::incoming(&value), self.retention.now(), key.hash());
