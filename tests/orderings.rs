@@ -84,28 +84,28 @@ fn object() -> Arc<Slotted<u8>> {
 }
 
 #[test]
-fn cell_is_freed_after_the_unlock_of_its_notice() {
+fn shards_are_freed_after_the_unlock_of_their_notice() {
     let (watched, [slot], notices) = watching();
     in_turn![|| drop(slot), || drop(watched)];
     assert_eq!(notices.count(), 1);
 }
 
 #[test]
-fn cell_is_freed_after_the_unlocks_of_earlier_notices_too() {
+fn shards_are_freed_after_the_unlocks_of_earlier_notices_too() {
     let (watched, [first, second], notices) = watching();
     in_turn![|| drop(first), || drop(second), || drop(watched)];
     assert_eq!(notices.count(), 2);
 }
 
 #[test]
-fn last_notice_frees_a_closed_cell_after_its_owner_and_the_other_notices() {
+fn last_notice_frees_closed_shards_after_their_owner_and_the_other_notices() {
     let (watched, [first, second], notices) = watching();
     in_turn![|| drop(watched), || drop(first), || drop(second)];
     assert_eq!(notices.count(), 0);
 }
 
 #[test]
-fn notice_finds_the_locks_that_another_thread_has_split_its_cell_into() {
+fn notice_finds_the_shards_that_another_thread_has_split_its_map_into() {
     let (map, value) = (WeakValueMap::new(), object());
     map.insert(1, &value);
     in_turn![|| map.reserve(20_000), || drop(value)];
@@ -113,7 +113,7 @@ fn notice_finds_the_locks_that_another_thread_has_split_its_cell_into() {
 }
 
 #[test]
-fn slot_names_only_a_cell_that_is_complete() {
+fn slot_names_only_shards_that_are_complete() {
     let (value, mut map) = (object(), None);
     in_turn![|| _ = map.insert(WeakValueMap::new()).insert(1, &value), || assert_eq!(
         weakref_count(&value),
@@ -122,7 +122,7 @@ fn slot_names_only_a_cell_that_is_complete() {
 }
 
 #[test]
-fn map_names_only_a_cell_that_is_complete() {
+fn map_names_only_shards_that_are_complete() {
     let (map, value) = (WeakValueMap::new(), object());
     in_turn![|| _ = map.insert(1, &value), || assert_eq!(map.len(), 1)];
 }

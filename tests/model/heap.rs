@@ -1,6 +1,6 @@
 //! An allocator that makes a leak or a use after free fail the model.
 //!
-//! It tracks the blocks aligned to 64 bytes: the cell of every collection, and the node of every
+//! It tracks the blocks aligned to 64 bytes: the shards of every collection, and the node of every
 //! ref whose callback owns a [`Tracked`]. They are overwritten when freed, and the checker's atomics
 //! panic on meeting that.
 

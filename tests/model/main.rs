@@ -33,7 +33,6 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-mod cell;
 mod exclusive_loading;
 mod explore;
 mod finalizers;
@@ -41,6 +40,7 @@ mod generic;
 mod heap;
 mod lock;
 mod refs;
+mod shards;
 mod swept;
 
 use std::hash::{Hash, Hasher};

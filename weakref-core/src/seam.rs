@@ -9,9 +9,9 @@ pub use crate::platform::containers::{BuildNumberHasher, is_sparse, mix};
 pub use crate::platform::hints::{prefetch, rarely};
 pub use crate::platform::sync;
 pub use crate::platform::threads::{Padded, thread_number};
-pub use crate::raw::cell::{Contents, Owner, SHARDS, Shards, shard_of, token_in};
 pub use crate::raw::lock::{Lock, Mutex};
 pub use crate::raw::registration::Registrar;
+pub use crate::raw::shards::{Contents, Owner, SHARDS, Shards, shard_of, token_in};
 pub use crate::schedule::{
     Latch, after_unlock, before_blocking, contain, has_unreleased, is_in_callback, release,
     release_all, release_next,

@@ -151,7 +151,7 @@ fn an_iterator_and_len_count_each_entry_once() {
 #[test]
 fn invalidating_every_key_misses_no_entry_and_no_load() {
     let ways: [fn(&Map); 2] = [Map::invalidate_all, |map| map.invalidate_where(|_| true)];
-    // Several keys, so that some are in each part.
+    // Several keys, so that some are in each shard.
     for (key, invalidate_all) in (4..8).flat_map(|key| ways.map(|way| (key, way))) {
         check(2, move || {
             let ((map, _objects, _), started) = (map_of(FULL - 1), Counter::new());

@@ -49,8 +49,8 @@ use std::fmt;
 
 use super::{Own, Slot};
 use crate::engine::watch::RawWatched;
-use crate::raw::cell::Contents;
 use crate::raw::registration;
+use crate::raw::shards::Contents;
 pub use crate::schedule::{LockGroup, postpone};
 
 with_thread_bounds! {($($bound:ident)*) => {

@@ -30,7 +30,7 @@ struct Members<F: Flavour> {
     entries: Entries<F>,
     /// Where the slot was when an entry was last added through it, or zero.
     address: usize,
-    /// How many entries the last move left, because their cells hear only of a death.
+    /// How many entries the last move left, because their collections hear only of a death.
     unmoved: usize,
     /// In no order, each with the number of nodes that came before it. A node knows its index here.
     nodes: Vec<(u64, Link<F>)>,

@@ -1,11 +1,11 @@
-//! Where cells meet slots: asking for a notice, and withdrawing the request.
+//! Where collections meet slots: asking for a notice, and withdrawing the request.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
-use crate::raw::cell::{Contents, Owner, Shards};
 use crate::raw::registration::{Registrar, Registration};
+use crate::raw::shards::{Contents, Owner, Shards};
 use crate::schedule::{LockGroup, is_queued, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
@@ -21,7 +21,7 @@ impl<F: Flavour> Registrar<'_, F> {
         slot.remove_entry(self.key(token)).map(|entry| self.redeem(entry)).is_some()
     }
 
-    /// The tokens under which this cell is registered on `slot`.
+    /// The tokens under which this collection is registered on `slot`.
     pub fn tokens(&self, slot: &RawSlot<F>) -> Vec<u64> {
         let keys = slot.entry_keys().into_iter();
         keys.filter(|&key| key == self.key(key.token)).map(|key| key.token).collect()
@@ -86,7 +86,7 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     }
 }
 
-/// A cell that is made at once and never splits: what each hook's `Watched` wraps.
+/// One shard, which is made at once and never splits: what each hook's `Watched` wraps.
 pub struct RawWatched<F: Flavour, C>(Owner<F, C>);
 
 impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
@@ -107,8 +107,8 @@ impl<F: Flavour, C: Contents<F>> RawWatched<F, C> {
     /// Runs `write` with everyone else shut out.
     #[inline]
     pub fn write<R>(&self, write: impl FnOnce(&mut C, Registrar<'_, F>) -> R) -> R {
-        let cell = self.0.get().expect("`new` made it");
-        cell.write(0, |contents, registrar| write(contents, registrar.reborrow()))
+        let shards = self.0.get().expect("`new` made it");
+        shards.write(0, |contents, registrar| write(contents, registrar.reborrow()))
     }
 }
 

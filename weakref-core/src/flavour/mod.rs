@@ -40,7 +40,7 @@ pub unsafe trait Flavour: Moves<()> + Sized + Unpin + 'static {
     type Weak<T>: WeakPointer<Flavour = Self, Target = T, Strong = Self::Shared<T>>;
     /// `dyn Any`, with the bounds that sharing it needs.
     type Any: ?Sized + 'static;
-    /// The lock under a cell or a mutex.
+    /// The lock under a shard or a mutex.
     type RawLock: RawLock;
 
     /// Makes a counted pointer.

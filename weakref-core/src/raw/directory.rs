@@ -1,7 +1,7 @@
-//! Maps the small ids that fit in a slot's word to the cells that they stand for.
+//! Maps the small ids that fit in a slot's word to the collections that they stand for.
 //!
 //! Nothing here takes a lock, which a fork could leave held. Segments double in size and are never
-//! freed. Ids are reused, so the directory grows with the most cells that existed at once. These are
+//! freed. Ids are reused, so the directory grows with the most collections that existed at once. These are
 //! the standard primitives under the model checker too: the directory outlives its executions.
 
 use std::cell::Cell;
@@ -13,7 +13,7 @@ use crate::platform::process::PerProcess;
 
 const LOW_ID_BITS: u32 = 12;
 const SEGMENT_COUNT: usize = (u32::BITS - LOW_ID_BITS) as usize;
-/// No cell has it. It ends a chain of free ids, in which each id's place holds the next.
+/// No collection has it. It ends a chain of free ids, in which each id's place holds the next.
 pub(super) const NO_ID: u32 = u32::MAX;
 const MAX_SPARES: u32 = 32;
 
@@ -110,8 +110,8 @@ fn reserve_from_all() -> u32 {
 
 /// Relaxed here and in `look_up`: an id reaches another thread only through a slot's word.
 #[inline]
-pub(super) fn publish(id: u32, cell: *mut ()) {
-    place(id).store(cell, Relaxed);
+pub(super) fn publish(id: u32, shards: *mut ()) {
+    place(id).store(shards, Relaxed);
 }
 
 #[inline]

@@ -42,7 +42,7 @@ impl<T: ?Sized, Hold> DerefMut for Guard<'_, T, Hold, true> {
 pub struct Lock<F: Flavour, T> {
     data: UnsafeCell<T>,
     raw: F::RawLock,
-    /// For the cell's notices, which raise it under the lock. It is here because this byte is spare.
+    /// For a shard's notices, which raise it under the lock. It is here because this byte is spare.
     pub(super) is_leaving: AtomicBool,
 }
 

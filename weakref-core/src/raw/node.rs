@@ -164,7 +164,7 @@ impl<L: Home> AnyHandle<L> {
 
     /// Names its callback in a thread's queues.
     pub(crate) fn key(&self) -> NoticeKey {
-        NoticeKey { cell: NO_ID, token: self.addr() as u64 }
+        NoticeKey { collection: NO_ID, token: self.addr() as u64 }
     }
 
     pub(crate) fn position(&self) -> usize {

@@ -1,4 +1,4 @@
-//! A counted claim on a cell, which is small enough to pack into a slot's word.
+//! A counted claim on a collection's shards, which is small enough to pack into a slot's word.
 
 use std::borrow::Borrow;
 use std::marker::PhantomData;
@@ -10,7 +10,7 @@ use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::Relaxed;
 use crate::schedule::{LockGroup, NoticeKey, Work, contain};
 
-/// When a cell gets its notices.
+/// When a collection gets its notices.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Timing {
     /// At the death, or once the object is known to have left the pointer that was registered.
@@ -20,36 +20,36 @@ pub(crate) enum Timing {
     Prompt,
 }
 
-/// The start of every cell, whatever it holds.
-pub(super) struct CellHeader {
+/// The start of all `Shards`, whatever they hold.
+pub(super) struct ShardsHeader {
     /// Takes over one count.
-    pub(super) notify: unsafe fn(NonNull<CellHeader>, u64),
+    pub(super) notify: unsafe fn(NonNull<ShardsHeader>, u64),
     /// Takes over the owner's share.
-    pub(super) close: unsafe fn(NonNull<CellHeader>),
+    pub(super) close: unsafe fn(NonNull<ShardsHeader>),
     pub(super) group: LockGroup,
     pub(super) id: u32,
     /// A hint for `weakref_count`.
     pub(super) closed: AtomicBool,
     /// A [`Timing`].
     pub(super) timing: AtomicU8,
-    /// Until the cell splits, counts its uses, so that one in many can see whether it should.
+    /// Until the collection splits, counts its uses, so that one in many can see whether it should.
     pub(super) uses: AtomicU8,
-    /// Until the cell splits, counts the times that a thread found another at its lock.
+    /// Until the collection splits, counts the times that a thread found another at its lock.
     pub(super) meetings: AtomicU8,
 }
 
-impl CellHeader {
+impl ShardsHeader {
     pub(super) fn timing(&self) -> Timing {
         [Timing::DeathOrMove, Timing::Death, Timing::Prompt][usize::from(self.timing.load(Relaxed))]
     }
 }
 
-/// One count on a cell. Dropping it leaks the cell, so each is notified or redeemed.
+/// One count on a collection's shards. Dropping it leaks them, so each is notified or redeemed.
 pub(crate) struct Registration<F>(NoticeKey, PhantomData<F>);
 
 impl<F> Registration<F> {
     /// # Safety
-    /// The caller has one count on this cell, whose flavour is `F`, and gives it up.
+    /// The caller has one count on the shards of this collection, whose flavour is `F`, and gives it up.
     #[inline]
     pub(super) unsafe fn from_key(key: NoticeKey) -> Self {
         Self(key, PhantomData)
@@ -61,17 +61,17 @@ impl<F> Registration<F> {
     }
 
     #[inline]
-    fn header_pointer(&self) -> NonNull<CellHeader> {
-        // SAFETY: our count keeps the id published. A cell starts with its header.
-        unsafe { NonNull::new_unchecked(directory::look_up(self.0.cell).cast()) }
+    fn header_pointer(&self) -> NonNull<ShardsHeader> {
+        // SAFETY: our count keeps the id published. Shards start with their header.
+        unsafe { NonNull::new_unchecked(directory::look_up(self.0.collection).cast()) }
     }
 
-    fn header(&self) -> &CellHeader {
-        // SAFETY: our count keeps the cell allocated.
+    fn header(&self) -> &ShardsHeader {
+        // SAFETY: our count keeps the shards allocated.
         unsafe { self.header_pointer().as_ref() }
     }
 
-    /// Whether the cell's owner still exists.
+    /// Whether the collection still exists.
     pub(crate) fn is_open(&self) -> bool {
         !self.header().closed.load(Relaxed)
     }
@@ -85,7 +85,7 @@ impl<F: 'static> Work for Registration<F> {
     #[inline]
     fn run(self) {
         let header = self.header_pointer();
-        // SAFETY: our count keeps the cell allocated, and passes to the cell's own function.
+        // SAFETY: our count keeps the shards allocated, and passes to their own function.
         contain(|| unsafe { (header.as_ref().notify)(header, self.0.token) });
     }
 
@@ -114,32 +114,32 @@ impl<F> Borrow<NoticeKey> for Registration<F> {
     }
 }
 
-/// Counts a cell's registrations, while one of its locks is held or its owner is closing it.
+/// Counts a collection's registrations, while one of its locks is held or its owner is closing it.
 #[derive(Debug)]
 pub struct Registrar<'a, F> {
-    cell: u32,
-    /// Only the sum over a cell's locks has a meaning, so each may wrap.
+    collection: u32,
+    /// Only the sum over a collection's shards has a meaning, so each may wrap.
     count: &'a mut u64,
     flavour: PhantomData<F>,
 }
 
 impl<'a, F> Registrar<'a, F> {
     /// # Safety
-    /// `count` will be added to the count of this cell, whose flavour is `F`, before it is freed.
+    /// `count` will be added to the count of this collection, whose flavour is `F`, before its shards are freed.
     #[inline]
-    pub(super) unsafe fn new(cell: u32, count: &'a mut u64) -> Self {
-        Self { cell, count, flavour: PhantomData }
+    pub(super) unsafe fn new(collection: u32, count: &'a mut u64) -> Self {
+        Self { collection, count, flavour: PhantomData }
     }
 
     /// A copy to lend to a cold function, which lets this one stay in registers.
     #[inline]
     pub fn reborrow(&mut self) -> Registrar<'_, F> {
-        Registrar { cell: self.cell, count: self.count, flavour: PhantomData }
+        Registrar { collection: self.collection, count: self.count, flavour: PhantomData }
     }
 
     #[inline]
     pub(crate) fn key(&self, token: u64) -> NoticeKey {
-        NoticeKey { cell: self.cell, token }
+        NoticeKey { collection: self.collection, token }
     }
 
     #[inline]
@@ -151,7 +151,10 @@ impl<'a, F> Registrar<'a, F> {
     /// Ends a registration without its notice.
     #[inline]
     pub(crate) fn redeem(&mut self, registration: Registration<F>) {
-        assert!(registration.0.cell == self.cell, "a registration goes back to its own cell");
+        assert!(
+            registration.0.collection == self.collection,
+            "a registration goes back to its own collection"
+        );
         *self.count = self.count.wrapping_sub(1);
     }
 }

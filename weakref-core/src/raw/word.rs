@@ -4,7 +4,7 @@
 //! |---|---|
 //! | null | nothing |
 //! | `001` | nothing: a thread has taken the contents out to edit them |
-//! | `x10` | one collection entry: 38 bits of token above 24 bits of cell id |
+//! | `x10` | one collection entry: 38 bits of token above 24 bits of collection id |
 //! | `000` | a pointer to one node |
 //! | `100` | a pointer to a list |
 //!
@@ -45,8 +45,8 @@ pub(crate) enum Occupancy<L: Home> {
 /// The word for a lone entry, if it fits.
 #[inline]
 fn pack(key: NoticeKey) -> Option<*mut ()> {
-    let fits = u64::from(key.cell >> ID_BITS) | key.token >> (u64::BITS - TOKEN_SHIFT) == 0;
-    let bits = key.token << TOKEN_SHIFT | u64::from(key.cell) << ID_SHIFT | ENTRY_TAG as u64;
+    let fits = u64::from(key.collection >> ID_BITS) | key.token >> (u64::BITS - TOKEN_SHIFT) == 0;
+    let bits = key.token << TOKEN_SHIFT | u64::from(key.collection) << ID_SHIFT | ENTRY_TAG as u64;
     let bits = usize::try_from(bits).ok().filter(|_| fits)?;
     Some(ptr::without_provenance_mut(bits))
 }
@@ -74,7 +74,7 @@ impl<L: Overflow> Occupancy<L> {
         let bits = word.addr();
         if bits & ENTRY_TAG != 0 {
             let key = NoticeKey {
-                cell: (bits >> ID_SHIFT) as u32 & ((1 << ID_BITS) - 1),
+                collection: (bits >> ID_SHIFT) as u32 & ((1 << ID_BITS) - 1),
                 token: bits as u64 >> TOKEN_SHIFT,
             };
             // SAFETY: the word stood for the registration that was packed into it.
@@ -116,7 +116,7 @@ impl<L: Overflow> Word<L::Flavour, L> {
         &self,
         entry: Registration<L::Flavour>,
     ) -> Result<(), Registration<L::Flavour>> {
-        // Release pairs with the swap in `edit`, whose caller may look the entry's cell up.
+        // Release pairs with the swap in `edit`, whose caller may look the entry's collection up.
         let fill = |word| self.0.replace_if(ptr::null_mut(), word, Release);
         if pack(entry.key()).is_some_and(fill) { Ok(()) } else { Err(entry) }
     }

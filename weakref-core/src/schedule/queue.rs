@@ -21,7 +21,7 @@ pub(super) const EXITING: u64 = 1;
 /// Names the notice that one collection has asked of one object, or a node's callback.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct NoticeKey {
-    pub(crate) cell: u32,
+    pub(crate) collection: u32,
     pub(crate) token: u64,
 }
 

@@ -51,9 +51,9 @@ impl LockGroup {
         Self(NEXT.fetch_add(1, Relaxed))
     }
 
-    /// The group of a cell that shares none, which costs no count that threads would fight over.
+    /// The group of a collection that shares none, which costs no count that threads would fight over.
     #[inline]
-    pub(crate) fn of_cell(id: u32) -> Self {
+    pub(crate) fn of_collection(id: u32) -> Self {
         Self(1 << 32 | u64::from(id))
     }
 

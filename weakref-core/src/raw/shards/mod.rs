@@ -1,18 +1,19 @@
 //! The locked state of one collection, which slots name by id.
 //!
 //! An object that is dying, or has left its `Arc`, cannot be reached to unregister, so it may name
-//! a cell whose owner is gone. The cell therefore keeps its memory and id until the owner has closed
-//! it and every registration has ended. Registrations are counted under the lock that is held anyway.
+//! a collection that is gone. Its [`Shards`] therefore keep their memory and id until the owner has closed
+//! them and every registration has ended. Registrations are counted under the lock that is held anyway.
 //!
-//! A cell starts with one lock, `whole`. When that is crowded or its contents are large, the cell
-//! splits, once, into `SHARDS` locks, and a token's bits pick among them. Registrations name the cell
-//! and not a lock, so a split touches no object.
+//! A collection starts with one shard, `whole`. When its lock is crowded or its contents are large, it
+//! splits, once, into `SHARDS` shards, and a token's bits pick among them. Registrations name the
+//! collection and not a shard, so a split touches no object.
 
+use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::AtomicU8;
 
 use super::lock::{Lock, ReadGuard, WriteGuard};
-use super::registration::{CellHeader, Registrar, Timing};
+use super::registration::{Registrar, ShardsHeader, Timing};
 use crate::flavour::{AtomicPointer, Flavour};
 use crate::platform::hints::rarely;
 use crate::platform::sync::atomic::AtomicU64;
@@ -26,38 +27,38 @@ mod owner;
 
 pub use owner::Owner;
 
-/// How many locks a cell has once it has split.
+/// How many shards a collection has once it has split.
 pub const SHARDS: usize = if cfg!(weakref_shuttle) { 2 } else { 64 };
-const PART_SHIFT: u32 = u32::BITS - SHARDS.ilog2();
+const SHARD_SHIFT: u32 = u32::BITS - SHARDS.ilog2();
 
-/// A cell with this many entries splits, so that no thread waits long for a table to grow.
+/// A collection with this many entries splits, so that no thread waits long for a table to grow.
 const MAX_UNSPLIT: usize = if cfg!(weakref_shuttle) { 3 } else { 16_384 };
 /// So does one whose lock was found busy this often.
 const MAX_MEETINGS: u8 = 8;
 /// Each use adds this to a byte, and the lock is tried when that wraps: at every 64th use.
 const USE_STEP: u8 = 4;
 
-const OPEN: &str = "a cell is open while it has an owner, and splits once";
+const OPEN: &str = "shards are open while they have an owner, and split once";
 
 thread_local! {
-    /// The address of a cell. It is not kept beside the lock, since reading it there would fetch that
+    /// The address of some `Shards`. It is not kept beside the lock, since reading it there would fetch that
     /// memory from another thread twice.
-    static EXPECTS_WRITE: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+    static EXPECTS_WRITE: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The part that a token belongs to: the top bits of its low half.
+/// The shard that a token belongs to: the top bits of its low half.
 #[inline]
 pub fn shard_of(token: u64) -> usize {
-    (token as u32 >> PART_SHIFT) as usize
+    (token as u32 >> SHARD_SHIFT) as usize
 }
 
-/// A token that belongs to `part`.
+/// A token that belongs to `shard`.
 #[inline]
-pub fn token_in(part: usize) -> u64 {
-    (part as u64) << PART_SHIFT
+pub fn token_in(shard: usize) -> u64 {
+    (shard as u64) << SHARD_SHIFT
 }
 
-/// What a cell holds.
+/// What a shard holds.
 pub trait Contents<F>: Sized + 'static {
     /// Whether [`split`](Self::split) is implemented.
     const SPLITS: bool = false;
@@ -84,12 +85,12 @@ pub trait Contents<F>: Sized + 'static {
     /// Called with no lock held when the owner goes, just before it is dropped. Later notices do nothing.
     fn close(&mut self, _registrar: &mut Registrar<'_, F>) {}
 
-    /// The number of entries, by which a cell decides to split.
+    /// The number of entries, by which a collection decides to split.
     fn size(&self) -> usize {
         0
     }
 
-    /// Moves everything out into `SHARDS` parts, by [`shard_of`].
+    /// Moves everything out into `SHARDS` shards, by [`shard_of`].
     fn split(&mut self) -> Vec<Self> {
         Vec::new()
     }
@@ -97,43 +98,43 @@ pub trait Contents<F>: Sized + 'static {
 
 #[repr(C)]
 struct Guarded<C> {
-    /// `None` once they have moved to the parts, or the owner has gone.
+    /// `None` once they have been split up, or the owner has gone.
     contents: Option<C>,
-    /// Made, less those withdrawn and the notices counted here. Only the sum over a cell's parts has a
+    /// Made, less those withdrawn and the notices counted here. Only the sum over a collection's shards has a
     /// meaning, so it wraps.
     registrations: u64,
 }
 
-type PartLock<F, C> = Lock<F, Guarded<C>>;
+type ShardLock<F, C> = Lock<F, Guarded<C>>;
 
 #[inline]
-fn new_part<F: Flavour, C>(contents: C) -> PartLock<F, C> {
+fn new_shard<F: Flavour, C>(contents: C) -> ShardLock<F, C> {
     Lock::new(Guarded { registrations: 0, contents: Some(contents) })
 }
 
-/// A part on cache lines of its own. With word-sized keys, the gap puts all that a write changes in a table's
-/// part on one line. That saves two threads a sixth of their time.
+/// A shard on cache lines of its own. With word-sized keys, the gap puts all that a write changes in a table's
+/// shard on one line. That saves two threads a sixth of their time.
 #[repr(C, align(64))]
 #[cfg_attr(weakref_shuttle, repr(align(128)))]
 struct Aligned<T> {
     _gap: [u64; 2],
-    part: T,
+    shard: T,
 }
 
-type Parts<F, C> = [Aligned<PartLock<F, C>>; SHARDS];
+type AllShards<F, C> = [Aligned<ShardLock<F, C>>; SHARDS];
 
-/// The locks of one collection. Each method's `token` picks the part, if the cell has split.
+/// The shards of one collection. Each method's `token` picks one, if the collection has split.
 #[repr(C)]
-// The models know a cell by this alignment, and so catch its leak or its use after free.
+// The models know this type by this alignment, and so catch its leak or its use after free.
 #[cfg_attr(weakref_shuttle, repr(align(64)))]
 pub struct Shards<F: Flavour, C> {
-    header: CellHeader,
+    header: ShardsHeader,
     /// Null, or a box that is stored once, under the lock of `whole`.
-    parts: AtomicPointer<F, Parts<F, C>>,
-    /// Less than zero by the notices that no part has counted. When the owner closes the cell it adds the
-    /// parts' counts, which leaves the number of notices still to come.
+    after_split: AtomicPointer<F, AllShards<F, C>>,
+    /// Less than zero by the notices that no shard has counted. When the owner closes the shards it adds
+    /// their counts, which leaves the number of notices still to come.
     balance: AtomicU64,
-    whole: PartLock<F, C>,
+    whole: ShardLock<F, C>,
 }
 
 /// Racing threads may lose a count, which only delays a split.
@@ -146,28 +147,28 @@ fn bump(count: &AtomicU8, step: u8, add: impl Fn(u8, u8) -> u8) -> u8 {
 
 impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     #[inline]
-    fn parts(&self) -> Option<&Parts<F, C>> {
-        // SAFETY: the parts are freed with the cell. Acquire pairs with the store in `split`.
-        C::SPLITS.then(|| unsafe { self.parts.load(Acquire).as_ref() }).flatten()
+    fn after_split(&self) -> Option<&AllShards<F, C>> {
+        // SAFETY: the box is freed with `self`. Acquire pairs with the store in `split`.
+        C::SPLITS.then(|| unsafe { self.after_split.load(Acquire).as_ref() }).flatten()
     }
 
-    /// Exact while one of the cell's locks is held.
+    /// Exact while one of the locks is held.
     #[inline]
     pub fn is_split(&self) -> bool {
-        self.parts().is_some()
+        self.after_split().is_some()
     }
 
     #[inline]
-    fn part(&self, token: u64) -> &PartLock<F, C> {
-        self.parts().map_or(&self.whole, |parts| &parts[shard_of(token)].part)
+    fn shard(&self, token: u64) -> &ShardLock<F, C> {
+        self.after_split().map_or(&self.whole, |all| &all[shard_of(token)].shard)
     }
 
     pub(crate) fn key(&self, token: u64) -> NoticeKey {
-        NoticeKey { cell: self.header.id, token }
+        NoticeKey { collection: self.header.id, token }
     }
 
     /// Has notices come as soon as the dropping thread holds no lock, also in `defer_deaths` and at
-    /// any depth. The contents must then put off the user's code themselves. Such a cell never gets a
+    /// any depth. The contents must then put off the user's code themselves. Such a collection never gets a
     /// notice early because the object has moved.
     pub fn want_prompt_notices(&self) {
         self.header.timing.store(Timing::Prompt as u8, Relaxed);
@@ -186,10 +187,10 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         self.read_unscoped(token, read)
     }
 
-    /// Like `read`, for a cell under whose locks no user code runs, so that nothing can die there.
+    /// Like `read`, for a collection under whose locks no user code runs, so that nothing can die there.
     #[inline(always)]
     pub fn read_unscoped<R>(&self, token: u64, read: impl FnOnce(&C) -> R) -> R {
-        let mut guard = self.part_in_use(token, false).read();
+        let mut guard = self.shard_in_use(token, false).read();
         if guard.contents.is_none() {
             drop(guard);
             guard = self.read_after_split(token);
@@ -199,14 +200,14 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
 
     #[cold]
     fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
-        self.part(token).read()
+        self.shard(token).read()
     }
 
-    /// Like `part`, but now and then it looks for other threads.
+    /// Like `shard`, but now and then it looks for other threads.
     #[inline(always)]
-    fn part_in_use(&self, token: u64, may_wait: bool) -> &PartLock<F, C> {
-        if let Some(parts) = self.parts() {
-            return &parts[shard_of(token)].part;
+    fn shard_in_use(&self, token: u64, may_wait: bool) -> &ShardLock<F, C> {
+        if let Some(all) = self.after_split() {
+            return &all[shard_of(token)].shard;
         }
         if C::SPLITS && bump(&self.header.uses, USE_STEP, u8::wrapping_add) == 0 {
             self.split_if_crowded(may_wait);
@@ -229,7 +230,7 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         let _scope = Scope::try_enter(self.header.group)?;
         let mut backoff = Backoff::default();
         loop {
-            match self.part(token).try_read().as_deref() {
+            match self.shard(token).try_read().as_deref() {
                 Some(Guarded { contents: Some(contents), .. }) => return Some(read(contents)),
                 // It has split meanwhile.
                 Some(_) => {}
@@ -247,13 +248,13 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         write: impl FnOnce(&mut C, &mut Registrar<'_, F>) -> R,
     ) -> R {
         let _scope = Scope::enter(self.header.group);
-        let mut guard = self.part_in_use(token, true).write();
+        let mut guard = self.shard_in_use(token, true).write();
         let is_small = |contents: &C| !C::SPLITS || contents.size() < MAX_UNSPLIT;
         if !guard.contents.as_ref().is_some_and(is_small) {
             guard = self.write_after_split(token, guard);
         }
         let Guarded { contents, registrations } = &mut *guard;
-        // SAFETY: this is one of the cell's own counts.
+        // SAFETY: this is one of the collection's own counts.
         let mut registrar = unsafe { Registrar::new(self.header.id, registrations) };
         write(contents.as_mut().expect(OPEN), &mut registrar)
     }
@@ -271,7 +272,7 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
             return guard;
         }
         drop(guard);
-        self.part(token).write()
+        self.shard(token).write()
     }
 
     /// Like `write`, for a short cut that runs none of the user's code, so that nothing can die there. It
@@ -285,11 +286,11 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         if self.header.group.is_held() {
             return rarely(None);
         }
-        let mut guard = self.part(token).write();
+        let mut guard = self.shard(token).write();
         let Guarded { contents: Some(contents), registrations } = &mut *guard else {
             return rarely(None);
         };
-        // SAFETY: this is one of the cell's own counts.
+        // SAFETY: this is one of the collection's own counts.
         let result = write(contents, &mut unsafe { Registrar::new(self.header.id, registrations) });
         drop(guard);
         // Registering a moved object leaves notices to give.
@@ -300,19 +301,19 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     /// A guess for a caller that could read first or write at once. With no threads it may as well read.
     #[inline]
     pub fn expects_write(&self) -> bool {
-        F::IS_THREADED && EXPECTS_WRITE.with(std::cell::Cell::get) == ptr::from_ref(self).addr()
+        F::IS_THREADED && EXPECTS_WRITE.with(Cell::get) == ptr::from_ref(self).addr()
     }
 
-    /// Sets that guess for this thread, until it does so for another cell.
+    /// Sets that guess for this thread, until it does so for another collection.
     #[inline]
     pub fn expect_write(&self, is_expected: bool) {
         if F::IS_THREADED {
-            EXPECTS_WRITE
-                .with(|cell| cell.set(if is_expected { ptr::from_ref(self).addr() } else { 0 }));
+            let address = if is_expected { ptr::from_ref(self).addr() } else { 0 };
+            EXPECTS_WRITE.with(|expected| expected.set(address));
         }
     }
 
-    /// Splits the cell now if that many entries would.
+    /// Splits the collection now if that many entries would.
     pub fn prepare_for(&self, entries: usize) {
         if C::SPLITS && entries >= MAX_UNSPLIT {
             let _scope = Scope::enter(self.header.group);
@@ -320,14 +321,14 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         }
     }
 
-    /// Does nothing if the cell has split already, or has closed.
+    /// Does nothing if the collection has split already, or has closed.
     #[cold]
     fn split(&self, whole: &mut Guarded<C>) {
         let Some(contents) = &mut whole.contents else { return };
-        let align = |contents| Aligned { _gap: [0; 2], part: new_part(contents) };
-        let parts: Box<[_]> = contents.split().into_iter().map(align).collect();
-        let parts: Box<Parts<F, C>> = parts.try_into().ok().expect("one for each part");
-        self.parts.store(Box::into_raw(parts), Release);
+        let align = |contents| Aligned { _gap: [0; 2], shard: new_shard(contents) };
+        let all: Box<[_]> = contents.split().into_iter().map(align).collect();
+        let all: Box<AllShards<F, C>> = all.try_into().ok().expect("one for each shard");
+        self.after_split.store(Box::into_raw(all), Release);
         whole.contents = None;
     }
 }

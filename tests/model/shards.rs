@@ -1,6 +1,6 @@
-//! A cell outlives its owner until the last notice has left its lock, and no longer.
+//! A collection's shards outlive it until the last notice has left its lock, and no longer.
 //!
-//! [`heap`](crate::heap) fails these models if a cell is leaked, or is touched once it is freed.
+//! [`heap`](crate::heap) fails these models if shards are leaked, or are touched once they are freed.
 
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ fn watching<const N: usize>() -> (Watched<Notices>, [Slot; N], Counter) {
 }
 
 #[test]
-fn a_cell_is_not_freed_under_the_unlock_of_its_only_notice() {
+fn shards_are_not_freed_under_the_unlock_of_their_only_notice() {
     check(4, || {
         let (watched, [slot], heard) = watching();
         race(|| drop(watched), || drop(slot));
@@ -46,7 +46,7 @@ fn a_cell_is_not_freed_under_the_unlock_of_its_only_notice() {
 }
 
 #[test]
-fn the_last_of_two_notices_frees_a_closed_cell() {
+fn the_last_of_two_notices_frees_closed_shards() {
     check(3, || {
         let (watched, [left, right], heard) = watching();
         drop(watched);
@@ -56,7 +56,7 @@ fn the_last_of_two_notices_frees_a_closed_cell() {
 }
 
 #[test]
-fn a_cell_that_closes_between_two_notices_is_freed_once() {
+fn shards_that_close_between_two_notices_are_freed_once() {
     check(2, || {
         let (watched, [left, right], _) = watching();
         race(|| drop(watched), || race(|| drop(left), || drop(right)));
@@ -78,7 +78,7 @@ fn a_notice_waits_for_a_reader() {
 }
 
 #[test]
-fn a_cell_is_not_freed_under_the_unlock_of_either_of_two_short_cuts() {
+fn shards_are_not_freed_under_the_unlock_of_either_of_two_short_cuts() {
     check(3, || {
         // With no listener, a death takes the short cut.
         let map = Map::with_hasher(Hashing::Seeded(1));
@@ -99,7 +99,7 @@ fn map_of<const N: usize>() -> (Map, [Arc<Slotted<u8>>; N], Counter) {
 }
 
 #[test]
-fn a_split_cell_that_closes_counts_the_notices_of_every_part() {
+fn a_split_map_that_closes_counts_the_notices_of_every_shard() {
     check(2, || {
         // Under the checker the fourth entry splits it.
         let (map, objects, heard) = map_of::<4>();
@@ -111,7 +111,7 @@ fn a_split_cell_that_closes_counts_the_notices_of_every_part() {
 }
 
 #[test]
-fn a_cell_that_splits_and_closes_counts_the_notices_from_either_side_of_the_split() {
+fn a_map_that_splits_and_closes_counts_the_notices_from_either_side_of_the_split() {
     check(2, || {
         let (map, [left, right, survivor], heard) = map_of();
         // Any write splits a table of three.
