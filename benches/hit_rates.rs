@@ -28,7 +28,14 @@ fn rates(warm_up: &[u64], counted: &[u64], values: u64, weights: Weights) -> Rat
         warm_up.iter().for_each(|&key| _ = request(key));
         100.0 * counted.iter().filter(|&&key| request(key)).count() as f64 / counted.len() as f64
     };
-    let of = |cache: &dyn Bounded| rate(&mut |key| cache.request(key));
+    // Left to itself, moka holds dozens of values more than its capacity between its own clean-ups.
+    let of = |cache: &dyn Bounded| {
+        rate(&mut |key| {
+            let is_hit = cache.request(key);
+            (!is_hit).then(|| cache.settle());
+            is_hit
+        })
+    };
     [
         of(&weights.ours(values)),
         of(&quick(values, weights.capacity(values), weights)),

@@ -34,8 +34,8 @@ pub(crate) struct Batch<F: Flavour, K, T> {
     /// The items whose answers it has dropped, until a wait ends.
     pub(crate) given_up: Vec<usize>,
     pub(crate) waits: VecDeque<(usize, Wait<F>)>,
-    /// Whether the last round added to those.
-    pub(crate) has_joined: bool,
+    /// Under exclusive loading, the items whose answers may have to be given up.
+    pub(crate) unchecked: Vec<usize>,
     is_parked: bool,
     pub(crate) loader: Loader,
     pub(crate) own: Vec<(usize, Pledge<F>)>,
@@ -59,9 +59,9 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
             order.push(index);
         }
         let open = (0..items.len()).map(|index| (index, None)).collect();
-        let (given_up, waits, has_joined, is_parked, own) = Default::default();
+        let (given_up, waits, unchecked, is_parked, own) = Default::default();
         let loader = Loader::One((0, 0));
-        Self { items, by_hash, order, open, given_up, waits, has_joined, is_parked, loader, own }
+        Self { items, by_hash, order, open, given_up, waits, unchecked, is_parked, loader, own }
     }
 
     /// Takes the loader's values for the keys that it was asked for.

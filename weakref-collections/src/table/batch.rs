@@ -34,7 +34,7 @@ where
         blocks: bool,
         uncounted: &mut Uncounted<impl Fn(Event)>,
     ) -> Vec<K> {
-        let Batch { items, open, waits, loader, own, .. } = batch;
+        let Batch { items, open, waits, loader, own, unchecked, .. } = batch;
         // With one key it has nothing else to do when it is woken. What it owned while it waited could keep an
         // exclusive load from starting.
         let (can_take_over, takes_value) = (open.len() == 1, !self.is_exclusive());
@@ -46,6 +46,7 @@ where
         }
         open.sort_unstable_by_key(|&(index, _)| index);
         own.reserve(open.len());
+        unchecked.extend(open.iter().take_while(|_| !takes_value).map(|&(index, _)| index));
         *loader = Loader::batch(load_id(self.shards(), 0).0, open.len());
         Running::inside(loader, || {
             for (index, wait) in open.drain(..) {
@@ -73,7 +74,9 @@ where
                     uncounted.count(if item.is_asked { Event::Miss } else { Event::Hit });
                 }
             }
-            batch.has_joined = waits.len() > earlier_waits;
+            if !takes_value && waits.len() > earlier_waits {
+                *unchecked = (0..items.len()).collect();
+            }
             own.iter().map(|&(index, _)| items[index].key.clone()).collect()
         })
     }
@@ -98,15 +101,14 @@ where
         });
     }
 
-    /// A batch that has joined a queue gives up the values that an exclusive load may be waiting for, or two
-    /// batches could each have what the other needs destroyed.
+    /// A batch that waits gives up the values that an exclusive load may be waiting for, or two batches could
+    /// each have what the other needs destroyed. It checks new answers, and all of them when it joins a queue.
     fn give_up_awaited(&self, batch: &mut Batch<F, K, T>) {
-        if self.is_exclusive() && batch.has_joined {
-            for (index, Item { key, hash, answer, .. }) in batch.items.iter_mut().enumerate() {
-                let key = &mut BorrowedKey::hashed(key, *hash);
-                let dropped = answer.take_if(|value| self.may_be_awaited(key, value));
-                batch.given_up.extend(dropped.map(|_| index));
-            }
+        for index in batch.unchecked.drain(..).take_while(|_| !batch.waits.is_empty()) {
+            let Item { key, hash, answer, .. } = &mut batch.items[index];
+            let key = &mut BorrowedKey::hashed(key, *hash);
+            let dropped = answer.take_if(|value| self.may_be_awaited(key, value));
+            batch.given_up.extend(dropped.map(|_| index));
         }
     }
 

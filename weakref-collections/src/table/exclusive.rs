@@ -71,11 +71,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         contain(|| drop(hold));
     }
 
-    /// Whether a load may be waiting for `value`, which this key had, to be destroyed.
+    /// Whether a load may be waiting for `value`, which this key had, to be destroyed. It may if the value
+    /// has a mark or another lease, or has left the key.
     pub(super) fn may_be_awaited(&self, key: &mut impl Probe<K>, value: &V::Strong) -> bool {
         let Some((_, slot)) = V::lease(value) else { return false };
         self.shards().write(key.hash().key_notice(), |shard, registrar| {
-            registrar.is_registered(slot, AWAITED)
+            registrar.tokens(slot).into_iter().filter(|token| token & AWAITED != 0).count() > 1
                 || shard.entries.get(key).is_none_or(|entry| !entry.value.is_source_of(value))
         })
     }
