@@ -114,7 +114,7 @@ macro_rules! pointer {
             }
 
             fn drops_slot_last(object: &T) -> bool {
-                $module::Weak::drops_slot_last(object)
+                object.__drops_slot_last()
             }
         }
 

@@ -141,14 +141,11 @@ impl<T: Weakrefable + ?Sized, Args: 'static, R: 'static> WeakMethod<T, Args, R> 
         this
     }
 
-    fn bind_function<G>(
+    fn bind_function(
         receiver: &Strong<T>,
-        function: &Strong<G>,
+        function: &Strong<impl Method<T, Args, Output = R> + Weakrefable + ?Sized>,
         callback: SharedCallback<Self>,
-    ) -> Self
-    where
-        G: Method<T, Args, Output = R> + Weakrefable + ?Sized,
-    {
+    ) -> Self {
         let this = Self(Strong::default());
         let watched = this.watch(function, callback.clone());
         this.0.get_or_init(|| Parts {

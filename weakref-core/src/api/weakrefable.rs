@@ -42,7 +42,7 @@ macro_rules! declare {
             fn weakref_slot(&self) -> &Slot;
 
             /// False if a destructor may run after the slot's. The derive works it out, and an impl written
-            /// by hand is trusted.
+            /// by hand is trusted. The type behind a `dyn` answers for itself.
             #[doc(hidden)]
             #[inline]
             fn __drops_slot_last(&self) -> bool {
@@ -84,11 +84,6 @@ impl<T: Weakrefable + ?Sized> Watchable for Weak<T> {
     #[inline]
     fn slot_of(object: &T) -> &RawSlot<Own> {
         &object.weakref_slot().0
-    }
-
-    #[inline]
-    fn drops_slot_last(object: &T) -> bool {
-        object.__drops_slot_last()
     }
 }
 

@@ -14,7 +14,7 @@ use crate::raw::lock::Mutex;
 use crate::raw::node::{self, Home};
 use crate::raw::registration::{Registration, Timing};
 use crate::raw::role::RefKind;
-use crate::raw::word::{self, Overflow};
+use crate::raw::word;
 use crate::schedule::{NoticeKey, defer};
 
 pub(crate) type AnyHandle<F> = node::AnyHandle<List<F>>;
@@ -26,6 +26,7 @@ pub(super) type Entries<F> = HashSet<Registration<F>, BuildNumberHasher>;
 #[repr(align(8))]
 pub(crate) struct List<F: Flavour>(Mutex<F, Members<F>>);
 
+#[derive(Default)]
 struct Members<F: Flavour> {
     entries: Entries<F>,
     /// Where the slot was when an entry was last added through it, or zero.
@@ -40,6 +41,7 @@ struct Members<F: Flavour> {
 }
 
 /// One thing that refers to an object weakly. A ref or a proxy comes with a handle.
+#[derive(Clone)]
 pub(crate) struct Referrer<F: Flavour> {
     pub(crate) kind: RefKind,
     pub(crate) node: Option<AnyHandle<F>>,
@@ -63,12 +65,6 @@ impl<F: Flavour> Referrer<F> {
     }
 }
 
-impl<F: Flavour> Clone for Referrer<F> {
-    fn clone(&self) -> Self {
-        Self { kind: self.kind, node: self.node.clone() }
-    }
-}
-
 /// What tells one shared node of a slot from another.
 pub(super) fn sharing_key<F: Flavour>(link: &Link<F>) -> Option<(RefKind, TypeId)> {
     link.role().is_shared.then(|| (link.role().kind, link.head_type()))
@@ -79,7 +75,7 @@ impl<F: Flavour> List<F> {
         if let Occupancy::List(list) = occupancy {
             return list;
         }
-        let list = F::share(Self(Mutex::new(Members::new())));
+        let list = F::share(Self(Mutex::new(Members::default())));
         match occupancy {
             Occupancy::Entry(entry) => _ = list.0.lock().entries.insert(entry),
             Occupancy::Node(link) => Self::add_node(&list, link),
@@ -164,7 +160,7 @@ impl<F: Flavour> List<F> {
 
     /// Takes everything out. The nodes come newest first.
     pub(super) fn drain(&self) -> (Entries<F>, impl Iterator<Item = Link<F>> + use<F>) {
-        let Members { entries, mut nodes, .. } = mem::replace(&mut *self.0.lock(), Members::new());
+        let Members { entries, mut nodes, .. } = mem::take(&mut *self.0.lock());
         nodes.sort_unstable_by_key(|&(earlier, _)| earlier);
         (entries, nodes.into_iter().rev().map(|(_, link)| link))
     }
@@ -190,26 +186,13 @@ impl<F: Flavour> Home for List<F> {
             nodes.shrink_to(nodes.len() * 2);
         }
     }
-}
 
-impl<F: Flavour> Overflow for List<F> {
     fn of_entry(entry: Registration<F>) -> F::Shared<Self> {
         Self::holding(Occupancy::Entry(entry))
     }
 }
 
 impl<F: Flavour> Members<F> {
-    fn new() -> Self {
-        Self {
-            entries: Entries::default(),
-            address: 0,
-            unmoved: 0,
-            nodes: Vec::new(),
-            nodes_added: 0,
-            shared: Vec::new(),
-        }
-    }
-
     #[cold]
     fn notify_of_move(&mut self) {
         // Waits until there are enough new entries to pay for passing those that stay.

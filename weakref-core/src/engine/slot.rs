@@ -15,10 +15,6 @@ use crate::schedule::NoticeKey;
 pub trait Watchable: WeakPointer + 'static {
     /// The object's slot. It is the user's code, so it may panic or give another slot each time.
     fn slot_of(object: &Self::Target) -> &RawSlot<Self::Flavour>;
-
-    /// False if part of the object may have a destructor that runs after its slot's. The type behind
-    /// a `dyn` answers for itself.
-    fn drops_slot_last(object: &Self::Target) -> bool;
 }
 
 /// What both flavours' `Slot`s wrap.

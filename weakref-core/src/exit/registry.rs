@@ -17,16 +17,11 @@ use crate::raw::lock::Mutex;
 /// Runs a finalizer if it is alive and wants to run at exit, and tells whether it did.
 pub(crate) type Run<F> = fn(&AnyHandle<F>) -> bool;
 
+#[derive(Clone)]
 pub(crate) struct Listing<F: Flavour> {
     pub(super) serial: u64,
     pub(super) node: AnyHandle<F>,
     pub(super) run: Run<F>,
-}
-
-impl<F: Flavour> Clone for Listing<F> {
-    fn clone(&self) -> Self {
-        Self { node: self.node.clone(), ..*self }
-    }
 }
 
 /// The newest stands apart, because most objects die before their thread makes another finalizer.

@@ -6,6 +6,7 @@ mod pointer;
 
 use std::any::Any;
 use std::cell::RefCell;
+use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::rc::Rc;
@@ -18,19 +19,19 @@ pub use pointer::WeakPointer;
 use crate::platform::sync::RwLock;
 
 /// The flavour of `Arc`.
-#[derive(Debug)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Threaded;
 
 /// The flavour of `Rc`. A type that holds this stays on its thread.
-#[derive(Debug)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Local(PhantomData<Rc<()>>);
 
-/// [`Threaded`] or [`Local`].
+/// [`Threaded`] or [`Local`]. It has the standard traits so that types which are generic over it can derive them.
 ///
 /// # Safety
 /// A flavour that is not threaded is neither `Send` nor `Sync`, `Shared` is `Arc` or `Rc`, and
 /// `RawLock` shuts out what it says.
-pub unsafe trait Flavour: Moves<()> + Sized + Unpin + 'static {
+pub unsafe trait Flavour: Moves<()> + Clone + Default + Eq + Hash + Unpin + 'static {
     /// False lets a load and a store stand in for each atomic read-modify-write.
     const IS_THREADED: bool;
 

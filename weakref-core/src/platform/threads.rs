@@ -81,23 +81,15 @@ impl Backoff {
     const FIRST_YIELD: u32 = if cfg!(weakref_shuttle) { 0 } else { 48 };
     const FIRST_SLEEP: u32 = Self::FIRST_YIELD + if cfg!(weakref_shuttle) { 2 } else { 32 };
 
-    fn is_spinning(&self) -> bool {
-        (0..Self::FIRST_YIELD).contains(&self.step)
-    }
-
-    fn is_sleeping(&self) -> bool {
-        self.step >= Self::FIRST_SLEEP
-    }
-
     /// True after about five milliseconds of sleep.
     pub(crate) fn has_waited_a_moment(&self) -> bool {
         self.step >= Self::FIRST_SLEEP + if cfg!(weakref_shuttle) { 0 } else { 10 }
     }
 
     pub(crate) fn wait(&mut self) {
-        if self.is_spinning() {
+        if (0..Self::FIRST_YIELD).contains(&self.step) {
             (0..=self.step / 8).for_each(|_| std::hint::spin_loop());
-        } else if self.is_sleeping() && !cfg!(weakref_shuttle) {
+        } else if self.step >= Self::FIRST_SLEEP && !cfg!(weakref_shuttle) {
             let doublings = (self.step - Self::FIRST_SLEEP).min(6);
             thread::sleep(Duration::from_micros(16 << doublings));
         } else {

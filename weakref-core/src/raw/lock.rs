@@ -108,10 +108,4 @@ impl<F: Flavour, T: ?Sized> Mutex<F, T> {
     pub fn get_mut(&mut self) -> &mut T {
         self.data.get_mut()
     }
-
-    /// Gives `None` instead of waiting.
-    #[inline]
-    pub fn try_lock(&self) -> Option<WriteGuard<'_, F, T>> {
-        Some(Guard { data: &self.data, _held: self.raw.try_exclusive()? })
-    }
 }

@@ -19,6 +19,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 
 use super::directory::NO_ID;
+use super::registration::Registration;
 use super::role::Role;
 use crate::flavour::{AtomicCount, AtomicPointer, Flavour, Moves, Shares};
 use crate::platform::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -38,6 +39,8 @@ pub(crate) trait Home: Sized + 'static {
     type Flavour: Flavour;
 
     fn remove_node(&self, node: &AnyHandle<Self>);
+    /// Makes one for a lone entry that does not fit in the slot's word.
+    fn of_entry(entry: Registration<Self::Flavour>) -> SharedHome<Self>;
 }
 
 pub(crate) type SharedHome<L> = <<L as Home>::Flavour as Flavour>::Shared<L>;

@@ -38,13 +38,8 @@ pub(super) struct ShardsHeader {
     pub(super) meetings: AtomicU8,
 }
 
-impl ShardsHeader {
-    pub(super) fn timing(&self) -> Timing {
-        [Timing::DeathOrMove, Timing::Death, Timing::Prompt][usize::from(self.timing.load(Relaxed))]
-    }
-}
-
 /// One count on a collection's shards. Dropping it leaks them, so each is notified or redeemed.
+#[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Registration<F>(NoticeKey, PhantomData<F>);
 
 impl<F> Registration<F> {
@@ -77,7 +72,8 @@ impl<F> Registration<F> {
     }
 
     pub(crate) fn timing(&self) -> Timing {
-        self.header().timing()
+        let timing = self.header().timing.load(Relaxed);
+        [Timing::DeathOrMove, Timing::Death, Timing::Prompt][usize::from(timing)]
     }
 }
 
@@ -91,20 +87,6 @@ impl<F: 'static> Work for Registration<F> {
 
     fn notices(&self, each: &mut dyn FnMut(NoticeKey)) {
         each(self.0);
-    }
-}
-
-impl<F> PartialEq for Registration<F> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<F> Eq for Registration<F> {}
-
-impl<F> std::hash::Hash for Registration<F> {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.0.hash(state);
     }
 }
 

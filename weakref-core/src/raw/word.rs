@@ -28,11 +28,6 @@ const ID_SHIFT: u32 = 2;
 const ID_BITS: u32 = 24;
 const TOKEN_SHIFT: u32 = ID_SHIFT + ID_BITS;
 
-/// A list that can take an entry which does not fit in the word.
-pub(crate) trait Overflow: Home {
-    fn of_entry(entry: Registration<Self::Flavour>) -> SharedHome<Self>;
-}
-
 #[derive(Default)]
 pub(crate) enum Occupancy<L: Home> {
     #[default]
@@ -51,7 +46,7 @@ fn pack(key: NoticeKey) -> Option<*mut ()> {
     Some(ptr::without_provenance_mut(bits))
 }
 
-impl<L: Overflow> Occupancy<L> {
+impl<L: Home> Occupancy<L> {
     #[inline]
     fn into_word(self) -> *mut () {
         let list = match self {
@@ -93,7 +88,7 @@ impl<L: Overflow> Occupancy<L> {
 
 pub(crate) struct Word<F, L>(AtomicPointer<F, ()>, PhantomData<fn(L) -> L>);
 
-impl<L: Overflow> Word<L::Flavour, L> {
+impl<L: Home> Word<L::Flavour, L> {
     #[inline]
     pub(crate) const fn new() -> Self {
         Self(AtomicPointer::null(), PhantomData)
@@ -133,9 +128,9 @@ impl<L: Overflow> Word<L::Flavour, L> {
     /// Runs `change` with other threads shut out. It must not run the user's code.
     #[inline]
     pub(crate) fn edit<R>(&self, change: impl FnOnce(&mut Occupancy<L>) -> R) -> R {
-        struct PutBack<'a, L: Overflow>(&'a Word<L::Flavour, L>, Occupancy<L>);
+        struct PutBack<'a, L: Home>(&'a Word<L::Flavour, L>, Occupancy<L>);
 
-        impl<L: Overflow> Drop for PutBack<'_, L> {
+        impl<L: Home> Drop for PutBack<'_, L> {
             #[inline]
             fn drop(&mut self) {
                 // Release pairs with the next editor's swap.

@@ -2,8 +2,7 @@
 //! is nested in.
 
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::{HashMap, VecDeque};
 use std::mem::{self, ManuallyDrop};
 
 use crate::platform::containers::BuildNumberHasher;
@@ -80,10 +79,9 @@ struct Queues {
 
 impl Queues {
     fn uncount(&mut self, key: NoticeKey) {
-        match self.notices.entry(key) {
-            Entry::Occupied(mut count) if *count.get() > 1 => *count.get_mut() -= 1,
-            Entry::Occupied(count) => _ = count.remove(),
-            Entry::Vacant(_) => {}
+        match self.notices.get_mut(&key) {
+            Some(count @ 2..) => *count -= 1,
+            _ => _ = self.notices.remove(&key),
         }
         if self.notices.is_empty() {
             self.notices = Notices::default();

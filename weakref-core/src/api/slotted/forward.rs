@@ -23,8 +23,8 @@ macro_rules! formats {
 }
 
 macro_rules! borrows {
-    ($($owned:ty => $borrowed:ty),*) => {$(
-        impl Borrow<$borrowed> for Slotted<$owned> {
+    ($(impl[$($generics:tt)*] $owned:ty => $borrowed:ty),*) => {$(
+        impl<$($generics)*> Borrow<$borrowed> for Slotted<$owned> {
             #[inline]
             fn borrow(&self) -> &$borrowed {
                 self.0.value()
@@ -63,21 +63,8 @@ impl<T: ?Sized> AsRef<T> for Slotted<T> {
     }
 }
 
-impl<T: ?Sized> Borrow<T> for Slotted<T> {
-    #[inline]
-    fn borrow(&self) -> &T {
-        self.0.value()
-    }
-}
-
-borrows!(String => str, PathBuf => Path, OsString => OsStr, CString => CStr);
-
-impl<T> Borrow<[T]> for Slotted<Vec<T>> {
-    #[inline]
-    fn borrow(&self) -> &[T] {
-        self.0.value()
-    }
-}
+borrows!(impl[T: ?Sized] T => T, impl[T] Vec<T> => [T], impl[] String => str);
+borrows!(impl[] PathBuf => Path, impl[] OsString => OsStr, impl[] CString => CStr);
 
 impl<T: ops::Index<I> + ?Sized, I> ops::Index<I> for Slotted<T> {
     type Output = T::Output;
@@ -105,35 +92,23 @@ where
     }
 }
 
-impl<'a, T: ?Sized> Read for &'a Slotted<T>
-where
-    ByRef<'a, T>: Read,
-{
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.value().read(buffer)
-    }
+macro_rules! streams {
+    ($($io:ident { $(fn $method:ident($($arg:ident: $ty:ty)?) -> $output:ty;)* })*) => {$(
+        impl<'a, T: ?Sized> $io for &'a Slotted<T>
+        where
+            ByRef<'a, T>: $io,
+        {
+            $(fn $method(&mut self $(, $arg: $ty)?) -> io::Result<$output> {
+                self.0.value().$method($($arg)?)
+            })*
+        }
+    )*};
 }
 
-impl<'a, T: ?Sized> Write for &'a Slotted<T>
-where
-    ByRef<'a, T>: Write,
-{
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.value().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.value().flush()
-    }
-}
-
-impl<'a, T: ?Sized> Seek for &'a Slotted<T>
-where
-    ByRef<'a, T>: Seek,
-{
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.0.value().seek(position)
-    }
+streams! {
+    Read { fn read(buffer: &mut [u8]) -> usize; }
+    Write { fn write(bytes: &[u8]) -> usize; fn flush() -> (); }
+    Seek { fn seek(position: SeekFrom) -> u64; }
 }
 
 #[cfg(feature = "serde")]

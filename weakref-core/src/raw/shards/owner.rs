@@ -114,12 +114,11 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
         // SAFETY: shards are not freed before their owner closes them. Acquire pairs with `init`.
         unsafe { self.0.load(Acquire).as_ref() }
     }
+}
 
+impl<F: Flavour + Shares<C>, C: Contents<F>> Owner<F, C> {
     /// Makes one whose shards exist from the start, and hear only of deaths.
-    pub(crate) fn of(contents: C, group: LockGroup) -> Self
-    where
-        F: Shares<C>,
-    {
+    pub(crate) fn of(contents: C, group: LockGroup) -> Self {
         let mut owner = Self::new();
         *owner.0.get_mut() = Self::allocate(contents, Some(group), Timing::Death);
         owner
@@ -127,10 +126,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
 
     /// Without a `group` the collection has one of its own.
     #[inline(always)]
-    fn allocate(contents: C, group: Option<LockGroup>, timing: Timing) -> *mut Shards<F, C>
-    where
-        F: Shares<C>,
-    {
+    fn allocate(contents: C, group: Option<LockGroup>, timing: Timing) -> *mut Shards<F, C> {
         let id = directory::reserve();
         let shards = Box::into_raw(Box::new(Shards::<F, C> {
             header: ShardsHeader {
@@ -153,10 +149,7 @@ impl<F: Flavour, C: Contents<F>> Owner<F, C> {
 
     /// Makes the shards, unless another thread has.
     #[inline(never)]
-    pub fn init(&self, contents: impl FnOnce() -> C) -> &Shards<F, C>
-    where
-        F: Shares<C>,
-    {
+    pub fn init(&self, contents: impl FnOnce() -> C) -> &Shards<F, C> {
         let shards = Self::allocate(contents(), None, Timing::DeathOrMove);
         if !self.0.replace_if(ptr::null_mut(), shards, Release) {
             // SAFETY: these shards were never shared, so we have the owner's share.
