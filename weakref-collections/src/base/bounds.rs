@@ -10,12 +10,13 @@ use std::sync::Arc;
 
 use weakref_core::seam::Shares;
 
+use super::signal::{BaseSignal, Subscribes};
 #[cfg(feature = "soft-cache")]
 use crate::cache::{CacheState, Retained};
 pub use crate::entry::{ByAddress, ByEq};
 use crate::entry::{Half, Owned, Weakly};
-use crate::flavour::{Fits, Flavour, Imply, Local, Threaded};
-use crate::list::{AsMember, Emitter, Handler, Subscription};
+use crate::flavour::{Fits, Imply, Local, Threaded};
+use crate::list::{AsMember, Handler, Subscription};
 use crate::pointer::{Eager, Pointer, Swept, Tracked};
 use crate::table::{Houses, Retention};
 
@@ -86,17 +87,6 @@ pub trait AsKey<V, W: 'static, H: Values<V, W> = OwnedValues>:
 {
 }
 
-/// The flavour's signals can have a `T` as a receiver.
-pub trait Subscribes<T: ?Sized>: Flavour {
-    type Pointer;
-
-    fn subscribe<E: ?Sized>(
-        emitter: &Emitter<Self, E>,
-        receiver: &Self::Pointer,
-        handler: impl Fn(&T, &E) + Fits<Self>,
-    ) -> Subscription;
-}
-
 macro_rules! bounds {
     ($strong:ident, $policy:ident, [$($object:tt)*], [$($owned:tt)*]) => {
         impl<T: $($object)* + ?Sized, K: $($owned)*> AsValue<K, $policy> for $strong<T> {}
@@ -116,11 +106,11 @@ macro_rules! bounds {
             type Pointer = $strong<T>;
 
             fn subscribe<E: ?Sized>(
-                emitter: &Emitter<Self, E>,
+                signal: &BaseSignal<E, Self>,
                 receiver: &$strong<T>,
                 handler: impl Fn(&T, &E) + Fits<Self>,
             ) -> Subscription {
-                emitter.subscribe(receiver, $strong::new(Handler::new(receiver, handler)))
+                signal.seat(receiver, $strong::new(Handler::new(receiver, handler)))
             }
         }
     };

@@ -4,7 +4,7 @@ use super::BaseKeyMap;
 use crate::base::BaseIter;
 use crate::base::bounds::{AsKey, ByEq, WeakValues};
 use crate::base::common::{insertions, replace, weak_value_methods};
-use crate::entry::{Half, WeakKey, Weakly};
+use crate::entry::{Half, WeakKey};
 use crate::flavour::Fits;
 use crate::opted_in::OptedIn;
 use crate::pointer::{Eager, Pointer, release};
@@ -36,7 +36,7 @@ impl<P: Pointer, Q: Pointer, S, W: 'static> BaseKeyMap<P, Q, S, W, ByEq, WeakVal
         self.table.set_listener(
             listener,
             |listener, (key, value, cause)| listener(key.copy(), value.copy(), cause),
-            Some(<Weakly<Q, W> as Half<P::Flavour>>::clone_half),
+            Some(Half::<P::Flavour>::clone_half),
         );
         self
     }

@@ -14,7 +14,7 @@ use crate::removal::Age;
 use crate::table::Table;
 
 /// Making a cache. A plain map's `new` takes no capacity.
-impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, SoftCacheValues> {
+impl<K, P: Pointer, W: 'static> BaseValueMap<K, P, RandomState, W, SoftCacheValues> {
     /// Makes a cache that keeps the values of up to `capacity` entries alive.
     ///
     /// It prefers values that are used again to values that are merely new, so that a run of keys which are
@@ -38,7 +38,7 @@ impl<K, P: Pointer, W> BaseValueMap<K, P, RandomState, W, SoftCacheValues> {
 }
 
 /// What only a cache has.
-impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
+impl<K, P: Pointer, S, W: 'static> BaseValueMap<K, P, S, W, SoftCacheValues> {
     /// Makes a cache as `new` does, which hashes keys with `hasher`.
     #[must_use]
     pub fn with_hasher(capacity: u64, hasher: S) -> Self {
@@ -74,7 +74,6 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
     #[must_use]
     pub fn with_time_to_idle(mut self, limit: Duration) -> Self
     where
-        W: 'static,
         P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_limit(Age::Idle, limit);
@@ -90,7 +89,6 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
     #[must_use]
     pub fn with_time_to_live(mut self, limit: Duration) -> Self
     where
-        W: 'static,
         P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_limit(Age::Expired, limit);
@@ -118,7 +116,6 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
     /// Changes the capacity, and at once evicts what no longer fits.
     pub fn set_capacity(&self, capacity: u64)
     where
-        W: 'static,
         P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.set_capacity(capacity);
@@ -140,7 +137,6 @@ impl<K, P: Pointer, S, W> BaseValueMap<K, P, S, W, SoftCacheValues> {
     /// Lets go of every value, as when memory is short. Those in use elsewhere are still found.
     pub fn release_all(&self)
     where
-        W: 'static,
         P: AsValue<K, W, SoftCacheValues>,
     {
         self.table.release_all();
@@ -183,7 +179,7 @@ impl<K: Hash + Eq + Fits<P::Flavour>, P: Pointer, S: BuildHasher, W: 'static>
     }
 }
 
-impl<K, P: Pointer, S, W> fmt::Debug for BaseValueMap<K, P, S, W, SoftCacheValues> {
+impl<K, P: Pointer, S, W: 'static> fmt::Debug for BaseValueMap<K, P, S, W, SoftCacheValues> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SoftCache")
             .field("capacity", &self.capacity())
