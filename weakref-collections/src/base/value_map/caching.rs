@@ -26,10 +26,11 @@ impl<K, P: Pointer, W: 'static> BaseValueMap<K, P, RandomState, W, SoftCacheValu
     /// use weakref_core::Slotted;
     ///
     /// let pages = SoftCache::new(100);
-    /// for number in [0, 0].into_iter().chain(1..1_000) {
-    ///     pages.get_or_insert_with(number, || Arc::new(Slotted::new(number)));
+    /// let read = |page: u32| pages.get_or_insert_with(page, || Arc::new(Slotted::new(page)));
+    /// for page in 0..1_000 {
+    ///     read(if page % 200 < 3 { 0 } else { page });
     /// }
-    /// assert!(pages.contains_key(&0));
+    /// assert!(pages.contains_key(&0)); // although 197 others came after it
     /// ```
     #[must_use]
     pub fn new(capacity: u64) -> Self {
