@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::world::{Id, Site, react, trip, with_world};
-use super::{Object, Strong, new};
+use super::{Object, Strong, WeakObject, new};
 
 /// Few enough that equal keys are common.
 const CLASSES: u32 = 12;
@@ -19,6 +19,13 @@ impl Object {
             world.objects.insert(id, Strong::downgrade(&object));
             object
         })
+    }
+
+    /// One that not even the world has a weak pointer to, which a cache evicts by a shorter path.
+    pub fn stranger() -> Strong<Self> {
+        let object = Self::new();
+        with_world(|world| world.objects.insert(object.id, WeakObject::new()));
+        object
     }
 }
 

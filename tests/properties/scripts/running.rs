@@ -9,19 +9,26 @@ pub enum Fate {
     Overtaken,
 }
 
-/// The key of each, innermost last.
+#[derive(Clone)]
+struct Loader {
+    key: u32,
+    fate: Fate,
+    is_reload: bool,
+}
+
+/// The innermost is last.
 #[derive(Clone, Default)]
-pub struct Loaders(Vec<(u32, Fate)>);
+pub struct Loaders(Vec<Loader>);
 
 impl Loaders {
-    /// Only a reload can find an earlier load of its key to disown.
-    pub fn begin(&mut self, key: u32) {
-        self.disown(|other| other == key);
-        self.0.push((key, Fate::Stored));
+    /// A reload disowns a plain load of its key at once, but an earlier reload only when it stores.
+    pub fn begin(&mut self, key: u32, is_reload: bool) {
+        self.seal(Fate::Disowned, |load| load.key == key && !load.is_reload);
+        self.0.push(Loader { key, fate: Fate::Stored, is_reload });
     }
 
     pub fn end(&mut self) -> Fate {
-        self.0.pop().expect("a running loader").1
+        self.0.pop().expect("a running loader").fate
     }
 
     pub fn depth(&self) -> usize {
@@ -33,23 +40,23 @@ impl Loaders {
     }
 
     pub fn innermost(&self) -> Option<u32> {
-        self.0.last().map(|&(key, _)| key)
+        self.0.last().map(|load| load.key)
     }
 
     pub fn reserves(&self, key: u32) -> bool {
-        self.0.contains(&(key, Fate::Stored))
+        self.0.iter().any(|load| load.key == key && load.fate == Fate::Stored)
     }
 
     pub fn disown(&mut self, goes: impl Fn(u32) -> bool) {
-        self.seal(Fate::Disowned, goes);
+        self.seal(Fate::Disowned, |load| goes(load.key));
     }
 
     pub fn overtake(&mut self, key: u32) {
-        self.seal(Fate::Overtaken, |other| other == key);
+        self.seal(Fate::Overtaken, |load| load.key == key);
     }
 
-    fn seal(&mut self, fate: Fate, goes: impl Fn(u32) -> bool) {
-        let open = self.0.iter_mut().filter(|load| load.1 == Fate::Stored && goes(load.0));
-        open.for_each(|load| load.1 = fate);
+    fn seal(&mut self, fate: Fate, goes: impl Fn(&Loader) -> bool) {
+        let open = self.0.iter_mut().filter(|load| load.fate == Fate::Stored && goes(load));
+        open.for_each(|load| load.fate = fate);
     }
 }

@@ -1,11 +1,12 @@
 //! What the models need of each kind of collection, whatever its policy.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use weakref_collections::RemovalCause;
+use weakref_collections::{CacheStats, RemovalCause};
 
 use super::parts::{Clock, Token};
-use super::world::{Collection, Id};
+use super::world::{Collection, Id, roll};
 use super::{Object, Strong};
 use crate::support::{Hashing, Load, Log};
 
@@ -74,46 +75,70 @@ pub trait Map: Table {
 }
 
 pub type Loaded = Result<Value, ()>;
+pub type Pairs = Result<Vec<(u32, Value)>, ()>;
+pub type Answers = Result<Vec<Option<Value>>, ()>;
+pub type BatchLoader<'a> = Box<dyn FnMut(Vec<u32>) -> Load<'a, Pairs> + 'a>;
+
+/// A way to remove. Those that take a test are given one that picks a single key.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    Remove,
+    RemoveEntry,
+    Invalidate,
+    InvalidateWhere,
+    RemoveIf,
+    Retain,
+    ExtractIf,
+    Pop,
+    Clear,
+    InvalidateAll,
+    Drain,
+}
+
+impl Way {
+    pub fn any() -> Self {
+        use Way::*;
+        let of_one =
+            [Remove, RemoveEntry, Invalidate, InvalidateWhere, RemoveIf, Retain, ExtractIf, Pop];
+        if roll(8) == 0 { [Clear, InvalidateAll, Drain][roll(3)] } else { of_one[roll(8)] }
+    }
+
+    pub fn takes_all(self) -> bool {
+        matches!(self, Self::Clear | Self::InvalidateAll | Self::Drain)
+    }
+
+    /// Whether it removes only a key that has a value.
+    pub fn needs_a_value(self) -> bool {
+        matches!(self, Self::RemoveIf | Self::Retain | Self::ExtractIf | Self::Pop)
+    }
+}
 
 /// A value map or a cache. Its keys are inert tokens, named by their class.
 pub trait Store: Collection {
     fn get(&self, key: u32) -> Option<Value>;
     fn insert(&self, key: u32, value: &Value) -> Option<Value>;
-    fn remove(&self, key: u32) -> Option<Value>;
-    fn invalidate(&self, key: u32) -> Option<Value>;
-    fn invalidate_all(&self);
-    fn invalidate_where(&self, goes: &dyn Fn(u32) -> bool);
+    /// Gives the entries that went, if this way shows them.
+    fn remove(&self, way: Way, key: u32) -> Option<Vec<(u32, Value)>>;
     fn load(&self, key: u32, load: &mut dyn FnMut() -> Loaded) -> Loaded;
     fn reload(&self, key: u32, load: &mut dyn FnMut() -> Loaded) -> Loaded;
+    fn load_many(&self, keys: &[u32], load: &mut dyn FnMut(Vec<u32>) -> Pairs) -> Answers;
     fn load_async<'a>(&'a self, key: u32, load: Load<'a, Loaded>) -> Load<'a, Loaded>;
     fn reload_async<'a>(&'a self, key: u32, load: Load<'a, Loaded>) -> Load<'a, Loaded>;
+    fn load_many_async<'a>(&'a self, keys: &[u32], load: BatchLoader<'a>) -> Load<'a, Answers>;
     fn len(&self) -> usize;
+    fn rows(&self) -> BTreeMap<u32, Id>;
 }
 
+#[derive(Default)]
 pub struct Settings {
     pub hashing: Hashing,
     pub capacity: u64,
     pub weigher: Option<fn(&Object) -> u64>,
-    pub resists_scans: bool,
     pub time_to_idle: Option<Duration>,
     pub time_to_live: Option<Duration>,
     pub clock: Clock,
-    pub notices: Notices,
-}
-
-impl Settings {
-    pub fn new(hashing: Hashing) -> Self {
-        Self {
-            hashing,
-            capacity: 0,
-            weigher: None,
-            resists_scans: false,
-            time_to_idle: None,
-            time_to_live: None,
-            clock: Clock::default(),
-            notices: Notices::new(),
-        }
-    }
+    /// With none, the cache has no listener.
+    pub notices: Option<Notices>,
 }
 
 /// What only a cache has.
@@ -124,11 +149,11 @@ pub trait Bounded: Store {
     fn peek(&self, key: u32) -> Option<Value>;
     fn release(&self, key: u32) -> bool;
     fn release_all(&self);
+    fn set_capacity(&self, capacity: u64);
+    fn capacity(&self) -> u64;
     fn expire(&self);
-    fn clear(&self);
     fn weight(&self) -> u64;
-    /// Hits, misses and expirations.
-    fn counts(&self) -> [u64; 3];
+    fn stats(&self) -> CacheStats;
 }
 
 pub type Walk<'a> = Box<dyn DoubleEndedIterator<Item = Value> + 'a>;

@@ -30,6 +30,17 @@ impl Model {
         self.rows.retain(|_, &mut row| !goes(row));
     }
 
+    /// Removes entries that were chosen by their values, which disowns only their own keys' reloads.
+    fn remove_where(&mut self, goes: impl Fn(Row) -> bool) {
+        self.loads.disown(|identity| self.rows.get(&identity).is_some_and(|&row| goes(row)));
+        self.evict(Removed, goes);
+    }
+
+    fn clear(&mut self) {
+        self.loads.disown(|_| true);
+        self.evict(Removed, |_| true);
+    }
+
     fn sweep(&mut self) {
         self.evict(Died, |(key, value)| is_dead(key) || is_dead(value));
     }
@@ -49,6 +60,7 @@ impl Model {
     }
 
     fn remove(&mut self, identity: u32) -> Option<Id> {
+        self.loads.disown(|other| other == identity);
         let row = self.rows.remove(&identity)?;
         self.left.push((row, Removed));
         Some(row.1)
@@ -69,7 +81,10 @@ impl Model {
     /// Gives the value that the loader's caller gets.
     fn finish(&mut self, identity: u32, row: Row, fate: Fate) -> Id {
         match fate {
-            Fate::Stored => _ = self.store(identity, row, false),
+            Fate::Stored => {
+                self.loads.disown(|other| other == identity);
+                self.store(identity, row, false);
+            }
             Fate::Disowned => return row.1,
             Fate::Overtaken => {}
         }
@@ -129,9 +144,9 @@ impl TableMachine {
 
     /// Gives `call` a loader that takes further steps, and then tells what has become of the load.
     /// The load counts from before the call, whose sweep may take steps too.
-    fn load(&self, identity: u32, call: impl FnOnce(&dyn Fn() -> Fate)) {
+    fn load(&self, identity: u32, is_reload: bool, call: impl FnOnce(&dyn Fn() -> Fate)) {
         let depth = self.model().loads.depth();
-        self.model().loads.begin(identity);
+        self.model().loads.begin(identity, is_reload);
         let _ended = on_drop(|| self.model().loads.unwind_to(depth));
         call(&|| {
             react();
@@ -143,7 +158,7 @@ impl TableMachine {
 
     fn load_missing(&self, item: &Item) {
         let (identity, row) = (self.real.identity(item), self.real.row(item));
-        self.load(identity, |loader| {
+        self.load(identity, false, |loader| {
             let mut expected = None;
             let loaded = self.real.get_or_load(item, &mut || {
                 let fate = loader();
@@ -159,7 +174,7 @@ impl TableMachine {
 
     fn reload(&self, map: &dyn Map, item: &Item) {
         let (identity, row) = (map.identity(item), map.row(item));
-        self.load(identity, |loader| {
+        self.load(identity, true, |loader| {
             let (succeeds, mut expected) = (roll(4) > 0, None);
             let reloaded = map.reload(item, &mut || {
                 let fate = loader();
@@ -199,7 +214,6 @@ impl TableMachine {
                 assert_eq!(real.take(item), expected);
             }
             (8, Some(map)) => {
-                self.model().loads.disown(|other| other == identity);
                 let expected = self.model().remove(identity);
                 assert_eq!(map.invalidate(item), expected);
             }
@@ -220,13 +234,13 @@ impl TableMachine {
         let missing: Vec<_> = before.iter().filter(|row| !after.contains(row)).copied().collect();
         assert_eq!(missing.len(), before.len().min(1));
         assert!(!finished || popped == missing.first().copied());
-        self.model().evict(Removed, |row| missing.contains(&row));
+        self.model().remove_where(|row| missing.contains(&row));
     }
 
     /// After a panic it is empty all the same.
     fn drain(&self) {
         let expected = self.expected_rows();
-        self.model().evict(Removed, |_| true);
+        self.model().clear();
         let mut drained = Vec::new();
         if survives(|| drained = self.real.drain()) {
             assert_eq!(sorted(drained), expected);
@@ -240,7 +254,7 @@ impl TableMachine {
         self.model().sweep();
         let finished = survives(|| self.real.retain(&keep));
         let after = if finished { Vec::new() } else { self.real_rows() };
-        self.model().evict(Removed, |row| !keep(row) && !after.contains(&row));
+        self.model().remove_where(|row| !keep(row) && !after.contains(&row));
     }
 
     /// After a panic, some of the chosen entries have gone and no others.
@@ -273,7 +287,7 @@ impl Machine for TableMachine {
     fn step(&self) {
         match roll(40) {
             0 => {
-                self.model().evict(Removed, |_| true);
+                self.model().clear();
                 quietly(|| self.real.clear());
             }
             1 => quietly(|| self.pop()),

@@ -31,6 +31,12 @@ pub trait Machine {
     fn check(&self);
     /// The number of weak references that the model has to this object.
     fn registrations(&self, object: Id) -> usize;
+    /// How many more it may have, that the model cannot know of.
+    fn unsure_registrations(&self, _object: Id) -> usize {
+        0
+    }
+    /// Calls the collection in a way that changes nothing, as a listener might.
+    fn glance(&self) {}
     /// The collection, if it is one that has to be swept.
     fn swept(&self) -> Option<&dyn Sweep> {
         None
@@ -128,8 +134,18 @@ pub fn is_dead(id: Id) -> bool {
     with_world(|world| world.dead.contains(&id))
 }
 
+/// A live object that the world has no pointer to counts as having one owner.
 pub fn owners_of(id: Id) -> usize {
-    with_world(|world| world.objects[&id].strong_count())
+    with_world(|world| world.objects[&id].strong_count()).max(usize::from(!is_dead(id)))
+}
+
+pub fn upgrade(id: Id) -> Option<Strong<Object>> {
+    with_world(|world| world.objects[&id].upgrade())
+}
+
+/// Whether this step is taken from inside another.
+pub fn is_nested() -> bool {
+    with_world(|world| world.depth > 0)
 }
 
 /// The owners of an object that are the world's.
@@ -158,6 +174,10 @@ fn drop_handle() {
         Some(world.handles.swap_remove(index))
     });
     drop(handle);
+}
+
+pub fn drop_handles() {
+    drop(with_world(|world| mem::take(&mut world.handles)));
 }
 
 fn watch() {
@@ -208,6 +228,14 @@ pub fn trip(site: Site) {
     }
 }
 
+/// Panics now, where a panic can be caught.
+pub fn inject_panic() {
+    if CAN_CATCH_PANICS {
+        with_world(|world| world.fuse = Some((Site::Loader, 0)));
+        trip(Site::Loader);
+    }
+}
+
 pub fn defuse() {
     with_world(|world| world.fuse = None);
 }
@@ -231,6 +259,10 @@ pub fn react() {
     with_world(|world| (world.depth, world.reactions) = (world.depth + 1, world.reactions + 1));
     let _leave = OnDrop::new(|| with_world(|world| world.depth -= 1));
     machine.take_step();
+}
+
+pub fn glance() {
+    with_world(|world| world.machine.as_ref()?.upgrade()).inspect(|machine| machine.glance());
 }
 
 /// Runs `work` without nested steps, for operations whose halfway states the model cannot know.
@@ -259,8 +291,7 @@ fn outermost_step(machine: &(dyn Machine + 'static), with_panics: bool) {
     defuse();
 }
 
-/// `entries` gives the number of entries that a slot knows of, and the number that it does not.
-fn check_objects(entries: &dyn Fn(Id) -> (usize, usize)) {
+fn check_objects(machine: Option<&dyn Machine>) {
     let counts: Vec<_> = with_world(|World { watches, handles, dead, .. }| {
         for watch in &*watches {
             let is_due = watch.watcher.is_some() && dead.contains(&watch.object);
@@ -274,9 +305,12 @@ fn check_objects(entries: &dyn Fn(Id) -> (usize, usize)) {
         handles.iter().map(|object| (object.id, counts(object), watching(object.id))).collect()
     });
     for (id, real, watching) in counts {
-        let (known, unknown) = entries(id);
-        let expected = (watching + known, watching + known + unknown);
-        assert_eq!(real, expected, "weakref_count and weak_count of {id}");
+        let least = watching + machine.map_or(0, |machine| machine.registrations(id));
+        let expected = least..=least + machine.map_or(0, |it| it.unsure_registrations(id));
+        let is_swept = machine.is_some_and(|machine| machine.swept().is_some());
+        let in_slot = if is_swept { watching..=watching } else { expected.clone() };
+        assert!(in_slot.contains(&real.0), "weakref_count of {id} is {}, not {in_slot:?}", real.0);
+        assert!(expected.contains(&real.1), "weak_count of {id} is {}, not {expected:?}", real.1);
     }
 }
 
@@ -284,13 +318,11 @@ fn check_objects(entries: &dyn Fn(Id) -> (usize, usize)) {
 fn check(machine: &dyn Machine, is_last: bool) {
     machine.check();
     match machine.swept() {
-        None => check_objects(&|object| (machine.registrations(object), 0)),
-        Some(collection) if is_last || roll(20) == 0 => {
-            collection.sweep();
-            check_objects(&|object| (0, machine.registrations(object)));
-        }
+        None => {}
+        Some(collection) if is_last || roll(20) == 0 => collection.sweep(),
         Some(_) => return,
     }
+    check_objects(Some(machine));
     machine.check_notices();
 }
 
@@ -308,9 +340,9 @@ fn run_script(make: MakeMachine, seed: u64) -> (usize, usize) {
         quietly(|| check(&*machine, step == STEPS));
     }
     drop(machine);
-    check_objects(&|_| (0, 0));
-    drop(with_world(|world| mem::take(&mut world.handles)));
-    check_objects(&|_| (0, 0));
+    check_objects(None);
+    drop_handles();
+    check_objects(None);
     with_world(|world| {
         assert_eq!(world.dead.len(), world.objects.len(), "objects dropped");
         assert_eq!(world.tokens.len(), 0, "tokens never dropped");
@@ -318,24 +350,26 @@ fn run_script(make: MakeMachine, seed: u64) -> (usize, usize) {
     })
 }
 
+/// Like `run_script`, and names the seed if it fails, also by a panic that a death has swallowed.
+fn check_script(make: MakeMachine, seed: u64) -> (usize, usize) {
+    let mut outcome = None;
+    let mut swallowed =
+        unraisable_during(|| outcome = catch_unwind(|| run_script(make, seed)).ok());
+    swallowed.retain(|message| message != INJECTED);
+    outcome.filter(|_| swallowed.is_empty()).unwrap_or_else(|| {
+        // Its objects would look for it while the thread-local was being destroyed.
+        mem::forget(WORLD.take());
+        panic!("seed {seed} failed; panics inside deaths: {swallowed:?}");
+    })
+}
+
 /// Runs scripts with and without panics, under a good hasher and a constant one.
 pub fn check_scripts(make: MakeMachine) {
-    within_time_limit(move || {
-        let (mut reactions, mut panics) = (0, 0);
-        for seed in 0..scaled(SCRIPTS).max(4) as u64 {
-            let mut outcome = None;
-            let mut swallowed = unraisable_during(|| {
-                outcome = catch_unwind(|| run_script(make, seed)).ok();
-            });
-            swallowed.retain(|message| message != INJECTED);
-            let Some(counts) = outcome.filter(|_| swallowed.is_empty()) else {
-                // Its objects would look for it while the thread-local was being destroyed.
-                mem::forget(WORLD.take());
-                panic!("seed {seed} failed; panics inside deaths: {swallowed:?}");
-            };
-            (reactions, panics) = (reactions + counts.0, panics + counts.1);
-        }
-        assert!(reactions > 0, "no step was nested");
-        assert_eq!(panics > 0, CAN_CATCH_PANICS, "{panics} panics");
-    });
+    let (mut reactions, mut panics) = (0, 0);
+    for seed in 0..scaled(SCRIPTS).max(4) as u64 {
+        let counts = within_time_limit(move || check_script(make, seed));
+        (reactions, panics) = (reactions + counts.0, panics + counts.1);
+    }
+    assert!(reactions > 0, "no step was nested");
+    assert_eq!(panics > 0, CAN_CATCH_PANICS, "{panics} panics");
 }

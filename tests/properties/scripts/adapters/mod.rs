@@ -10,7 +10,7 @@ mod tests;
 
 use super::super::parts::Token;
 use super::super::subjects::*;
-use super::super::world::{Collection, Id, Site, Sweep, react, trip};
+use super::super::world::{Collection, Id, Site, Sweep, glance, react, trip};
 use super::super::{Object, Strong};
 use super::policy;
 use crate::support::{Hashing, Load};

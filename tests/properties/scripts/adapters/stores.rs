@@ -1,9 +1,25 @@
 //! The value map and the cache, as stores.
 
+use std::collections::BTreeMap;
+
+use weakref_collections::CacheStats;
+
 use super::*;
 
 fn token(key: u32) -> Token {
     Token::inert(key, key)
+}
+
+fn tokens(keys: &[u32]) -> Vec<Token> {
+    keys.iter().copied().map(token).collect()
+}
+
+fn classes(keys: Vec<Token>) -> Vec<u32> {
+    keys.iter().map(|key| key.class).collect()
+}
+
+fn with_tokens(pairs: Pairs) -> Result<Vec<(Token, Value)>, ()> {
+    Ok(pairs?.into_iter().map(|(key, value)| (token(key), value)).collect())
 }
 
 /// The key is dropped before the return, since Rust leaks a result if a destructor panics after that.
@@ -12,6 +28,13 @@ fn by_key(key: u32, call: impl FnOnce(&Token) -> Option<Value>) -> Option<Value>
     let found = call(&token);
     drop(token);
     found
+}
+
+/// As in `by_key`, the key is dropped first.
+fn entry((key, value): (Token, Value)) -> (u32, Value) {
+    let class = key.class;
+    drop(key);
+    (class, value)
 }
 
 macro_rules! impl_store {
@@ -25,20 +48,30 @@ macro_rules! impl_store {
                 self.insert(token(key), value)
             }
 
-            fn remove(&self, key: u32) -> Option<Value> {
-                by_key(key, |key| self.remove(key))
-            }
-
-            fn invalidate(&self, key: u32) -> Option<Value> {
-                by_key(key, |key| self.invalidate(key))
-            }
-
-            fn invalidate_all(&self) {
-                self.invalidate_all();
-            }
-
-            fn invalidate_where(&self, goes: &dyn Fn(u32) -> bool) {
-                self.invalidate_where(|key| goes(key.class));
+            fn remove(&self, way: Way, key: u32) -> Option<Vec<(u32, Value)>> {
+                let is_it = |other: &Token| other.class == key;
+                let mut gone = None;
+                match way {
+                    Way::Remove => gone = by_key(key, |key| self.remove(key)),
+                    Way::Invalidate => gone = by_key(key, |key| self.invalidate(key)),
+                    Way::RemoveIf => gone = by_key(key, |key| self.remove_if(key, |_| true)),
+                    Way::RemoveEntry => {
+                        gone = by_key(key, |key| self.remove_entry(key).map(entry).unzip().1);
+                    }
+                    Way::Retain => self.retain(|other, value| {
+                        is_it(other).then(|| gone = Some(value.clone())).is_none()
+                    }),
+                    Way::ExtractIf => {
+                        return Some(self.extract_if(|other, _| is_it(other)).map(entry).collect());
+                    }
+                    Way::Pop => return Some(Vec::from_iter(self.pop().map(entry))),
+                    Way::Drain => return Some(self.drain().map(entry).collect()),
+                    Way::InvalidateWhere => self.invalidate_where(is_it),
+                    Way::InvalidateAll => self.invalidate_all(),
+                    Way::Clear => self.clear(),
+                }
+                let shows_it = way != Way::InvalidateWhere && !way.takes_all();
+                shows_it.then(|| Vec::from_iter(gone.map(|value| (key, value))))
             }
 
             fn load(&self, key: u32, load: &mut dyn FnMut() -> Loaded) -> Loaded {
@@ -57,8 +90,23 @@ macro_rules! impl_store {
                 Box::pin(self.try_reload_async(token(key), load))
             }
 
+            fn load_many(&self, keys: &[u32], load: &mut dyn FnMut(Vec<u32>) -> Pairs) -> Answers {
+                self.try_get_or_insert_many(tokens(keys), |keys| with_tokens(load(classes(keys))))
+            }
+
+            fn load_many_async<'a>(&'a self, keys: &[u32], mut load: BatchLoader<'a>) -> Load<'a, Answers> {
+                Box::pin(self.try_get_or_insert_many_async(tokens(keys), move |keys| {
+                    let pairs = load(classes(keys));
+                    async { with_tokens(pairs.await) }
+                }))
+            }
+
             fn len(&self) -> usize {
                 self.len()
+            }
+
+            fn rows(&self) -> BTreeMap<u32, Id> {
+                self.iter().map(|(key, value)| (key.class, value.id)).collect()
             }
         }
     )*};
@@ -67,10 +115,14 @@ impl_store!(ValueMap, Cache);
 
 impl Bounded for Cache {
     fn new(settings: &Settings) -> Self {
-        let notices = settings.notices.clone();
         let mut cache = Self::with_hasher(settings.capacity, settings.hashing)
-            .with_listener(move |key: Token, cause| notices.push((key.class, cause)))
             .with_clock(settings.clock.reader());
+        if let Some(notices) = settings.notices.clone() {
+            cache = cache.with_listener(move |key: Token, cause| {
+                notices.push((key.class, cause));
+                glance();
+            });
+        }
         if let Some(weigher) = settings.weigher {
             cache = cache.with_weigher(weigher);
         }
@@ -80,7 +132,7 @@ impl Bounded for Cache {
         if let Some(time) = settings.time_to_live {
             cache = cache.with_time_to_live(time);
         }
-        if settings.resists_scans { cache } else { cache }
+        cache
     }
 
     fn peek(&self, key: u32) -> Option<Value> {
@@ -99,16 +151,19 @@ impl Bounded for Cache {
         self.expire();
     }
 
-    fn clear(&self) {
-        self.clear();
+    fn set_capacity(&self, capacity: u64) {
+        self.set_capacity(capacity);
+    }
+
+    fn capacity(&self) -> u64 {
+        self.capacity()
     }
 
     fn weight(&self) -> u64 {
         self.weight()
     }
 
-    fn counts(&self) -> [u64; 3] {
-        let stats = self.stats();
-        [stats.hits, stats.misses, stats.expirations]
+    fn stats(&self) -> CacheStats {
+        self.stats()
     }
 }

@@ -50,11 +50,11 @@ fn cache_agrees_with_its_model() {
 }
 
 #[test]
-fn a_maps_loads_and_reloads_wait_only_when_they_must() {
+fn a_maps_loads_reloads_and_batches_wait_only_when_they_must() {
     check_scripts(|hashing| LoadsMachine::of(Rc::new(ValueMap::with_hasher(hashing)), false));
 }
 
 #[test]
-fn a_caches_loads_and_reloads_wait_only_when_they_must() {
+fn a_caches_loads_reloads_and_batches_wait_only_when_they_must() {
     check_scripts(|hashing| LoadsMachine::of_cache::<Cache>(hashing, false, |cache| cache));
 }

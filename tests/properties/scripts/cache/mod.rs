@@ -1,61 +1,66 @@
-//! The script for a cache, under either order of eviction and with each kind of expiry.
+//! The script for a cache: what it holds, evicts, forgets and lets expire, and what it counts.
 
 mod model;
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{RefCell, RefMut};
+use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
-use weakref_collections::RemovalCause::{self, Died, Expired, Removed};
+use weakref_collections::RemovalCause::{self, Removed};
 
-use self::model::{CAPACITY, Entry, Model};
-use super::parts::{Clock, id, seconds};
+use self::model::Model;
+use super::parts::{id, seconds};
 use super::running::Fate;
-use super::subjects::{Bounded, Notices, Settings, Value};
+use super::subjects::{Bounded, Notices, Settings, Value, Way};
 use super::world::{
-    Id, Machine, Site, Sweep, defuse, handles_to, owners_of, quietly, react, roll, some_object,
-    survives, trip, with_quiet, with_world,
+    Id, Machine, Site, Sweep, defuse, handles_to, is_nested, owners_of, quietly, react, roll,
+    some_object, survives, trip, upgrade, with_quiet, with_world,
 };
 use super::{Object, Strong};
 use crate::support::{Hashing, on_drop};
 
-/// Few enough that the bounded work of any one call frees all that has expired.
-const KEYS: u32 = 10;
+/// A value in use keeps this many of its evicted keys, and at most twice as many.
+const KEPT_KEYS: usize = 8;
+/// Most steps use only this many keys, so that they meet each other's entries.
+const BUSY_KEYS: usize = 10;
+/// The most that a hit may free besides.
+const FREED_BY_A_HIT: u64 = 4;
 
-/// Some weigh nothing, and some more than the capacity.
+/// Some weigh nothing, and some more than a small cache's capacity.
 fn weigh(object: &Object) -> u64 {
-    [0, 1, 1, 2, 3, CAPACITY + 1][object.class as usize % 6]
-}
-
-fn entry_for(object: &Value) -> Entry {
-    Entry { id: object.id, weight: weigh(object).max(1), since: 0 }
+    [0, 1, 1, 2, 3, 9][object.class as usize % 6]
 }
 
 pub struct CacheMachine {
     real: Box<dyn Bounded>,
     model: RefCell<Model>,
-    clock: Clock,
-    notices: Notices,
-    /// The real counts when the events were last compared.
-    counted: Cell<[u64; 3]>,
+    settings: Settings,
+    keys: usize,
+    /// What the steps in progress own, apart from the world's handles.
+    in_hand: RefCell<Vec<Value>>,
 }
 
 impl CacheMachine {
     pub fn of<C: Bounded + 'static>(hashing: Hashing) -> Rc<dyn Machine> {
+        // A large one has the whole policy, and gives memory back as it empties.
+        let is_large = matches!(hashing, Hashing::Seeded(_)) && roll(4) == 0;
+        let (capacity, keys) = if is_large { (72, 90) } else { ([2, 8, 8, 18][roll(4)], 24) };
         let mut model = Model::default();
-        let some_time = || (roll(3) > 0).then(|| 1 + roll(12) as u32);
-        (model.time_to_idle, model.time_to_live) = (some_time(), some_time());
-        model.evicts_oldest = roll(2) == 0;
+        let some_time = || (roll(2) > 0).then(|| 1 + roll(keys / 2) as u32);
+        (model.capacity, model.time_to_idle, model.time_to_live) =
+            (capacity, some_time(), some_time());
         let settings = Settings {
-            capacity: CAPACITY,
-            weigher: Some(weigh),
-            resists_scans: !model.evicts_oldest,
+            hashing,
+            capacity,
+            weigher: (roll(3) == 0).then_some(weigh),
             time_to_idle: model.time_to_idle.map(seconds),
             time_to_live: model.time_to_live.map(seconds),
-            ..Settings::new(hashing)
+            notices: (roll(3) > 0).then(Notices::new),
+            ..Settings::default()
         };
-        let (real, Settings { clock, notices, .. }) = (Box::new(C::new(&settings)), settings);
-        Rc::new(Self { real, model: model.into(), clock, notices, counted: Cell::default() })
+        let (real, in_hand) = (Box::new(C::new(&settings)), RefCell::default());
+        Rc::new(Self { real, model: model.into(), settings, keys, in_hand })
     }
 
     fn model(&self) -> RefMut<'_, Model> {
@@ -64,165 +69,245 @@ impl CacheMachine {
         model
     }
 
-    fn load(&self, key: u32, object: &Value, is_reload: bool) {
+    fn weight_of(&self, object: &Object) -> u64 {
+        self.settings.weigher.map_or(1, |weigh| weigh(object).max(1))
+    }
+
+    /// Owns the values that have several keys, or the order in which those go would decide how each is told.
+    fn pin_shared_values(&self) {
+        let values = self.model().keys_by_value(|_| true).into_iter();
+        let shared = values.filter(|(_, keys)| keys.len() > 1).filter_map(|(id, _)| upgrade(id));
+        self.in_hand.borrow_mut().extend(shared);
+    }
+
+    /// The number of entries that own a value.
+    fn holds_on(&self, id: Id) -> usize {
+        let in_hand = self.in_hand.borrow().iter().filter(|value| value.id == id).count();
+        owners_of(id) - handles_to(id) - in_hand
+    }
+
+    /// An object that lives until the end of this step.
+    fn some_object(&self) -> Id {
+        let object = some_object();
+        self.in_hand.borrow_mut().push(Strong::clone(&object));
+        object.id
+    }
+
+    /// The owners of a value show how many of its keys were evicted. Releasing the rest shows which.
+    fn learn_evictions(&self) {
+        let (mut model, mut unsure) = (self.model(), Vec::new());
+        let admitted = model.admitted.take();
+        for (id, mut keys) in model.keys_by_value(|entry| entry.is_held) {
+            let holds = self.holds_on(id);
+            assert!(holds <= keys.len(), "{id} has {holds} holds for the keys {keys:?}");
+            keys.sort_by_key(|&key| Some(key) != admitted);
+            keys[holds..].iter().for_each(|&key| model.evict(key));
+            if (1..keys.len()).contains(&holds) {
+                unsure.push((keys, holds));
+            }
+        }
+        let is_held = |key| model.entries.get(&key).is_some_and(|entry| entry.is_held);
+        assert!(admitted.is_none_or(is_held), "the entry that was just used is not held");
+        model.check_evictions();
+        assert_eq!(self.real.weight(), model.weight());
+        for (keys, holds) in unsure {
+            keys.iter().for_each(|&key| _ = model.release(key));
+            assert_eq!(keys.iter().filter(|&&key| self.real.release(key)).count(), holds);
+        }
+        self.learn_forgotten_keys(&mut model);
+    }
+
+    fn learn_forgotten_keys(&self, model: &mut Model) {
+        let values = model.keys_by_value(|entry| !entry.is_held).into_values();
+        for mut keys in values.filter(|keys| keys.len() > KEPT_KEYS) {
+            let forgotten = |key| self.real.peek(key).is_none();
+            keys.retain(|&key| !forgotten(key) || model.remove(key, Removed).is_none());
+            assert!((KEPT_KEYS..=2 * KEPT_KEYS).contains(&keys.len()), "a value kept {keys:?}");
+        }
+    }
+
+    fn insert(&self, key: u32, object: Value) {
+        let expected = self.model().insert(key, object.id, self.weight_of(&object));
+        assert_eq!(self.real.insert(key, &object).map(id), expected);
+    }
+
+    fn insert_under(&self, keys: usize, object: impl Fn() -> Value) {
+        for key in 0..keys as u32 {
+            self.insert(key, object());
+            self.learn_evictions();
+        }
+    }
+
+    fn get(&self, key: u32) {
+        let was_held = self.model().entries.get(&key).is_some_and(|entry| entry.is_held);
+        let (expected, before) = (self.model().get(key), self.real.stats().expirations);
+        assert_eq!(self.real.get(key).map(id), expected);
+        assert!(!was_held || self.real.stats().expirations <= before + FREED_BY_A_HIT);
+    }
+
+    /// Only the loader takes further steps, and only if it `may_nest`.
+    fn load(&self, key: u32, object: Id, is_reload: bool, may_nest: bool) {
         let found = if is_reload { None } else { self.model().get(key) };
         let depth = self.model().loads.depth();
         if found.is_none() {
-            self.model().loads.begin(key);
+            self.model().loads.begin(key, is_reload);
         }
         let _ended = on_drop(|| self.model().loads.unwind_to(depth));
-        let (mut expected, is_quiet) = (found, with_world(|world| world.is_quiet));
+        let mut expected = found;
         let loader = &mut || {
             assert_eq!(found, None, "a loader ran for a key that has a value");
-            with_quiet(is_quiet, || (0..2).for_each(|_| react()));
+            with_quiet(!may_nest, || (0..2).for_each(|_| react()));
             trip(Site::Loader);
+            self.pin_shared_values();
             let mut model = self.model();
             let fate = model.loads.end();
             if roll(6) == 0 {
                 return Err(());
             }
+            let object = upgrade(object).unwrap();
+            model.stats.loads += 1;
             if fate == Fate::Stored {
-                model.insert(key, entry_for(object));
+                model.loads.disown(|other| other == key);
+                model.insert(key, object.id, self.weight_of(&object));
             }
             expected =
                 (fate == Fate::Overtaken).then(|| model.touch(key)).flatten().or(Some(object.id));
-            Ok(Strong::clone(object))
+            Ok(object)
         };
-        // A replaced value dies before the new one is made recent, so only the loader takes steps.
-        let got = quietly(|| {
-            if is_reload { self.real.reload(key, loader) } else { self.real.load(key, loader) }
-        });
+        let got =
+            if is_reload { self.real.reload(key, loader) } else { self.real.load(key, loader) };
         assert_eq!(got.ok().map(id), expected);
     }
 
-    /// Keys are inert, because they drop between the change to the map and that to the list.
-    fn use_key(&self, key: u32, object: &Value) {
-        let real = &self.real;
-        let check = |expected: &dyn Fn(&mut Model) -> Option<Id>,
-                     call: &dyn Fn() -> Option<Value>| {
-            let expected = expected(&mut self.model());
-            assert_eq!(call().map(id), expected);
+    fn remove(&self, way: Way, key: u32) {
+        let mut model = self.model();
+        let gone = self.real.remove(way, key);
+        let gone = gone.map(|gone| BTreeMap::from_iter(gone.iter().map(|it| (it.0, it.1.id))));
+        let keys = match way {
+            Way::Pop => gone.iter().flat_map(BTreeMap::keys).copied().collect(),
+            _ if way.takes_all() => (0..self.keys as u32).collect(),
+            _ if way.needs_a_value() && model.peek(key).is_none() => Vec::new(),
+            _ => vec![key],
         };
-        let is_reserved = self.model().peek(key).is_none() && self.model().loads.reserves(key);
+        assert!(way != Way::Pop || keys.is_empty() == model.entries.is_empty());
+        model.loads.disown(|other| keys.contains(&other));
+        let expected = keys.iter().filter_map(|&key| Some((key, model.remove(key, Removed)?)));
+        let expected = BTreeMap::from_iter(expected);
+        gone.inspect(|gone| assert_eq!(*gone, expected));
+    }
+
+    fn use_key(&self, key: u32, object: Id, may_nest: bool) {
+        let found = self.model().peek(key);
+        let is_reserved = found.is_none() && self.model().loads.reserves(key);
         match roll(16) {
-            0 => check(&|model| model.remove(key, Removed), &|| real.remove(key)),
-            1 => check(&|model| model.invalidate(key), &|| real.invalidate(key)),
-            2 => check(&|model| model.peek(key), &|| real.peek(key)),
-            3..7 => {
-                check(&|model| model.insert(key, entry_for(object)), &|| real.insert(key, object))
-            }
+            0 | 1 => self.remove(Way::any(), key),
+            2..7 => self.insert(key, upgrade(object).unwrap()),
             7 => {
-                let found = self.model().peek(key);
-                let held = found.filter(|&id| self.model().is_kept(id));
-                held.inspect(|&id| self.model().release(id));
-                assert_eq!(real.release(key), held.is_some());
+                let was_held = self.model().release(key);
+                assert_eq!(self.real.release(key), was_held);
             }
-            8 | 9 => self.load(key, object, true),
-            10..13 if !is_reserved => self.load(key, object, false),
-            _ => check(&|model| model.get(key), &|| real.get(key)),
+            8 | 9 => self.load(key, object, true, may_nest),
+            10..13 if !is_reserved => self.load(key, object, false, may_nest),
+            _ => self.get(key),
         }
     }
 
-    fn invalidate_where(&self, goes: &dyn Fn(u32) -> bool) {
-        (0..KEYS).filter(|&key| goes(key)).for_each(|key| _ = self.model().invalidate(key));
-        quietly(|| {
-            // Otherwise a value with two chosen keys might die with the first, in either order.
-            let _alive: Vec<_> = (0..KEYS).map(|key| self.real.peek(key)).collect();
-            self.real.invalidate_where(goes);
-        });
-    }
-
-    fn remove_all(&self) {
-        let mut model = self.model();
-        (0..KEYS).for_each(|key| _ = model.remove(key, Removed));
-    }
-
-    fn act(&self) {
-        let loading = self.model().loads.innermost().filter(|_| roll(2) == 0);
-        let key = loading.unwrap_or_else(|| roll(KEYS as usize) as u32);
-        match roll(60) {
-            0 => {
-                self.remove_all();
-                quietly(|| self.real.clear());
+    /// One call meets the entries that have aged, and `expire` then frees those that it has left.
+    fn pass_time(&self, key: u32, object: Id) {
+        self.settings.clock.shift(roll(6) as i32);
+        let idle = self.model().advance_to(self.settings.clock.now());
+        let values = self.model().keys_by_value(|entry| !entry.is_held);
+        let may_forget_keys = values.values().any(|keys| keys.len() > KEPT_KEYS);
+        match roll(6) {
+            _ if may_forget_keys => {}
+            // It need not free an idle value.
+            0 if idle.contains(&key) => {}
+            0 => assert_eq!(self.real.peek(key).map(id), self.model.borrow().peek(key)),
+            1 if !is_nested() => {
+                self.real.len();
+                assert_eq!(self.real.stats(), self.model().stats, "`len` frees all that is due");
             }
-            1 => {
-                self.model().release_all();
+            _ => self.use_key(key, object, false),
+        }
+        self.real.expire();
+    }
+
+    fn act(&self, may_nest: bool) {
+        self.pin_shared_values();
+        let loading = self.model().loads.innermost().filter(|_| roll(2) == 0);
+        let some_key = || roll(if roll(4) == 0 { self.keys } else { BUSY_KEYS }) as u32;
+        let (key, all_keys) = (loading.unwrap_or_else(some_key), 0..self.keys as u32);
+        let object = self.some_object();
+        match roll(60) {
+            0 | 1 => {
+                all_keys.for_each(|key| _ = self.model.borrow_mut().release(key));
                 self.real.release_all();
             }
-            2 => self.invalidate_where(&|other| other % 3 == key % 3),
-            3 => self.clock.shift(-(roll(4) as i32)),
-            // What has expired dies before the call has its own effect, so no step may come between.
-            4..16 => quietly(|| {
-                let object = some_object();
-                self.clock.shift(roll(6) as i32);
-                self.model().advance_to(self.clock.now());
-                if roll(4) == 0 { self.real.expire() } else { self.use_key(key, &object) }
-            }),
-            _ => self.use_key(key, &some_object()),
+            2 => {
+                let capacity = self.settings.capacity >> [0, 0, 0, 1, 4][roll(5)];
+                self.model().capacity = capacity;
+                self.real.set_capacity(capacity);
+            }
+            3 => self.settings.clock.shift(-(roll(4) as i32)),
+            4 | 5 => self.insert_under(self.keys, Object::stranger),
+            6 => self.insert_under(3 * KEPT_KEYS, || upgrade(object).unwrap()),
+            7..12 => self.insert(key, Object::stranger()),
+            12..24 => self.pass_time(key, object),
+            _ => self.use_key(key, object, may_nest),
         }
+        self.learn_evictions();
     }
 
     /// What a panic left undone cannot be seen, so the cache is emptied to agree again.
     fn start_again(&self) {
         defuse();
-        self.remove_all();
-        self.real.clear();
-        self.real.expire();
-        self.swept().inspect(|real| real.sweep());
-        self.model().forget_events();
-        self.notices.take();
-        self.counted.set(self.real.counts());
+        quietly(|| self.real.remove(Way::Clear, 0));
+        self.settings.notices.iter().for_each(|heard| drop(heard.take()));
+        self.model.borrow_mut().start_again(self.real.stats());
     }
 }
 
-/// An entry that is past its time may be overtaken by the death of its value.
-fn blurred(mut notices: Vec<(u32, RemovalCause)>) -> Vec<(u32, RemovalCause)> {
-    notices.iter_mut().filter(|notice| notice.1 == Expired).for_each(|notice| notice.1 = Died);
+fn sorted(mut notices: Vec<(u32, RemovalCause)>) -> Vec<(u32, RemovalCause)> {
     notices.sort_unstable_by_key(|&(key, cause)| (key, cause as u8));
     notices
 }
 
 impl Machine for CacheMachine {
     fn step(&self) {
-        let evicts_oldest = self.model().evicts_oldest;
-        if !survives(|| if evicts_oldest { self.act() } else { quietly(|| self.act()) }) {
+        let (may_nest, owned) = (with_world(|world| !world.is_quiet), self.in_hand.borrow().len());
+        if !survives(|| quietly(|| self.act(may_nest))) {
             self.start_again();
         }
-        if !evicts_oldest {
-            self.model().learn_evictions();
+        // One at a time, because a death may take a further step.
+        while self.in_hand.borrow().len() > owned {
+            let value = self.in_hand.borrow_mut().pop();
+            survives(|| drop(value));
         }
     }
 
     fn check(&self) {
+        self.learn_evictions();
         let model = self.model();
-        assert_eq!((self.real.len(), self.real.weight()), (model.entries.len(), model.weight()));
-        for key in 0..KEYS {
-            assert_eq!(self.real.peek(key).map(id), model.peek(key));
-        }
-        for Entry { id, .. } in model.entries.values() {
-            assert_eq!(
-                owners_of(*id),
-                usize::from(model.is_kept(*id)) + handles_to(*id),
-                "owners of {id}"
-            );
+        let rows = BTreeMap::from_iter(model.entries.iter().map(|(&key, entry)| (key, entry.id)));
+        assert_eq!((self.real.len(), self.real.rows()), (rows.len(), rows));
+        assert_eq!(self.real.stats(), model.stats);
+        for (id, keys) in model.keys_by_value(|_| true) {
+            let held = keys.iter().filter(|key| model.entries[key].is_held).count();
+            assert_eq!(self.holds_on(id), held, "holds on {id}");
         }
     }
 
     fn check_notices(&self) {
-        let (due, heard) = (mem::take(&mut self.model().events), self.notices.take());
-        let (before, now) = (self.counted.replace(self.real.counts()), self.real.counts());
-        let [hits, misses, expirations] = [0, 1, 2].map(|index| now[index] - before[index]);
-        let expired = heard.iter().filter(|notice| notice.1 == Expired).count() as u64;
-        assert_eq!((hits, misses, blurred(heard)), (due.hits, due.misses, blurred(due.left)));
-        for (count, [least, most]) in
-            [(expired, due.expired_entries), (expirations - expired, due.idle_holds)]
-        {
-            assert!((least..=most).contains(&count), "{count} expirations, not {least} to {most}");
-        }
+        let due = sorted(mem::take(&mut self.model().left));
+        self.settings.notices.iter().for_each(|heard| assert_eq!(sorted(heard.take()), due));
     }
 
     fn registrations(&self, object: Id) -> usize {
-        self.model().entries.values().filter(|entry| entry.id == object).count()
+        self.model.borrow().keys_where(|entry| entry.id == object && !entry.is_held).len()
+    }
+
+    fn glance(&self) {
+        self.real.len();
     }
 
     fn swept(&self) -> Option<&dyn Sweep> {
