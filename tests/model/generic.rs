@@ -9,5 +9,6 @@ macro_rules! sweep {
 #[path = "collections/mod.rs"]
 mod collections;
 
+pub use collections::source::{WAYS, WAYS_BY_VALUE};
 pub use collections::{Cache, Map, number_at};
 use weakref_collections::generic as policy;

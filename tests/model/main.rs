@@ -16,8 +16,8 @@
 //!   the models [`pause`] in an object's destructor, a key's `Eq` and a cache's clock.
 //! - The standard `RwLock`. The checker's stands in for it, and does not make a new reader wait
 //!   behind a waiting writer.
-//! - The standard atomics behind a cache's statistics, its clock, and the oldest time that its scans
-//!   have found. Threads do not switch at those either.
+//! - The standard atomics behind a cache's statistics, its counts of uses, its clock and its next
+//!   deadline. Threads do not switch at those either.
 //! - A split that crowding causes, which takes hundreds of calls. The models split by size.
 //! - Orderings weaker than `SeqCst`, and data races on plain memory. Every atomic step is treated
 //!   as `SeqCst`; `orderings.rs` has ThreadSanitizer judge the rest.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Cache, check_both, is_held};
+use super::{Cache, check_cache, is_held};
 use crate::{Key, object, pause, race};
 
 #[test]
 fn a_reader_gets_a_whole_value_or_none_and_one_value_stays() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let old = cache.get_or_insert_with(Key(0), || object(0)).destroyed.clone();
         let read = || cache.get(&Key(0)).map(|found| found.destroyed.get());
         let (seen, _) = race(read, || cache.insert(Key(1), &object(1)));
@@ -19,9 +19,9 @@ fn a_reader_gets_a_whole_value_or_none_and_one_value_stays() {
 
 #[test]
 fn a_value_that_is_read_as_its_key_goes_is_not_held() {
-    let removals: [fn(&Cache); 2] = [|cache| drop(cache.invalidate(&Key(0))), Cache::clear];
+    let removals: [fn(&Cache); 2] = [|cache| drop(cache.remove(&Key(0))), Cache::clear];
     for remove in removals {
-        check_both(move |cache| {
+        check_cache(move |cache| {
             let cache = cache.with_weigher(|_| {
                 pause();
                 1
@@ -36,7 +36,7 @@ fn a_value_that_is_read_as_its_key_goes_is_not_held() {
 
 #[test]
 fn a_value_that_is_read_as_it_is_replaced_gives_way() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let (old, new) = (cache.get_or_insert_with(Key(0), || object(0)), object(1));
         cache.release_all();
         race(|| drop(cache.get(&Key(0))), || drop(cache.insert(Key(0), &new)));
@@ -46,7 +46,7 @@ fn a_value_that_is_read_as_it_is_replaced_gives_way() {
 
 #[test]
 fn a_value_is_held_for_the_key_that_is_read_as_its_other_key_goes() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let value = object(0);
         cache.insert(Key(0), &value);
         cache.release_all();
@@ -60,7 +60,7 @@ fn a_value_is_held_for_the_key_that_is_read_as_its_other_key_goes() {
 
 #[test]
 fn two_readers_of_an_evicted_value_count_its_key_once() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let value = cache.get_or_insert_with(Key(0), || object(0));
         cache.release_all();
         let read = || drop(cache.get(&Key(0)));
@@ -73,7 +73,7 @@ fn two_readers_of_an_evicted_value_count_its_key_once() {
 
 #[test]
 fn a_hit_during_an_eviction_does_not_pass_for_a_later_hold() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let value = cache.get_or_insert_with(Key(0), || object(0));
         race(|| drop(cache.get(&Key(0))), || cache.release_all());
         cache.get(&Key(0));
@@ -82,10 +82,10 @@ fn a_hit_during_an_eviction_does_not_pass_for_a_later_hold() {
 }
 
 #[test]
-fn a_load_that_is_invalidated_leaves_nothing_held() {
-    check_both(|cache| {
+fn a_load_that_is_disowned_leaves_nothing_held() {
+    check_cache(|cache| {
         let load = || cache.get_or_insert_with(Key(0), || object(0));
-        let (loaded, ()) = race(load, || drop(cache.invalidate(&Key(0))));
+        let (loaded, ()) = race(load, || drop(cache.remove(&Key(0))));
         assert_eq!(is_held(&loaded), cache.contains_key(&Key(0)));
     });
 }

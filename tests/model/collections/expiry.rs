@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use weakref_collections::RemovalCause;
 
-use super::{check_both, is_held};
+use super::{check_cache, is_held};
 use crate::support::Log;
 use crate::{Clock, Key, PERIOD, object, race};
 
 #[test]
 fn an_idle_value_that_is_asked_for_never_has_two_live_copies() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let clock = Clock::default();
         let cache = cache.with_time_to_idle(PERIOD).with_clock(clock.reader());
         let old = Arc::downgrade(&cache.get_or_insert_with(Key(0), || object(0)));
@@ -32,7 +32,7 @@ fn an_idle_value_that_is_asked_for_never_has_two_live_copies() {
 
 #[test]
 fn a_hit_renews_an_idle_value_for_one_period_and_no_more() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let clock = Clock::default();
         let cache = cache.with_time_to_idle(PERIOD).with_clock(clock.reader());
         let value = cache.get_or_insert_with(Key(0), || object(0));
@@ -47,7 +47,7 @@ fn a_hit_renews_an_idle_value_for_one_period_and_no_more() {
 
 #[test]
 fn a_hit_that_read_the_clock_earlier_does_not_undo_a_later_one() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let clock = Clock::default();
         let cache = cache.with_time_to_idle(2 * PERIOD).with_clock(clock.reader());
         let value = cache.get_or_insert_with(Key(0), || object(0));
@@ -65,7 +65,7 @@ fn a_hit_that_read_the_clock_earlier_does_not_undo_a_later_one() {
 
 #[test]
 fn a_value_that_is_read_as_it_is_released_is_still_the_only_copy() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let value = cache.get_or_insert_with(Key(0), || object(0));
         let (found, was_held) = race(|| cache.get(&Key(0)), || cache.release(&Key(0)));
         assert!(was_held && Arc::ptr_eq(&found.unwrap(), &value));
@@ -75,7 +75,7 @@ fn a_value_that_is_read_as_it_is_released_is_still_the_only_copy() {
 
 #[test]
 fn a_value_past_its_time_to_live_goes_once_and_spares_its_successor() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let (clock, log) = (Clock::default(), Log::new());
         let heard = log.clone();
         let cache = cache.with_time_to_live(PERIOD).with_clock(clock.reader());
@@ -90,7 +90,7 @@ fn a_value_past_its_time_to_live_goes_once_and_spares_its_successor() {
 
 #[test]
 fn a_value_that_is_read_as_its_time_to_live_ends_is_not_held() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let clock = Clock::default();
         let cache = cache.with_time_to_live(PERIOD).with_clock(clock.reader());
         let old = cache.get_or_insert_with(Key(0), || object(0));
@@ -106,7 +106,7 @@ fn a_value_that_is_read_as_its_time_to_live_ends_is_not_held() {
 
 #[test]
 fn the_old_values_expiry_does_not_disown_a_reload() {
-    check_both(|cache| {
+    check_cache(|cache| {
         let clock = Clock::default();
         let cache = cache.with_time_to_live(PERIOD).with_clock(clock.reader());
         cache.insert(Key(0), &object(0));

@@ -2,15 +2,17 @@
 //!
 //! Where a death would take a collection's lock, a swept model sweeps, so that it races as much.
 
+mod batches;
 mod eviction;
 mod expiry;
-mod invalidation;
 mod list;
 mod loading;
 mod maps;
 mod reloading;
-mod source;
+mod removal;
+pub mod source;
 mod splitting;
+mod weight;
 
 use std::hash::{BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
@@ -28,11 +30,9 @@ pub fn number_at(map: &Map, key: u8) -> Option<u8> {
     map.get(&Key(key)).map(|object| object.number)
 }
 
-/// Checks `model` under each order of eviction, on a cache with room for one value.
-fn check_both(model: impl Fn(Cache) + Copy + Send + Sync + 'static) {
-    let new = || Cache::with_hasher(1, Hashing::Constant);
-    check(2, move || model(new()));
-    check(2, move || model(new()));
+/// Checks `model` on a cache with room for one value.
+fn check_cache(model: impl Fn(Cache) + Send + Sync + 'static) {
+    check(2, move || model(Cache::with_hasher(1, Hashing::Constant)));
 }
 
 /// Whether a cache has the value that the caller has once.

@@ -4,11 +4,11 @@ use std::future::pending;
 use std::pin::pin;
 use std::sync::Arc;
 
-use super::source::{Source, WAYS};
+use super::source::{Source, WAYS, WAYS_BY_VALUE};
 use super::{Map, number_at};
 use crate::explore::check;
-use crate::support::{Counter, poll_once};
-use crate::{Key, object, pause, race};
+use crate::support::{Counter, Task, poll_once, slowly};
+use crate::{Key, Object, object, pause, race};
 
 fn fail(map: &Map) {
     let loader = || {
@@ -24,13 +24,13 @@ fn cancel(map: &Map) {
 }
 
 #[test]
-fn no_call_after_an_invalidation_gets_what_a_reload_read_before_it() {
-    for invalidate in WAYS {
+fn no_call_after_a_removal_gets_what_a_reload_read_before_it() {
+    for remove in WAYS {
         check(2, move || {
             let source = Source::default();
             let _old = source.load();
             let change_and_load = || {
-                source.change(invalidate);
+                source.change(remove);
                 source.load()
             };
             let (fresh, _held) = race(change_and_load, || source.reload());
@@ -41,13 +41,29 @@ fn no_call_after_an_invalidation_gets_what_a_reload_read_before_it() {
 }
 
 #[test]
-fn an_invalidated_reload_leaves_nothing_stale_behind() {
+fn a_disowned_reload_leaves_nothing_stale_behind() {
     for reload in [Source::reload, Source::reload_async] {
         check(3, move || {
             let source = Source::default();
             let _old = source.load();
             let (_held, ()) = race(|| reload(&source), || source.change(WAYS[0]));
             assert_ne!(number_at(&source.map, 0), Some(0));
+        });
+    }
+}
+
+#[test]
+fn removing_a_key_by_its_value_disowns_its_reload() {
+    for remove in WAYS_BY_VALUE {
+        check(2, move || {
+            let source = Source::default();
+            let _old = source.load();
+            let change = || {
+                source.changes.bump();
+                remove(&source.map)
+            };
+            let (_held, was_removed) = race(|| source.reload(), change);
+            assert!(!was_removed || number_at(&source.map, 0) != Some(0));
         });
     }
 }
@@ -139,6 +155,58 @@ fn an_earlier_load_or_reload_never_overwrites_a_later_reload() {
     }
 }
 
+/// A reload that has read `number`, and is one poll from its end.
+fn begin_reload(map: &Map, number: u8) -> Task<'_, Result<Arc<Object>, ()>> {
+    Task::started(map.try_reload_async(Key(0), slowly(Ok(object(number)))))
+}
+
+#[test]
+fn a_reload_stores_unless_a_later_one_has() {
+    check(2, || {
+        let map = Map::default();
+        let mut earlier = begin_reload(&map, 1);
+        let end_earlier = || (earlier.run(), number_at(&map, 0));
+        let later = || map.try_reload(Key(0), || Ok::<_, ()>(object(2)));
+        let ((_held, seen), _later) = race(end_earlier, later);
+        assert!(seen.is_some(), "neither had stored");
+        assert_eq!((number_at(&map, 0), map.len()), (Some(2), 1));
+    });
+}
+
+#[test]
+fn a_later_reload_that_fails_or_is_cancelled_leaves_the_earlier_one_to_store() {
+    for give_up in [fail, cancel] {
+        check(2, move || {
+            let map = Map::default();
+            let mut earlier = begin_reload(&map, 1);
+            let _held = race(|| earlier.run(), || give_up(&map));
+            assert_eq!(number_at(&map, 0), Some(1));
+        });
+    }
+}
+
+#[test]
+fn a_caller_who_waits_for_a_later_reload_takes_the_earlier_ones_value() {
+    check(2, || {
+        let map = Map::default();
+        let (mut earlier, _never_ends) = (begin_reload(&map, 1), begin_reload(&map, 2));
+        let read = || map.get_or_insert_with(Key(0), || panic!("a third loader ran")).number;
+        assert_eq!(race(|| earlier.run(), read).1, 1);
+    });
+}
+
+#[test]
+fn a_removal_disowns_every_overlapping_reload() {
+    for remove in WAYS {
+        check(2, move || {
+            let map = Map::default();
+            let (mut earlier, mut later) = (begin_reload(&map, 1), begin_reload(&map, 2));
+            let _held = race(|| (earlier.run(), later.run()), || remove(&map));
+            assert_eq!(number_at(&map, 0), None);
+        });
+    }
+}
+
 #[test]
 fn a_reload_that_fails_or_is_cancelled_keeps_the_old_value() {
     for give_up in [fail, cancel] {
@@ -165,7 +233,7 @@ fn nobody_is_left_waiting_for_a_reload_that_fails_or_is_cancelled() {
 }
 
 #[test]
-fn a_cancelled_reload_does_not_revive_an_invalidated_one() {
+fn a_cancelled_reload_does_not_revive_a_disowned_one() {
     check(2, || {
         let source = Source::default();
         let change_and_cancel = || {

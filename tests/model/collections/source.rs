@@ -8,11 +8,15 @@ use super::Map;
 use crate::support::Counter;
 use crate::{Key, Object, object, pause};
 
-/// The ways of invalidating key 0.
-pub const WAYS: [fn(&Map); 3] = [
-    |map| drop(map.invalidate(&Key(0))),
-    Map::invalidate_all,
-    |map| map.invalidate_where(|key| *key == Key(0)),
+/// The ways of removing key 0, whether or not it has a value. The others are synonyms, or share their code.
+pub const WAYS: [fn(&Map); 3] =
+    [|map| drop(map.remove(&Key(0))), Map::clear, |map| map.invalidate_where(|key| *key == Key(0))];
+
+/// The ways that need a value to remove. Each tells whether it did.
+pub const WAYS_BY_VALUE: [fn(&Map) -> bool; 3] = [
+    |map| map.remove_if(&Key(0), |_| true).is_some(),
+    |map| map.extract_if(|_, _| true).count() > 0,
+    |map| map.pop().is_some(),
 ];
 
 /// Key 0 caches the number of changes that its source has had.
@@ -45,8 +49,8 @@ impl Source {
         block_on(self.map.try_reload_async(Key(0), async { Ok::<_, ()>(self.read()) })).unwrap()
     }
 
-    pub fn change(&self, invalidate: fn(&Map)) {
+    pub fn change(&self, remove: fn(&Map)) {
         self.changes.bump();
-        invalidate(&self.map);
+        remove(&self.map);
     }
 }

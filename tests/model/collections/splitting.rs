@@ -149,22 +149,22 @@ fn an_iterator_and_len_count_each_entry_once() {
 }
 
 #[test]
-fn invalidating_every_key_misses_no_entry_and_no_load() {
-    let ways: [fn(&Map); 2] = [Map::invalidate_all, |map| map.invalidate_where(|_| true)];
+fn removing_every_key_misses_no_entry_and_no_load() {
+    let ways: [fn(&Map); 2] = [Map::clear, |map| map.invalidate_where(|_| true)];
     // Several keys, so that some are in each shard.
-    for (key, invalidate_all) in (4..8).flat_map(|key| ways.map(|way| (key, way))) {
+    for (key, remove_all) in (4..8).flat_map(|key| ways.map(|way| (key, way))) {
         check(2, move || {
             let ((map, _objects, _), started) = (map_of(FULL - 1), Counter::new());
             let loader = || {
                 started.bump();
                 object(key)
             };
-            let invalidate = || {
+            let remove = || {
                 let is_later = started.get() > 0;
-                invalidate_all(&map);
+                remove_all(&map);
                 is_later
             };
-            let (_held, was_later) = race(|| map.get_or_insert_with(key, loader), invalidate);
+            let (_held, was_later) = race(|| map.get_or_insert_with(key, loader), remove);
             let left = sorted_keys(&map);
             assert!(left.is_empty() || (!was_later && left == [key]));
         });

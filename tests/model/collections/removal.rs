@@ -1,4 +1,4 @@
-//! Invalidation and conditional removal against loads and writes.
+//! Removal against loads and writes.
 
 use std::sync::Arc;
 
@@ -10,17 +10,17 @@ use crate::{Key, Object, object, race};
 
 #[test]
 fn a_load_from_before_a_change_is_never_left_stored() {
-    for invalidate in WAYS {
+    for remove in WAYS {
         check(3, move || {
             let source = Source::default();
-            let (_held, ()) = race(|| source.load(), || source.change(invalidate));
+            let (_held, ()) = race(|| source.load(), || source.change(remove));
             assert_ne!(number_at(&source.map, 0), Some(0));
         });
     }
 }
 
 #[test]
-fn a_load_after_an_invalidation_is_fresh_and_stays() {
+fn a_load_after_a_removal_is_fresh_and_stays() {
     for load in [Source::load, Source::load_async] {
         check(2, move || {
             let source = Source::default();
@@ -36,7 +36,7 @@ fn a_load_after_an_invalidation_is_fresh_and_stays() {
 }
 
 #[test]
-fn the_waiter_of_an_invalidated_load_is_woken_and_stores_nothing_stale() {
+fn the_waiter_of_a_disowned_load_is_woken_and_stores_nothing_stale() {
     check(2, || {
         let source = Source::default();
         let loads = || race(|| source.load(), || source.load_async());
@@ -46,14 +46,14 @@ fn the_waiter_of_an_invalidated_load_is_woken_and_stores_nothing_stale() {
 }
 
 #[test]
-fn nobody_goes_on_waiting_for_a_load_that_has_been_invalidated() {
-    for invalidate in WAYS {
+fn nobody_goes_on_waiting_for_a_load_that_has_been_disowned() {
+    for remove in WAYS {
         check(2, move || {
             let (source, mut fresh) = (Source::default(), None);
             // The first loader ends only once the second caller has its value.
             source.map.get_or_insert_with(Key(0), || {
                 let stale = source.read();
-                fresh = Some(race(|| source.change(invalidate), || source.load()).1);
+                fresh = Some(race(|| source.change(remove), || source.load()).1);
                 stale
             });
             assert_eq!(fresh.as_ref().map(|value| value.number), Some(1));
@@ -73,7 +73,7 @@ fn invalidate_where_spares_the_load_of_a_key_that_fails_its_test() {
 }
 
 #[test]
-fn an_error_from_before_an_invalidation_reaches_no_later_caller() {
+fn an_error_from_before_a_removal_reaches_no_later_caller() {
     check(2, || {
         let source = Source::default();
         let fail = || Err::<Arc<Object>, _>(source.read().number);
