@@ -18,6 +18,7 @@ fn a_reload_reopens_what_a_reader_is_using() {
             drop(resources.load(0));
         };
         let (new, ()) = race(|| resources.reload(0), read);
+        assert!(new.number > 1, "the reload gave the old value");
         assert_eq!(number_at(&resources.map, 0), Some(new.number));
     });
 }
