@@ -214,10 +214,11 @@ impl CacheMachine {
 
     /// One call meets the entries that have aged, and `expire` then frees those that it has left.
     fn pass_time(&self, key: u32, object: Id) {
+        // Which keys are forgotten would depend on the order in which the others are freed.
+        let values = self.model().keys_by_value(|_| true);
+        let may_forget_keys = values.values().any(|keys| keys.len() >= KEPT_KEYS);
         self.settings.clock.shift(roll(6) as i32);
         let idle = self.model().advance_to(self.settings.clock.now());
-        let values = self.model().keys_by_value(|entry| !entry.is_held);
-        let may_forget_keys = values.values().any(|keys| keys.len() > KEPT_KEYS);
         match roll(6) {
             _ if may_forget_keys => {}
             // It need not free an idle value.
