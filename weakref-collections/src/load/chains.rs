@@ -97,7 +97,8 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
     /// Whether a head other than this one has the hash.
     #[inline(always)]
     pub(super) fn has_head_for(&self, hash: Token, other_than: u64) -> bool {
-        self.0.find(hash.table_hash(), |it| it.is_head_for(hash) && it.id != other_than).is_some()
+        let is_it = |it: &Record<F, K, V>| it.is_head_for(hash) && it.id != other_than;
+        !self.0.is_empty() && self.0.find(hash.table_hash(), is_it).is_some()
     }
 
     /// Takes out a load that is to be stored, is all of its chain and has no waiters.

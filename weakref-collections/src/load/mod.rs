@@ -9,6 +9,7 @@ mod records;
 mod running;
 
 use std::mem;
+use std::num::NonZeroU64;
 
 use weakref_core::seam::{Pledge, Registrar, SHARDS, rarely, shard_of};
 
@@ -29,6 +30,9 @@ pub enum Event {
     Miss,
     Load,
 }
+
+/// The number of the round in which a batch reserves its keys, which are distinct.
+pub(crate) type Round = Option<NonZeroU64>;
 
 /// What is to become of a loader's value.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,18 +71,18 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         matches!(&self.0, Repr::Many(records) if records.copy_key.is_some())
     }
 
-    /// Whether a new load or a new entry with this hash can concern nobody.
+    /// Whether a new entry with this hash, or a new load, can concern nobody. A load may be in a batch's `round`.
     #[inline(always)]
-    pub(crate) fn is_clear(&self, hash: Token) -> bool {
-        self.is_idle() || rarely(self.is_clear_among_others(hash))
+    pub(crate) fn is_clear(&self, hash: Token, round: Round) -> bool {
+        self.is_idle() || rarely(self.is_clear_among_others(hash, round))
     }
 
     #[inline(never)]
-    fn is_clear_among_others(&self, hash: Token) -> bool {
+    fn is_clear_among_others(&self, hash: Token, round: Round) -> bool {
         match &self.0 {
             Repr::Idle => true,
             Repr::Lone(bits, _) => *bits != hash.hash_bits(),
-            Repr::Many(records) => records.is_clear(hash),
+            Repr::Many(records) => records.is_clear(hash, round),
         }
     }
 
@@ -86,11 +90,13 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     #[inline(always)]
     pub(crate) fn begin(
         &mut self,
-        hash: Token,
-        key: K,
+        (hash, key): (Token, K),
+        round: Round,
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
-        if !self.is_idle() {
+        if round.is_some() {
+            return registrar.pledge(self.records().begin_in_round(hash, key, round));
+        } else if !self.is_idle() {
             return rarely(self.records().begin(hash, key, &mut registrar.reborrow()));
         }
         mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
@@ -116,7 +122,10 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
 
     #[inline(never)]
     fn finish_among_others(&mut self, id: u64) -> Option<K> {
-        self.edit(|records| records.finish_if_alone(id))
+        let records = self.records();
+        let key = records.finish_if_alone(id);
+        records.shrink().then(|| self.0 = Repr::Idle);
+        key
     }
 
     #[cold]
@@ -141,10 +150,9 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     #[inline]
     pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
         let records = self.records();
+        records.file_round();
         let result = change(records);
-        if records.shrink() {
-            self.0 = Repr::Idle;
-        }
+        records.shrink().then(|| self.0 = Repr::Idle);
         result
     }
 
@@ -155,7 +163,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         hash: Option<Token>,
         change: impl FnOnce(&mut Records<F, K, V>),
     ) {
-        if !hash.map_or(self.is_idle(), |hash| self.is_clear(hash)) {
+        if !hash.map_or(self.is_idle(), |hash| self.is_clear(hash, None)) {
             self.edit(change);
         }
     }
@@ -182,6 +190,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
+        self.records().file_round();
         let Records { chains, copy_key, same_key, ids, .. } = self.records();
         let mut shards: Vec<Self> = (0..SHARDS).map(|_| Self::IDLE).collect();
         for record in chains.take_all() {

@@ -5,14 +5,15 @@
 //! nothing leaves before its end: a chain is leases and then loads, and a loader runs only when it is first.
 
 use std::any::TypeId;
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::{iter, mem};
 
 use weakref_core::seam::{Pledge, RawSlot, Registrar, mix};
 
-use super::Verdict;
 use super::chains::{Chains, NO_ID, Record, State};
 use super::queue::{Caller, News, Wait, WaitQueue, tell};
+use super::{Round, Verdict};
 use crate::entry::{FIRST_FREE_BIT, Half, NewKey, Probe, Token};
 use crate::flavour::{Erased, Flavour};
 
@@ -29,6 +30,9 @@ pub(super) fn load_id(twin: Token) -> u64 {
 
 pub(crate) struct Records<F: Flavour, K, V> {
     pub(super) chains: Chains<F, K, V>,
+    /// The ids and keys of one round's loads, in order. They get their records only if anyone else looks.
+    unfiled: VecDeque<(u64, K)>,
+    round: Round,
     /// The ids of the loads that are to be stored, and of some that no longer are.
     storing: Vec<u64>,
     /// How many ids have been tried. None can be in use before the twin numbers have come round.
@@ -41,12 +45,18 @@ pub(crate) struct Records<F: Flavour, K, V> {
 
 impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn new() -> Self {
-        Self { chains: Chains::new(), storing: Vec::new(), ids: 0, copy_key: None, same_key: None }
+        let (unfiled, round, storing, ids, copy_key, same_key) = Default::default();
+        Self { chains: Chains::new(), unfiled, round, storing, ids, copy_key, same_key }
     }
 
     /// Tells whether nothing is left to remember.
     #[inline]
     pub(super) fn shrink(&mut self) -> bool {
+        self.unfiled.is_empty() && self.shrink_filed()
+    }
+
+    fn shrink_filed(&mut self) -> bool {
+        self.unfiled.shrink_to_fit();
         self.chains.shrink();
         if self.storing.len() > 4 * self.chains.len() + 128 {
             self.storing = self.storing().map(|(id, _)| id).collect();
@@ -54,10 +64,24 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         self.chains.len() == 0 && self.copy_key.is_none()
     }
 
-    /// Whether a new load or a new entry with this hash can concern nobody.
     #[inline]
-    pub(super) fn is_clear(&self, hash: Token) -> bool {
-        self.copy_key.is_none() && !self.chains.has_head_for(hash, NO_ID)
+    pub(super) fn is_clear(&self, hash: Token, round: Round) -> bool {
+        let is_filed = self.unfiled.is_empty() || round == self.round;
+        is_filed && self.copy_key.is_none() && !self.chains.has_head_for(hash, NO_ID)
+    }
+
+    #[inline]
+    pub(super) fn begin_in_round(&mut self, hash: Token, key: K, round: Round) -> u64 {
+        let id = self.unused_load_id(hash);
+        self.unfiled.push_back((id, key));
+        self.round = round;
+        id
+    }
+
+    pub(super) fn file_round(&mut self) {
+        for (id, key) in mem::take(&mut self.unfiled) {
+            self.put(Record::new(id, State::Load(key, Verdict::Store)));
+        }
     }
 
     #[inline(always)]
@@ -180,6 +204,9 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     /// Ends a load that is to be stored and whose value can concern nobody, and gives its key.
     #[inline(always)]
     pub(super) fn finish_if_alone(&mut self, id: u64) -> Option<K> {
+        if self.unfiled.front().is_some_and(|(first, _)| *first == id) {
+            return self.unfiled.pop_front().map(|(_, key)| key);
+        }
         let is_alone =
             self.copy_key.is_none() && !self.chains.has_head_for(Token::of_notice(id), id);
         is_alone.then(|| self.chains.take_lone(id))?

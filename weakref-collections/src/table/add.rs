@@ -74,7 +74,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         let stored = self.shards().write(hash.key_notice(), |shard, registrar| {
             let Shard { entries, loads } = shard;
             let is_new =
-                loads.is_clear(hash) && (!entries.is_full() || entries.make_room_for(hash));
+                loads.is_clear(hash, None) && (!entries.is_full() || entries.make_room_for(hash));
             let mut bucket = None;
             if is_new {
                 bucket = entries.try_add(hash, || Some(key.supply()), value, registrar);

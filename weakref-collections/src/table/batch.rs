@@ -6,7 +6,9 @@
 use std::future::poll_fn;
 use std::hash::{BuildHasher, Hash};
 use std::mem;
+use std::num::NonZeroU64;
 use std::pin::pin;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use weakref_core::defer_deaths;
 use weakref_core::seam::Pledge;
@@ -19,6 +21,8 @@ use crate::entry::{BorrowedKey, Half, Owned};
 use crate::flavour::Fits;
 use crate::load::{AsyncLoader, Batch, Caller, Event, Item, Loader, Running};
 use crate::unwind::after_dropping;
+
+static ROUNDS: AtomicU64 = AtomicU64::new(1);
 
 impl<F, K, T: Clone, V, C> Table<F, Owned<K>, V, C>
 where
@@ -48,27 +52,28 @@ where
         own.reserve(open.len());
         unchecked.extend(open.iter().take_while(|_| !takes_value).map(|&(index, _)| index));
         *loader = Loader::batch(load_id(self.shards(), 0).0, open.len());
+        let when = (now, NonZeroU64::new(ROUNDS.fetch_add(1, Relaxed)));
         Running::inside(loader, || {
             for (index, wait) in open.drain(..) {
                 let (item, mut no_pledge) = (&mut items[index], Pledge::NONE);
-                let mut reserve = |pledge: Pledge<F>| {
-                    loader.add(pledge.id());
-                    own.push((index, pledge));
-                    item.is_asked = true;
-                };
                 let key = &mut BorrowedKey::hashed(&item.key, item.hash);
-                let first =
-                    wait.is_none().then(|| self.look_or_begin(key, now, |_, it| reserve(it)));
-                match first.unwrap_or_default() {
-                    (None, None) => match self.turn(key, caller, &mut no_pledge, wait) {
+                let begin = |_: &_, pledge: Pledge<F>| {
+                    loader.add(pledge.id());
+                    pledge
+                };
+                let first = wait.is_none().then(|| self.look_or_begin(key, when, begin));
+                let mut pledge;
+                (item.answer, pledge) = first.unwrap_or_default();
+                if item.answer.is_none() && pledge.is_none() {
+                    match self.turn(key, caller, &mut no_pledge, wait) {
                         Turn::Value(value) => item.answer = Some(value),
-                        Turn::Load(loading) => reserve(loading.pledge),
+                        Turn::Load(loading) => pledge = Some(begin(self.shards(), loading.pledge)),
                         Turn::Wait(wait) if can_take_over => waits.push_front((index, wait)),
                         Turn::Wait(wait) => waits.push_back((index, wait)),
                         Turn::Failed(_) => unreachable!("a batch shares no errors"),
-                    },
-                    (found, _) => item.answer = found,
+                    }
                 }
+                item.is_asked = pledge.map(|pledge| own.push((index, pledge))).is_some();
                 let is_settled = item.is_asked || item.answer.is_some();
                 if is_settled && !mem::replace(&mut item.is_counted, true) {
                     uncounted.count(if item.is_asked { Event::Miss } else { Event::Hit });

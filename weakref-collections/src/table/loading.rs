@@ -87,7 +87,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let Loading { pledge, running } = match self.first_turn(&mut key, now, Loading::new) {
+        let Loading { pledge, running } = match self.first_turn(&mut key, (now, None), Loading::new)
+        {
             (_, Some(loading)) => loading,
             (Some(value), None) => return after_dropping((key, load), self.hit::<E, L>(value)),
             (None, None) => return self.load_blocking(key, false, errors, load),
@@ -159,8 +160,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             if reloads {
                 pledge = self.begin_reload(&mut key).pledge;
             } else if !blocks {
-                let now = self.tidy(Reach::Few);
-                match self.look_or_begin(&mut key, now, Loading::new) {
+                let when = (self.tidy(Reach::Few), None);
+                match self.look_or_begin(&mut key, when, Loading::new) {
                     (Some(value), _) => {
                         return after_dropping((key, load), self.hit::<E, L>(value));
                     }

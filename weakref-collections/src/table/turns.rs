@@ -13,7 +13,7 @@ use super::shard::Shard;
 use super::{Found, Houses, Locks, Table};
 use crate::entry::{Entry, Half, NewKey};
 use crate::flavour::{Erased, Fits, Flavour};
-use crate::load::{Caller, LoadId, News, Running, Wait};
+use crate::load::{Caller, LoadId, News, Round, Running, Wait};
 use crate::removal::Age;
 use crate::unwind::after_dropping;
 
@@ -75,7 +75,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(super) fn first_turn<'a, R>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        now: u64,
+        (now, round): (u64, Round),
         begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
     ) -> (Option<V::Strong>, Option<R>) {
         // The value comes out apart from the result, which would otherwise be copied through memory.
@@ -90,10 +90,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
                 if found.is_some() {
                     return None;
-                } else if !loads.is_clear(hash) || entry.is_some_and(has_aged) {
+                } else if !loads.is_clear(hash, round) || entry.is_some_and(has_aged) {
                     return rarely(None);
                 }
-                Some(begin(shards, loads.begin(hash, key.supply(), registrar)))
+                Some(begin(shards, loads.begin((hash, key.supply()), round, registrar)))
             },
         );
         match found {
@@ -107,11 +107,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     pub(super) fn look_or_begin<'a, R>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        now: u64,
+        (now, round): (u64, Round),
         begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
     ) -> (Option<V::Strong>, Option<R>) {
         match self.glance(key, now) {
-            None => self.first_turn(key, now, begin),
+            None => self.first_turn(key, (now, round), begin),
             found => (found, None),
         }
     }
