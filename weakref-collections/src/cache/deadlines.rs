@@ -67,11 +67,11 @@ impl Deadlines {
 
     pub(super) fn take_due(&mut self, now: u64, queues: &Queues) -> Option<(u32, Option<Stay>)> {
         loop {
+            let soonest = Some(self.soonest()).filter(|&due| due <= now)?;
             let (_, stay) = match (self.in_order.front(), self.out_of_order.peek()) {
-                (Some(&(due, _)), _) if due <= now => self.in_order.pop_front()?,
-                (_, Some(&Reverse((due, _)))) if due <= now => self.out_of_order.pop()?.0,
-                _ if self.loose.peek()?.0.0 <= now => return Some((self.loose.pop()?.0.1, None)),
-                _ => return None,
+                (Some(&(due, _)), _) if due == soonest => self.in_order.pop_front()?,
+                (_, Some(&Reverse((due, _)))) if due == soonest => self.out_of_order.pop()?.0,
+                _ => return Some((self.loose.pop()?.0.1, None)),
             };
             if let Some(hash) = queues.hash_of(stay) {
                 return Some((hash, Some(stay)));

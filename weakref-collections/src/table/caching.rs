@@ -257,13 +257,15 @@ where
         self.evict_all(victims.into_iter().chain(last_victim));
     }
 
+    fn compact_if_sparse(&self) {
+        self.retention.is_sparse().then(|| self.compact());
+    }
+
     /// Moves the held entries to the policy's first places, so that it can give the others back, and has it
     /// forget the deadlines of entries that have gone.
-    fn compact_if_sparse(&self) {
+    #[cold]
+    fn compact(&self) {
         let (cache, mut size) = (&self.retention, 0);
-        if !cache.is_sparse() {
-            return;
-        }
         let limit = cache.held_count();
         for held in cache.held_from(limit) {
             self.visit_twin(Self::seek(held), |(shard, bucket, _)| {
@@ -305,6 +307,7 @@ where
         match reach {
             // Each listener would otherwise free a few more, and so one call all of them.
             Reach::Few | Reach::Due if is_in_callback() => {}
+            Reach::Swept => return self.compact(),
             Reach::Few => self.review_due(FEW, None, now),
             Reach::Due => self.review_due(cache.deadline_count(), None, now),
             Reach::Entry(token) => aged.extend(token.and_then(|it| self.visit(it.into(), if_aged))),

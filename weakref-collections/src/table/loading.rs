@@ -89,8 +89,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
     ) -> E::Output {
         let Loading { pledge, running } = match self.first_turn(&mut key, (now, None), Loading::new)
         {
-            (_, Some(loading)) => loading,
-            (Some(value), None) => return after_dropping((key, load), self.hit::<E, L>(value)),
+            (None, Some(loading)) => loading,
+            (Some(value), _) => return after_dropping((key, load), self.hit::<E, L>(value)),
             (None, None) => return self.load_blocking(key, false, errors, load),
         };
         self.retention.count(Event::Miss);

@@ -208,6 +208,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
             };
             self.write_each(sweep, |has_dropped| may_have_killed |= has_dropped);
         }
+        self.tidy(Reach::Swept);
     }
 
     #[inline]

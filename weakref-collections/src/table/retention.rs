@@ -19,6 +19,8 @@ pub enum Reach {
     Due,
     /// Also those that another thread is about to visit.
     Every,
+    /// Only what it remembers of entries that have been swept.
+    Swept,
     /// Whatever its age, the value at this address under the keys with this hash.
     Value(Token, usize),
 }

@@ -85,10 +85,11 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             #[inline(always)]
             |Shard { entries, loads }, registrar| {
                 let entry = entries.get(key);
-                found = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
-                shards.expect_write(found.is_none());
+                let live = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
+                shards.expect_write(live.is_none());
                 let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
-                if found.is_some() {
+                if live.is_some() {
+                    found = live;
                     return None;
                 } else if !loads.is_clear(hash, round) || entry.is_some_and(has_aged) {
                     return rarely(None);
@@ -96,10 +97,12 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 Some(begin(shards, loads.begin((hash, key.supply()), round, registrar)))
             },
         );
-        match found {
-            Some(found) => (Some(self.hand_out(found, now)), None),
-            None => (None, loading),
+        if loading.is_some() {
+            // It is `None`, and checking that would take time.
+            mem::forget(found);
+            return (None, loading);
         }
+        (found.map(|found| self.hand_out(found, now)), None)
     }
 
     /// A glance, and then a first turn.
