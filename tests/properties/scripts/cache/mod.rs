@@ -231,6 +231,11 @@ impl CacheMachine {
             _ => self.use_key(key, object, false),
         }
         self.real.expire();
+        // An idle key may be forgotten in favour of ones that are about to expire.
+        for key in idle.into_iter().filter(|&key| may_forget_keys && self.real.peek(key).is_none())
+        {
+            self.model().remove(key, Removed);
+        }
     }
 
     fn act(&self, may_nest: bool) {
