@@ -191,3 +191,16 @@ fn hold_that_ended_otherwise_does_not_expire_too() {
         assert_eq!((cache.stats().expirations, cache.stats().evictions), (0, 1));
     });
 }
+
+#[test]
+fn idle_value_that_a_callback_gets_counts_as_used() {
+    on_a_test_clock(|setting| {
+        let cache = Strong::new(setting.idling());
+        let values = fill(&cache, 1);
+        setting.clock.advance(LIMIT);
+        let in_callback = cache.clone();
+        weakref_core::hook::postpone(move || drop(in_callback.get(&0)));
+        cache.expire();
+        assert_eq!(alive(&values), 1);
+    });
+}

@@ -144,8 +144,13 @@ impl<P: Pointer> CacheState<P> {
     #[inline(never)]
     fn stay_if_fresh<W>(&self, value: &Retained<P, W>, now: u64) -> Option<Stay> {
         let stay = value.stay().filter(|_| self.age(value, now) == Age::Fresh)?;
-        self.limits().zip(value.times()).inspect(|(expiry, times)| expiry.note_use(times, now));
+        self.note_use(value, now);
         Some(stay)
+    }
+
+    #[inline]
+    pub(crate) fn note_use<W>(&self, value: &Retained<P, W>, now: u64) {
+        self.limits().zip(value.times()).inspect(|(expiry, times)| expiry.note_use(times, now));
     }
 
     /// Gives a stay to an entry that owns its value. False if it can never fit.

@@ -234,11 +234,13 @@ where
         }
         // Nearly always there is one victim at most, which needs no allocation.
         let (mut victims, mut last_victim) = (Vec::new(), None);
-        let is_it = |entry: &Cached<K, P, W>| {
-            entry.token == token && entry.value.is_source_of(strong) && !entry.value.is_admitted()
-        };
+        let is_it = |it: &Cached<K, P, W>| it.token == token && it.value.is_source_of(strong);
         self.visit_twin((token, is_it), |(shard, bucket, registrar)| {
             let (slot, value) = (P::slot(strong), &mut shard.entries.at_mut(bucket).value);
+            if value.is_admitted() {
+                cache.note_use(value, now);
+                return None;
+            }
             let lease = slot.filter(|_| shard.loads.is_exclusive());
             let is_awaited = lease.is_some_and(|slot| registrar.is_registered(slot, AWAITED));
             let weight = weight.filter(|&weight| !is_awaited && weight <= cache.capacity());
