@@ -1,5 +1,7 @@
 //! Each entry is held and weighed for itself, and a value in use keeps a bounded number of evicted keys.
 
+use weakref_core::defer_deaths;
+
 use super::map_methods::{Cache, load};
 use super::*;
 use crate::support::{bytes_kept_by, scaled};
@@ -100,4 +102,28 @@ fn heavy_values_that_displace_many_light_ones_free_their_room() {
     let kept = bytes_kept_by(cache);
     // Hits reach an entry's count of uses with no lock, so the room for that byte stays.
     assert!(kept < 16 * 1024 + 2 * count as isize, "{kept} bytes");
+}
+
+#[test]
+fn keys_whose_listener_is_yet_to_hear_of_their_removal_do_not_use_up_the_eight() {
+    let (cache, value) = (Cache::new(0).with_listener(|_, _| ()), object(7));
+    let _others = weak_pointers(&value, 20);
+    defer_deaths(|| {
+        for first in [0, 100] {
+            cache.clear();
+            cache.extend((first..).take(KEPT_KEYS).map(|key| (key, &value)));
+            assert_eq!(keys_of(&cache, &value), KEPT_KEYS);
+        }
+    });
+}
+
+#[test]
+fn release_all_misses_nothing_although_the_listener_uses_the_cache() {
+    let cache = Strong::new_cyclic(|cache: &Weak<Cache>| {
+        let cache = cache.clone();
+        Cache::new(1_000).with_listener(move |key, _| _ = cache.upgrade().map(|it| it.remove(&key)))
+    });
+    (0..1_000).for_each(|key| drop(load(&cache, key)));
+    cache.release_all();
+    assert_eq!((cache.weight(), cache.len()), (0, 0));
 }

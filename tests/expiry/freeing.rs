@@ -43,9 +43,10 @@ fn each_ordinary_call_frees_four_at_most_and_enough_calls_free_all() {
 #[test]
 fn hit_frees_four_at_most_whatever_the_listener_does() {
     with_either_expiry(|setting, expiry| {
-        let calls: [fn(&Cache, u32); 6] = [
+        let calls: [fn(&Cache, u32); 7] = [
             |cache, key| _ = cache.contains_key(&key),
-            |cache, key| drop(cache.peek(&key)),
+            |cache, key| _ = cache.contains_key(&(key + 1)),
+            |cache, key| drop(cache.peek(&(key + 1))),
             |cache, _| drop(cache.get(&CROWD)),
             |cache, _| drop(load(cache, CROWD)),
             |cache, key| drop(cache.insert(2 * CROWD + key % CROWD, &object(0))),
@@ -88,12 +89,14 @@ fn hit_allocates_nothing_while_other_values_keep_falling_due() {
 }
 
 #[test]
-fn len_frees_the_held_values_that_are_due() {
-    with_either_expiry(|setting, expiry| {
-        let cache = expiry(setting.cache(), LIMIT);
-        let values = fill(&cache, CROWD);
-        setting.clock.advance(LIMIT);
-        assert_eq!((cache.len(), alive(&values)), (0, 0));
+fn len_frees_what_is_due_and_counts_no_expired_entry_held_or_not() {
+    on_a_test_clock(|setting| {
+        for (cache, left) in [(setting.living(), 0), (setting.idling(), 1)] {
+            let (values, _in_use) = (fill(&cache, CROWD), load(&cache, CROWD));
+            cache.release(&CROWD);
+            setting.clock.advance(LIMIT);
+            assert_eq!((cache.len(), alive(&values)), (left, 0));
+        }
     });
 }
 
@@ -287,5 +290,25 @@ fn deadline_that_is_shortened_applies_to_the_entries_that_are_there() {
         let cache = expiry(cache, LIMIT / 4);
         cache.expire();
         assert_eq!(alive(&values), 0);
+    });
+}
+
+#[test]
+fn listener_may_load_a_key_of_the_batch_that_finds_an_expired_entry() {
+    on_a_test_clock(|setting| {
+        let cache = Strong::new_cyclic(|cache: &Weak<Cache>| {
+            let cache = cache.clone();
+            setting
+                .living()
+                .with_listener(move |_, _| _ = cache.upgrade().map(|it| load(&it, CROWD)))
+        });
+        let old = fill(&cache, 20);
+        setting.clock.advance(LIMIT);
+        let rows = |keys: Vec<u32>| Ok::<_, ()>(keys.into_iter().map(|key| (key, object(key + 1))));
+        let panics = unraisable_during(|| {
+            let answers = cache.try_get_or_insert_many([CROWD, 19, 18], rows).unwrap();
+            assert_eq!(numbers(answers.into_iter().flatten()), [CROWD, 20, 19]);
+        });
+        assert_eq!((panics, alive(&old[18..])), (vec![], 0));
     });
 }

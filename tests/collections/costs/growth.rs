@@ -4,10 +4,10 @@ use std::future::pending;
 
 use super::Strong;
 use super::api::defer_deaths;
-use super::collections::WeakValueMap;
-use super::harness::{Object, answered, build, filled, let_time_pass, object, rows};
+use super::collections::{Cache, WeakValueMap};
+use super::harness::{Object, answered, build, filled, let_time_pass, object, objects, rows};
 use crate::harness::setups::{Extra, Family, Removal, Setup, on_removals, on_setups};
-use crate::support::{Task, assert_linear, heap_use, in_child, scaled, slowly};
+use crate::support::{Clock, LIMIT, TICK, Task, assert_linear, heap_use, in_child, scaled, slowly};
 
 /// These runs are long, so they take one collection of each structure.
 fn pops(setup: &Setup) -> bool {
@@ -112,6 +112,23 @@ fn removing_a_key_and_starting_a_load_that_hangs_is_linear() {
 }
 
 #[test]
+fn clearing_is_linear_although_hung_loads_and_old_values_pile_up() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            let (map, keys) = (build(setup, 1), objects(2 * count));
+            let (stored, hung) = keys.split_at(count);
+            let _loads = Vec::from_iter(stored.iter().zip(hung).map(|(stored, hung)| {
+                map.insert(stored, stored);
+                let load = Task::started(map.load_async(hung, Box::pin(pending())));
+                map.clear();
+                load
+            }));
+            assert_eq!(map.len(), 0);
+        });
+    });
+}
+
+#[test]
 fn starting_reloads_that_hang_is_linear() {
     assert_linear(|count| {
         on_setups(loads_batches, move |setup| {
@@ -173,6 +190,24 @@ fn expiry_costs_nothing_until_something_is_due_and_then_a_constant_for_each_valu
                 assert_eq!(filled.objects_alive(), 0);
             },
         );
+    });
+}
+
+#[test]
+fn expiry_of_values_in_use_that_fall_due_one_by_one_is_linear() {
+    assert_linear(|count| {
+        let (clock, in_use) = (Clock::default(), super::many_objects(count));
+        let cache = Cache::new(0).with_time_to_live(LIMIT).with_clock(clock.reader());
+        for (key, value) in (0_u32..).zip(&in_use) {
+            cache.insert(key, value);
+            clock.advance(TICK);
+        }
+        clock.set(LIMIT);
+        for expired in 1..=count as u64 {
+            cache.expire();
+            assert_eq!(cache.stats().expirations, expired);
+            clock.advance(TICK);
+        }
     });
 }
 

@@ -75,3 +75,20 @@ fn two_batches_that_each_found_a_value_which_is_then_removed_both_end() {
         assert_eq!(ended, 2);
     });
 }
+
+#[test]
+fn batch_does_not_keep_under_one_key_the_value_that_it_waits_for_under_another() {
+    on_exclusive_maps(|map| {
+        // The reload waits for the later value first, and so has yet to ask for the earlier one.
+        let (earlier, later) = (map.store(1, 1), map.store(1, 2));
+        map.insert(0, &earlier);
+        let mut reload = map.start_reload(1, 3);
+        let (mut batch, _) = map.start_batch(&[1, 0], 10);
+        drop(later);
+        assert_eq!((reload.run(), batch.run()), (None, None));
+        drop(earlier);
+        let reloaded = reload.run();
+        assert_eq!(reloaded, Some(Ok(object(3))));
+        assert_eq!(answered(&batch.run().unwrap()), [Some(3), Some(10)]);
+    });
+}

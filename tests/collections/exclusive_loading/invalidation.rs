@@ -40,9 +40,23 @@ fn replaced_value_and_the_one_inserted_over_it_are_both_waited_for() {
 }
 
 #[test]
-fn caller_who_waits_for_an_old_value_takes_an_inserted_one() {
+fn caller_who_waits_for_an_old_value_takes_an_inserted_one_even_the_same() {
     on_exclusive_maps(|map| {
-        let _old = map.load(0, &|| object(1));
+        for (key, is_same) in [(0, false), (1, true)] {
+            let old = map.load(key, &|| object(1));
+            map.remove(key);
+            let mut waiter = Task::started(map.load_async(key, unused()));
+            let inserted = if is_same { old.clone() } else { object(2) };
+            map.insert(key, &inserted);
+            assert_eq!(waiter.run(), Some(inserted));
+        }
+    });
+}
+
+#[test]
+fn caller_who_waits_for_a_disowned_load_takes_an_inserted_value() {
+    on_exclusive_maps(|map| {
+        let _disowned = map.start_load(0, 1);
         map.remove(0);
         let mut waiter = Task::started(map.load_async(0, unused()));
         let inserted = map.store(0, 2);

@@ -51,6 +51,16 @@ fn tasks_that_each_load_a_key_and_then_remove_it_take_ten_polls_each_at_most() {
 }
 
 #[test]
+fn batches_that_share_a_key_which_has_no_value_take_ten_polls_each_at_most() {
+    on_batching_maps(|map| {
+        let count = scaled(300);
+        let batches = (0..count).map(|_| map.batch(&[0], |_| Ok(Vec::new())));
+        let polls = run_all(batches.collect(), |answers| assert_eq!(answers, Ok(vec![None])));
+        assert!(polls <= 10 * count, "{polls} polls for {count} batches");
+    });
+}
+
+#[test]
 fn woken_waiter_that_is_cancelled_passes_the_turn_on() {
     on_value_map_and_cache!(|map, value| {
         let load = Task::started(map.get_or_insert_async(0, pending()));
