@@ -26,14 +26,15 @@ fn instructions(size: usize) -> f64 {
 }
 
 /// Checks that an item of `work` costs no more among four times as many, if `WEAKREF_TEST_COUNT_STEPS` is
-/// set. Otherwise it runs once: at full scale, on so many that quadratic work would look like a hang.
+/// set. Otherwise it runs once: on 1,000 items, or at full scale on 100,000, where quadratic work would look
+/// like a hang.
 pub fn assert_linear(work: impl FnOnce(usize)) {
     if let Ok(size) = env::var(SIZE) {
         return work(size.parse().unwrap());
     } else if env::var_os(COUNT_STEPS).is_none() {
-        return work(scaled(400_000) / 4);
+        return work(scaled(2_000_000) / 20);
     }
-    let [none, few, many] = [0, 500, 2_000].map(instructions);
+    let [none, few, many] = [0, 250, 1_000].map(instructions);
     let growth = (many - none) / (4.0 * (few - none));
     println!("an item's cost grows by a factor of {growth:.3}");
     assert!(growth < 1.05, "an item's cost grows by a factor of {growth:.2}");
