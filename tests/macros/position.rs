@@ -2,16 +2,15 @@
 
 use std::fmt::Debug;
 use std::mem::offset_of;
-use std::rc::{self, Rc};
-use std::sync::{Arc, Mutex, Weak};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
-use weakref_core::seam::Watchable;
 use weakref_core::{Ref, Slot, Slotted, Weakrefable, local, new, weakrefable};
 
 use crate::{Witness, assert_death_is_reported, drop_order};
 
 fn is_last<T: Weakrefable + ?Sized>(object: &T) -> bool {
-    Weak::<T>::drops_slot_last(object)
+    object.__drops_slot_last()
 }
 
 #[derive(Default)]
@@ -148,6 +147,6 @@ fn local_types_answer_too() {
     struct Late {
         _field: Rc<u8>,
     }
-    let is_last = rc::Weak::<dyn local::Weakrefable>::drops_slot_last;
+    let is_last = |object: &dyn local::Weakrefable| object.__drops_slot_last();
     assert!(is_last(&Late::default()) && !is_last(&Early::default()));
 }
