@@ -221,7 +221,8 @@ impl CacheMachine {
         let idle = self.model().advance_to(self.settings.clock.now());
         match roll(6) {
             _ if may_forget_keys => {}
-            // It need not free an idle value.
+            // Neither `peek` nor a look-up from inside a callback need free an idle value.
+            _ if is_nested() && idle.contains(&key) => {}
             0 if idle.contains(&key) => {}
             0 => assert_eq!(self.real.peek(key).map(id), self.model.borrow().peek(key)),
             1 if !is_nested() => {
