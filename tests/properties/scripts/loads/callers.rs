@@ -59,7 +59,7 @@ impl Caller {
 
     /// Checks that the call has started to load all that it could.
     pub fn check_started(&self) {
-        assert_eq!(self.free.take(), [], "keys that were not loaded at once");
+        assert_eq!(self.free.take(), [0_u32; 0], "keys that were not loaded at once");
     }
 
     fn start_loader(&self, keys: &[u32]) -> Vec<Reading> {
