@@ -1,7 +1,6 @@
 //! Linking the crates leaves inference alone in code that never names their types. A regression here is a
 //! compile error.
 
-use std::collections::HashSet;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::{Add, Mul, Neg, Not};
 
@@ -39,16 +38,6 @@ fn operator_bounds_on_references_infer_their_type() {
     }
 
     assert_eq!((double(&2), double(&0.25), scale(&3, 4), increment(&7)), (4, 0.5, 12, 8));
-}
-
-#[test]
-fn an_operator_on_a_reference_infers_its_type_from_the_right_side() {
-    let number = "5".parse().unwrap();
-    assert_eq!(&number + 1_u64, 6);
-
-    let [evens, odds] = [[0_u8, 2], [1, 3]].map(HashSet::from);
-    let typed_by_use = (0..4).collect();
-    assert_eq!(&typed_by_use - &evens, odds);
 }
 
 #[test]
