@@ -70,6 +70,7 @@ fn hit_frees_four_at_most_whatever_the_listener_does() {
 }
 
 #[test]
+#[cfg_attr(not(target_pointer_width = "64"), ignore = "the entry does not fit in the slot's word")]
 fn hit_allocates_nothing_while_other_values_keep_falling_due() {
     with_either_expiry(|setting, expiry| {
         let (cache, mut allocations) = (expiry(setting.cache(), LIMIT), 0);

@@ -110,6 +110,7 @@ fn every_way_out_leaves_nothing_on_the_object() {
 }
 
 #[test]
+#[cfg_attr(not(target_pointer_width = "64"), ignore = "the entry does not fit in the slot's word")]
 fn filling_and_draining_a_warm_list_allocates_once() {
     for count in [1, 4, 5, 100, 1_000] {
         let (list, members) = (List::new(), many_objects(count));
