@@ -239,3 +239,27 @@ fn exclusive_load_waits_for_a_value_that_has_moved_and_been_stored_elsewhere() {
     drop(value);
     assert_eq!(load.run(), Some(object(2)));
 }
+
+#[test]
+fn moved_value_leaves_its_map_although_a_lent_registrar_registers_it_on_another_thread() {
+    use weakref_core::hook::{Registrar, Watched, Watcher};
+    use weakref_core::{Slotted, Weakrefable};
+
+    struct Deaf;
+
+    impl Watcher for Deaf {
+        type Removed = ();
+
+        fn on_death(&mut self, _: u64, _: &mut Registrar<'_>) {}
+    }
+
+    let (map, object) =
+        (weakref_collections::WeakValueMap::new(), std::sync::Arc::new(Slotted::new(0)));
+    map.extend([(1, &object), (2, &object)]);
+    let moved = std::sync::Arc::into_inner(object).unwrap();
+    Watched::new(Deaf).write(|_, registrar| {
+        std::thread::scope(|scope| _ = scope.spawn(|| registrar.register(moved.weakref_slot(), 1)));
+    });
+    drop(moved);
+    assert_eq!(map.len(), 0);
+}

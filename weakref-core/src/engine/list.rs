@@ -95,7 +95,10 @@ impl<F: Flavour> List<F> {
     ) -> Option<Registration<F>> {
         let members = &mut *self.0.lock();
         let duplicate = members.entries.take(&entry.key());
-        if ![0, address].contains(&mem::replace(&mut members.address, address)) {
+        // A hook's registrar may be on another thread, where no scope would end to give the notices.
+        if entry.timing() != Timing::Death
+            && ![0, address].contains(&mem::replace(&mut members.address, address))
+        {
             members.notify_of_move();
         }
         members.entries.insert(entry);
