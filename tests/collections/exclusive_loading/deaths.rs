@@ -2,7 +2,7 @@
 
 use std::pin::pin;
 
-use super::api::{Slotted, defer_deaths, finalize};
+use super::api::{Slotted, Weakrefable, defer_deaths, finalize};
 use super::collections::{SoftCache, WeakIdentityMap, WeakValueMap};
 use super::{Strong, is_held, object};
 use crate::support::{Counter, finish, on_drop, poll_once, within_time_limit};
@@ -67,6 +67,29 @@ fn old_values_entry_in_another_map_may_reload_its_key() {
             }
             drop(value);
             assert_eq!(reloads.get(), others.len());
+        }
+    });
+}
+
+#[test]
+fn value_that_is_dropped_next_may_reload_the_key_of_the_one_before() {
+    within_time_limit(|| {
+        // The notices of an entry and of its lease come in no set order.
+        for _ in 0..32 {
+            let map = WeakValueMap::<_, dyn Weakrefable>::new().with_exclusive_loading();
+            let (owner, reloads) = (SoftCache::<_, dyn Weakrefable>::new(10), Counter::new());
+            let load = move || map.get_or_insert_with(String::from("key"), || object(()));
+            owner.insert(0, &load());
+            let (load, count) = (Strong::new(load), reloads.clone());
+            let _keeps_the_map = Strong::clone(&load);
+            owner.get_or_insert_with(1, || {
+                object(on_drop(move || {
+                    load();
+                    count.bump();
+                }))
+            });
+            drop(owner.drain());
+            assert_eq!(reloads.get(), 1);
         }
     });
 }

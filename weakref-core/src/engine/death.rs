@@ -6,7 +6,8 @@ use crate::raw::node::Claim;
 use crate::raw::registration::{Registration, Timing};
 use crate::raw::role::RefKind;
 use crate::schedule::{
-    NoticeKey, Work, contain, defer_deaths, must_wait, run_or_queue, run_when_unlocked,
+    LockGroup, NoticeKey, Scope, Work, contain, holds_a_lock, must_wait, run_or_queue,
+    run_when_unlocked,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,16 +44,24 @@ fn put_off<F: Flavour>(entry: Registration<F>) {
 #[inline(never)]
 fn announce_many<F: Flavour>(list: F::Shared<List<F>>, callbacks: Callbacks) {
     let (entries, links) = list.drain();
-    let claims = links.filter_map(Link::claim).map(|claim| Callback(claim, callbacks)).collect();
+    let claims: Vec<_> =
+        links.filter_map(Link::claim).map(|claim| Callback(claim, callbacks)).collect();
     if !entries.iter().any(is_prompt) {
         return run_or_queue(Many(entries, claims));
     }
-    // Every prompt notice comes before any listener, which may wait for someone who waits for one.
-    defer_deaths(|| {
-        let (prompt, entries): (Entries<F>, _) = entries.into_iter().partition(is_prompt);
-        prompt.into_iter().for_each(run_when_unlocked);
-        run_or_queue(Many(entries, claims));
-    });
+    // Every prompt notice comes before any listener or destructor, which may wait for someone who waits for one.
+    let (is_locked, mut rest) = (holds_a_lock(), Entries::default());
+    let _scope = (!is_locked).then(|| Scope::enter(LockGroup::PROMPT));
+    for entry in entries {
+        match is_prompt(&entry) {
+            true if is_locked => run_when_unlocked(entry),
+            true => entry.run(),
+            false => _ = rest.insert(entry),
+        }
+    }
+    if !(rest.is_empty() && claims.is_empty()) {
+        run_or_queue(Many(rest, claims));
+    }
 }
 
 struct Callback<F: Flavour>(Claim<List<F>>, Callbacks);
