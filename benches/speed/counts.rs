@@ -29,6 +29,7 @@ pub const ROWS: &[&str] = &[
     "Load-and-die beside a running load",
     "Load-and-die with exclusive loading",
     "Load-and-die in a batch of 100",
+    "Load-and-die in a batch of 100, split map",
     "Weak-key hits, foldhash, 1 thread",
     "Weak-key load-and-die, foldhash, 1 thread",
     "Random hits, local",

@@ -14,6 +14,8 @@ use crate::row::{Row, contender};
 use crate::work::{Work, churn};
 
 const BATCH: u64 = 100;
+/// Enough that the map has split, so that neighbouring keys seldom share a lock.
+const LIVE_WHEN_SPLIT: usize = 30_000;
 
 fn leak(map: OurMap) -> &'static OurMap {
     Box::leak(Box::new(map))
@@ -36,26 +38,24 @@ fn beside_a_running_load() -> Work {
 }
 
 /// Loads a batch of new keys, while the oldest batch drops.
-fn batches<T: Send + 'static>(load: fn(&OurMap, Range<u64>) -> T) -> Work {
+fn batches<T: Send + 'static>(live: usize, load: fn(&OurMap, Range<u64>) -> T) -> Work {
     let map = OurMap::default();
-    churn(1, LIVE_FOR_CHURN / BATCH as usize, move |batch| {
-        load(&map, batch * BATCH..(batch + 1) * BATCH)
-    })
+    churn(1, live / BATCH as usize, move |batch| load(&map, batch * BATCH..(batch + 1) * BATCH))
 }
 
-fn batch_row() -> Row {
-    let enter = || {
-        let together = batches(|map, keys| {
+fn batch_row(name: &str, live: usize) -> Row {
+    let enter = move || {
+        let together = batches(live, |map, keys| {
             map.try_get_or_insert_many(keys, |missing: Vec<u64>| {
                 Ok::<_, Infallible>(missing.into_iter().map(|key| (key, object(0))))
             })
         });
-        let singly = batches(|map, keys| {
+        let singly = batches(live, |map, keys| {
             Vec::from_iter(keys.map(|key| map.get_or_insert_with(key, || object(0))))
         });
         vec![contender("weakref", together), contender("single loads", singly)]
     };
-    Row::new("Load-and-die in a batch of 100", enter).visiting(BATCH)
+    Row::new(name, enter).visiting(BATCH)
 }
 
 fn row(name: &str, work: fn() -> Work) -> Row {
@@ -76,6 +76,7 @@ pub fn rows() -> Vec<Row> {
         row("Load-and-die with exclusive loading", || {
             load_and_die(leak(OurMap::default().with_exclusive_loading()))
         }),
-        batch_row(),
+        batch_row("Load-and-die in a batch of 100", LIVE_FOR_CHURN),
+        batch_row("Load-and-die in a batch of 100, split map", LIVE_WHEN_SPLIT),
     ]
 }

@@ -176,6 +176,28 @@ fn batch_that_overlaps_another_is_linear_whether_that_ends_or_is_cancelled() {
 }
 
 #[test]
+fn batch_is_linear_when_others_take_over_its_keys_and_end_one_by_one() {
+    assert_linear(|count| {
+        on_setups(loads_batches, move |setup| {
+            let (map, keys) = (build(setup, count), objects(count));
+            let cancelled = keys.iter().map(|key| map.load_async(key, Box::pin(pending())));
+            let cancelled = Vec::from_iter(cancelled.map(Task::started));
+            let heirs = keys.iter().map(|key| map.load_async(key, slowly(key.clone())));
+            let mut heirs = Vec::from_iter(heirs.map(Task::started));
+            let numbers = Vec::from_iter(0..count);
+            let mut batch =
+                Task::started(map.load_many_async(&numbers, Box::new(|_| unreachable!())));
+            drop(cancelled);
+            assert!(heirs.iter_mut().all(|heir| heir.step().is_none()));
+            for heir in &mut heirs {
+                assert!(batch.run().is_none() && heir.run().is_some());
+            }
+            assert!(answered(&batch.run().unwrap()).into_iter().eq((0..count).map(Some)));
+        });
+    });
+}
+
+#[test]
 fn expiry_costs_nothing_until_something_is_due_and_then_a_constant_for_each_value() {
     assert_linear(|count| {
         on_setups(

@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 
 use super::Strong;
+use super::api::finalize;
+use super::collections::WeakValueMap;
 use super::harness::{
     Answers, Map, REMOVALS_BY_KEY, Rows, answered, object, on_batching_maps, on_value_maps, rows,
 };
-use crate::support::{Task, panic_message, slowly, unused};
+use crate::support::{Counter, Task, panic_message, slowly, unused, within_time_limit};
 
 /// Runs a batch to its end, blocking or polled.
 type Form = fn(&Map, &[usize], &dyn Fn(Vec<usize>) -> Rows) -> Answers;
@@ -281,4 +283,52 @@ fn batch_gets_the_old_value_of_a_key_that_is_reloading_and_gives_way_to_a_later_
         let answers = batch.run().unwrap();
         assert_eq!((answered(&answers), map.stored(1)), (vec![Some(1), Some(11)], Some(7)));
     });
+}
+
+#[test]
+fn finalizer_of_an_answer_may_load_a_key_of_a_batch_that_fails_or_is_cancelled() {
+    for is_cancelled in [false, true] {
+        within_time_limit(move || {
+            let map = Strong::new(WeakValueMap::new());
+            let (found, loads) = (map.get_or_insert_with(1, || object(1)), Counter::new());
+            let (same_map, count) = (Strong::clone(&map), loads.clone());
+            finalize(&found, move || {
+                same_map.get_or_insert_with(2, || object(2));
+                count.bump();
+            });
+            let fail = |_| slowly(Err::<Vec<_>, ()>(()));
+            let mut batch = Task::started(map.try_get_or_insert_many_async([1, 2], fail));
+            drop(found);
+            assert!(is_cancelled || batch.run().unwrap().is_err());
+            drop(batch);
+            assert_eq!(loads.get(), 1);
+        });
+    }
+}
+
+#[test]
+fn long_mixed_batch_is_answered_in_order_whether_or_not_the_map_has_split() {
+    for room in [0, 20_000] {
+        let map = WeakValueMap::with_capacity(room);
+        let present = Vec::from_iter(
+            (0..700).step_by(7).map(|key| map.get_or_insert_with(key, || object(key))),
+        );
+        let keys = Vec::from_iter((0..1_000_usize).map(|at| if at % 9 == 8 { at / 2 } else { at }));
+        let exists = |key: usize| key % 50 != 1 || (key % 7 == 0 && key < 700);
+        let load = |missing: Vec<usize>| {
+            assert!(missing.iter().all(|key| key % 7 != 0 || *key >= 700));
+            Ok::<_, ()>(
+                missing.into_iter().filter(|&key| exists(key)).map(|key| (key, object(key))),
+            )
+        };
+        let answers = map.try_get_or_insert_many(keys.clone(), load).unwrap();
+        for (key, answer) in keys.into_iter().zip(answers) {
+            assert_eq!(answer.as_ref().map(|value| value.number), exists(key).then_some(key));
+            assert_eq!(
+                answer.as_ref().map(Strong::as_ptr),
+                map.get(&key).as_ref().map(Strong::as_ptr)
+            );
+        }
+        assert_eq!(map.len(), present.len());
+    }
 }

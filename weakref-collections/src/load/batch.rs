@@ -3,11 +3,15 @@
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash};
 use std::mem;
+use std::num::NonZeroU64;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry as Place;
+use weakref_core::defer_deaths;
 use weakref_core::seam::Pledge;
 
-use super::{Loader, Running, Wait};
+use super::{BatchId, LoadId, Running, Wait};
 use crate::entry::Token;
 use crate::flavour::Flavour;
 use crate::unwind::after_dropping;
@@ -18,17 +22,24 @@ pub(crate) struct Item<K, T> {
     pub(crate) hash: Token,
     pub(crate) answer: Option<T>,
     pub(crate) is_counted: bool,
-    /// Whether the loader is to give its value in this round, and has yet to.
-    pub(crate) is_asked: bool,
     has_waited: bool,
 }
 
-/// Items are named by their indices. The reservations come last, so that they outlast any value.
+/// An item that the batch is loading. An exclusive value must drop before its load ends.
+pub(crate) struct Reserved<F: Flavour, T> {
+    pub(crate) index: usize,
+    pub(crate) value: Option<T>,
+    pub(crate) pledge: Pledge<F>,
+}
+
+/// Items are named by their indices.
 pub(crate) struct Batch<F: Flavour, K, T> {
+    /// It stands for the loader of all its keys.
+    pub(crate) load: LoadId,
     pub(crate) items: Vec<Item<K, T>>,
     by_hash: HashTable<usize>,
-    /// The item of each key as it was given.
-    order: Vec<usize>,
+    /// The position and item of each key that was given before.
+    repeats: Vec<(usize, usize)>,
     /// The items that the next round is to look at, each with the wait that has just ended.
     pub(crate) open: Vec<(usize, Option<Wait<F>>)>,
     /// The items whose answers it has dropped, until a wait ends.
@@ -37,31 +48,41 @@ pub(crate) struct Batch<F: Flavour, K, T> {
     /// Under exclusive loading, the items whose answers may have to be given up.
     pub(crate) unchecked: Vec<usize>,
     is_parked: bool,
-    pub(crate) loader: Loader,
-    pub(crate) own: Vec<(usize, Pledge<F>)>,
+    /// In the order of their items.
+    pub(crate) own: Vec<Reserved<F, T>>,
 }
 
 impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
-    pub(crate) fn new(keys: Vec<K>, hasher: &impl BuildHasher) -> Self {
-        let count = keys.len();
-        let (mut items, mut by_hash) =
-            (Vec::<Item<K, T>>::with_capacity(count), HashTable::with_capacity(count));
-        let mut order = Vec::with_capacity(count);
+    pub(crate) fn new(table: usize, keys: Vec<K>, hasher: &impl BuildHasher) -> Self {
+        static BATCHES: AtomicU64 = AtomicU64::new(1);
+
+        let mut items = Vec::<Item<K, T>>::with_capacity(keys.len());
+        let (mut by_hash, mut repeats) = (HashTable::with_capacity(keys.len()), Vec::new());
         for key in keys {
             let hash = Token::of_hash(hasher.hash_one(&key));
             let is_it = |&index: &usize| items[index].hash == hash && items[index].key == key;
-            let place = by_hash.entry(hash.table_hash(), is_it, |&it| items[it].hash.table_hash());
-            let index = *place.or_insert(items.len()).get();
-            if index == items.len() {
-                let (is_counted, is_asked, has_waited) = (false, false, false);
-                items.push(Item { key, hash, answer: None, is_counted, is_asked, has_waited });
+            match by_hash.entry(hash.table_hash(), is_it, |&it| items[it].hash.table_hash()) {
+                Place::Occupied(first) => repeats.push((items.len() + repeats.len(), *first.get())),
+                Place::Vacant(place) => {
+                    place.insert(items.len());
+                    items.push(Item {
+                        key,
+                        hash,
+                        answer: None,
+                        is_counted: false,
+                        has_waited: false,
+                    });
+                }
             }
-            order.push(index);
         }
         let open = (0..items.len()).map(|index| (index, None)).collect();
         let (given_up, waits, unchecked, is_parked, own) = Default::default();
-        let loader = Loader::One((0, 0));
-        Self { items, by_hash, order, open, given_up, waits, unchecked, is_parked, loader, own }
+        let load = (table, BATCHES.fetch_add(1, Relaxed));
+        Self { load, items, by_hash, repeats, open, given_up, waits, unchecked, is_parked, own }
+    }
+
+    pub(crate) fn id(&self) -> BatchId {
+        NonZeroU64::new(self.load.1)
     }
 
     /// Takes the loader's values for the keys that it was asked for.
@@ -70,18 +91,19 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
         loaded: impl IntoIterator<Item = (K, T)>,
         hasher: &impl BuildHasher,
     ) {
-        let Self { items, by_hash, loader, own, .. } = self;
-        // Most loaders answer in order, which saves hashing.
-        let mut guesses = own.iter().map(|(index, _)| index);
-        Running::inside(loader, || {
+        let (Self { load, items, by_hash, own, .. }, mut next) = (self, 0);
+        Running::inside(*load, || {
             for (key, value) in loaded {
                 let is_it = |&index: &usize| items[index].key == key;
-                let search =
-                    || by_hash.find(Token::of_hash(hasher.hash_one(&key)).table_hash(), is_it);
-                let index = guesses.next().filter(|index| is_it(index)).or_else(search);
-                if let Some(item) = index.map(|&index| &mut items[index]).filter(|it| it.is_asked) {
-                    (item.answer, item.is_asked) = (Some(value), false);
+                // Most loaders answer in order, which saves a search.
+                if !own.get(next).is_some_and(|it| is_it(&it.index)) {
+                    let hash = Token::of_hash(hasher.hash_one(&key)).table_hash();
+                    let find = |index| own.binary_search_by_key(index, |it| it.index).ok();
+                    let Some(found) = by_hash.find(hash, is_it).and_then(find) else { continue };
+                    next = found;
                 }
+                own[next].value.get_or_insert(value);
+                next += 1;
             }
         });
     }
@@ -99,7 +121,7 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
                     self.is_parked = true;
                     return self.waits.front().map(|(_, wait)| wait);
                 } else if self.open.is_empty() {
-                    self.open.extend(self.waits.pop_front().map(|_| (index, None)));
+                    self.open.extend(self.waits.pop_front().map(|(_, wait)| (index, Some(wait))));
                     return None;
                 }
                 break;
@@ -109,14 +131,27 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
             self.open.extend(self.waits.pop_front().map(|(_, wait)| (index, Some(wait))));
         }
         self.open.extend(self.given_up.drain(..).map(|index| (index, None)));
+        self.open.sort_unstable_by_key(|&(index, _)| index);
         None
     }
 
     pub(crate) fn answers(mut self) -> Vec<Option<T>> {
-        let answers = match self.order.len() == self.items.len() {
-            true => self.items.iter_mut().map(|item| item.answer.take()).collect(),
-            false => self.order.iter().map(|&index| self.items[index].answer.clone()).collect(),
-        };
+        let repeats =
+            self.repeats.iter().map(|&(at, index)| (at, self.items[index].answer.clone()));
+        let repeats = Vec::from_iter(repeats);
+        let mut answers = Vec::with_capacity(self.items.len() + repeats.len());
+        let mut firsts = self.items.iter_mut().map(|item| item.answer.take());
+        for (position, repeat) in repeats {
+            answers.extend(firsts.by_ref().take(position - answers.len()).chain([repeat]));
+        }
+        answers.extend(firsts);
         after_dropping(self, answers)
+    }
+}
+
+/// The loads end first, because an answer's destructor or finalizer may ask for one of their keys.
+impl<F: Flavour, K, T> Drop for Batch<F, K, T> {
+    fn drop(&mut self) {
+        defer_deaths(|| Running::ending(self.load, || self.own.clear()));
     }
 }

@@ -7,8 +7,8 @@
 use hashbrown::HashTable;
 use weakref_core::seam::{is_sparse, mix};
 
-use super::Verdict;
 use super::queue::WaitQueue;
+use super::{BatchId, Verdict};
 use crate::entry::{Probe, Token};
 use crate::flavour::Flavour;
 
@@ -34,6 +34,7 @@ pub(super) struct Record<F: Flavour, K, V> {
     pub(super) id: u64,
     pub(super) state: State<K, V>,
     pub(super) queue: WaitQueue<F>,
+    pub(super) batch: BatchId,
     pub(super) is_reload: bool,
     pub(super) earlier: u64,
     later: u64,
@@ -44,8 +45,8 @@ impl<F: Flavour, K, V> Record<F, K, V> {
     /// The head of a chain of one.
     #[inline]
     pub(super) fn new(id: u64, state: State<K, V>) -> Self {
-        let queue = WaitQueue::default();
-        Self { id, state, queue, is_reload: false, earlier: NO_ID, later: NO_ID, is_head: true }
+        let (queue, batch, is_reload) = Default::default();
+        Self { id, state, queue, batch, is_reload, earlier: NO_ID, later: NO_ID, is_head: true }
     }
 
     pub(super) fn key(&self) -> Option<&K> {

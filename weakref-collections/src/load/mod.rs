@@ -13,8 +13,7 @@ use std::num::NonZeroU64;
 
 use weakref_core::seam::{Pledge, Registrar, SHARDS, rarely, shard_of};
 
-pub(crate) use self::batch::{Batch, Item};
-use self::chains::{Record, State};
+pub(crate) use self::batch::{Batch, Item, Reserved};
 pub(crate) use self::errors::*;
 pub(crate) use self::queue::{Caller, News, Wait};
 pub(crate) use self::records::AWAITED;
@@ -31,8 +30,8 @@ pub enum Event {
     Load,
 }
 
-/// The number of the round in which a batch reserves its keys, which are distinct.
-pub(crate) type Round = Option<NonZeroU64>;
+/// The number of the batch that a load is part of, if any. It is lower than the id of any load.
+pub(crate) type BatchId = Option<NonZeroU64>;
 
 /// What is to become of a loader's value.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,18 +70,18 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         matches!(&self.0, Repr::Many(records) if records.copy_key.is_some())
     }
 
-    /// Whether a new entry with this hash, or a new load, can concern nobody. A load may be in a batch's `round`.
+    /// Whether a new entry with this hash, or a new load, can concern nobody. A batch's keys are distinct.
     #[inline(always)]
-    pub(crate) fn is_clear(&self, hash: Token, round: Round) -> bool {
-        self.is_idle() || rarely(self.is_clear_among_others(hash, round))
+    pub(crate) fn is_clear(&self, hash: Token, batch: BatchId) -> bool {
+        self.is_idle() || rarely(self.is_clear_among_others(hash, batch))
     }
 
     #[inline(never)]
-    fn is_clear_among_others(&self, hash: Token, round: Round) -> bool {
+    fn is_clear_among_others(&self, hash: Token, batch: BatchId) -> bool {
         match &self.0 {
             Repr::Idle => true,
             Repr::Lone(bits, _) => *bits != hash.hash_bits(),
-            Repr::Many(records) => records.is_clear(hash, round),
+            Repr::Many(records) => records.is_clear(hash, batch),
         }
     }
 
@@ -91,13 +90,13 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     pub(crate) fn begin(
         &mut self,
         (hash, key): (Token, K),
-        round: Round,
+        batch: BatchId,
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
-        if round.is_some() {
-            return registrar.pledge(self.records().begin_in_round(hash, key, round));
+        if batch.is_some() {
+            return registrar.pledge(self.records().begin_unfiled(hash, key, batch));
         } else if !self.is_idle() {
-            return rarely(self.records().begin(hash, key, &mut registrar.reborrow()));
+            return rarely(self.records().begin(hash, key, None, &mut registrar.reborrow()));
         }
         mem::forget(mem::replace(&mut self.0, Repr::Lone(hash.hash_bits(), key)));
         registrar.pledge(load_id(hash))
@@ -132,7 +131,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     fn make_records(&mut self) {
         let mut records = Box::new(Records::new());
         if let Repr::Lone(bits, key) = mem::replace(&mut self.0, Repr::Idle) {
-            records.put(Record::new(lone_id(bits), State::Load(key, Verdict::Store)));
+            records.put_load(lone_id(bits), key, None);
         }
         self.0 = Repr::Many(records);
     }
@@ -150,7 +149,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     #[inline]
     pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
         let records = self.records();
-        records.file_round();
+        records.file_batch();
         let result = change(records);
         records.shrink().then(|| self.0 = Repr::Idle);
         result
@@ -190,7 +189,7 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     pub(crate) fn split(&mut self) -> Vec<Self> {
-        self.records().file_round();
+        self.records().file_batch();
         let Records { chains, copy_key, same_key, ids, .. } = self.records();
         let mut shards: Vec<Self> = (0..SHARDS).map(|_| Self::IDLE).collect();
         for record in chains.take_all() {

@@ -7,12 +7,14 @@ use std::{iter, mem};
 
 use weakref_core::seam::{self, Latch, Pledge, WeakPointer, after_unlock, release};
 
+use super::BatchId;
 use crate::flavour::{Erased, Flavour};
 
 /// What a queue needs to know of a caller.
 #[derive(Clone, Copy)]
 pub(crate) struct Caller {
     pub(crate) blocks: bool,
+    pub(crate) batch: BatchId,
     /// False for one that may be busy when it is woken, or that others are already waiting for. Nobody is
     /// left to wait behind it.
     pub(crate) can_take_over: bool,

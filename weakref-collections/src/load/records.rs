@@ -13,7 +13,7 @@ use weakref_core::seam::{Pledge, RawSlot, Registrar, mix};
 
 use super::chains::{Chains, NO_ID, Record, State};
 use super::queue::{Caller, News, Wait, WaitQueue, tell};
-use super::{Round, Verdict};
+use super::{BatchId, Verdict};
 use crate::entry::{FIRST_FREE_BIT, Half, NewKey, Probe, Token};
 use crate::flavour::{Erased, Flavour};
 
@@ -30,9 +30,9 @@ pub(super) fn load_id(twin: Token) -> u64 {
 
 pub(crate) struct Records<F: Flavour, K, V> {
     pub(super) chains: Chains<F, K, V>,
-    /// The ids and keys of one round's loads, in order. They get their records only if anyone else looks.
+    /// The ids and keys of one batch's loads, in order. They get their records only if anyone else looks.
     unfiled: VecDeque<(u64, K)>,
-    round: Round,
+    batch: BatchId,
     /// The ids of the loads that are to be stored, and of some that no longer are.
     storing: Vec<u64>,
     /// How many ids have been tried. None can be in use before the twin numbers have come round.
@@ -45,8 +45,8 @@ pub(crate) struct Records<F: Flavour, K, V> {
 
 impl<F: Flavour, K, V> Records<F, K, V> {
     pub(super) fn new() -> Self {
-        let (unfiled, round, storing, ids, copy_key, same_key) = Default::default();
-        Self { chains: Chains::new(), unfiled, round, storing, ids, copy_key, same_key }
+        let (unfiled, batch, storing, ids, copy_key, same_key) = Default::default();
+        Self { chains: Chains::new(), unfiled, batch, storing, ids, copy_key, same_key }
     }
 
     /// Tells whether nothing is left to remember.
@@ -56,7 +56,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     }
 
     fn shrink_filed(&mut self) -> bool {
-        self.unfiled.shrink_to_fit();
+        self.unfiled = VecDeque::new();
         self.chains.shrink();
         if self.storing.len() > 4 * self.chains.len() + 128 {
             self.storing = self.storing().map(|(id, _)| id).collect();
@@ -65,23 +65,30 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     }
 
     #[inline]
-    pub(super) fn is_clear(&self, hash: Token, round: Round) -> bool {
-        let is_filed = self.unfiled.is_empty() || round == self.round;
+    pub(super) fn is_clear(&self, hash: Token, batch: BatchId) -> bool {
+        let is_filed = self.unfiled.is_empty() || batch == self.batch;
         is_filed && self.copy_key.is_none() && !self.chains.has_head_for(hash, NO_ID)
     }
 
     #[inline]
-    pub(super) fn begin_in_round(&mut self, hash: Token, key: K, round: Round) -> u64 {
+    pub(super) fn begin_unfiled(&mut self, hash: Token, key: K, batch: BatchId) -> u64 {
         let id = self.unused_load_id(hash);
         self.unfiled.push_back((id, key));
-        self.round = round;
+        self.batch = batch;
         id
     }
 
-    pub(super) fn file_round(&mut self) {
-        for (id, key) in mem::take(&mut self.unfiled) {
-            self.put(Record::new(id, State::Load(key, Verdict::Store)));
+    pub(super) fn file_batch(&mut self) {
+        while let Some((id, key)) = self.unfiled.pop_front() {
+            self.put_load(id, key, self.batch);
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn put_load(&mut self, id: u64, key: K, batch: BatchId) {
+        let mut record = Record::new(id, State::Load(key, Verdict::Store));
+        record.batch = batch;
+        self.put(record);
     }
 
     #[inline(always)]
@@ -112,10 +119,11 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         &mut self,
         hash: Token,
         key: K,
+        batch: BatchId,
         registrar: &mut Registrar<'_, F>,
     ) -> Pledge<F> {
         let id = self.unused_load_id(hash);
-        self.put(Record::new(id, State::Load(key, Verdict::Store)));
+        self.put_load(id, key, batch);
         registrar.pledge(id)
     }
 
@@ -174,10 +182,10 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         }
     }
 
-    /// This record, and those that must end before it can.
+    /// The ids that stand for the loaders of this record, and of those that must end before it can.
     pub(crate) fn awaited_through(&self, id: u64) -> impl Iterator<Item = u64> {
-        let earlier = |id: &u64| self.copy_key.and(self.chains.get(*id)).map(|it| it.earlier);
-        iter::successors(Some(id), earlier).take_while(|&id| id != NO_ID)
+        let earlier = |it: &&Record<F, K, V>| self.copy_key.and(self.chains.get(it.earlier));
+        iter::successors(self.chains.get(id), earlier).map(|it| it.batch.map_or(it.id, u64::from))
     }
 
     pub(crate) fn leased_value(&self, id: u64) -> Option<&V> {

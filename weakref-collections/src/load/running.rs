@@ -5,61 +5,16 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::{Context, Poll};
 
-/// A table's address and the id of a load in it, a cache's address and that of a value being weighed, or
-/// the address of a collection being printed and zero.
+/// A table's address and the id of a load or batch in it, a cache's address and that of a value being weighed,
+/// or the address of a collection being printed and zero.
 pub(crate) type LoadId = (usize, u64);
 
 /// What stands for a load while its async loader is dropped, or its batch is stored. No id has this bit.
 const ENDING: u64 = 1 << 63;
 
-/// The loads of one table that a caller is running.
-#[derive(Clone)]
-pub(crate) enum Loader {
-    One(LoadId),
-    /// The ids are in an open-addressed table that is never full, with zero where there has been none.
-    Batch(usize, Arc<[AtomicU64]>),
-}
-
-impl Loader {
-    pub(crate) fn batch(table: usize, most: usize) -> Self {
-        let places = (2 * most).next_power_of_two();
-        Self::Batch(table, (0..places).map(|_| AtomicU64::new(0)).collect())
-    }
-
-    /// Where a batch has this id, or would put it.
-    #[inline]
-    fn place(&self, id: u64) -> Option<&AtomicU64> {
-        let Self::Batch(_, ids) = self else { return None };
-        let mut places = (0..).map(|step| &ids[(id as usize).wrapping_add(step) & (ids.len() - 1)]);
-        places.find(|place| [0, id].contains(&place.load(Relaxed)))
-    }
-
-    #[inline]
-    pub(crate) fn add(&self, id: u64) {
-        self.place(id).inspect(|place| place.store(id, Relaxed));
-    }
-
-    #[inline]
-    pub(crate) fn remove(&self, id: u64) {
-        self.place(id).inspect(|place| place.store(u64::MAX, Relaxed));
-    }
-
-    fn includes(&self, (table, id): LoadId) -> bool {
-        match *self {
-            Self::One(own) => own == (table, id),
-            Self::Batch(own, _) => {
-                own == table && self.place(id).is_some_and(|it| it.load(Relaxed) != 0)
-            }
-        }
-    }
-}
-
-/// A loader, and `ENDING` or zero.
-type Nested = Vec<(Loader, u64)>;
+type Nested = Vec<LoadId>;
 
 // They have no destructors, so loads work during thread teardown and exit.
 weakref_core::seam::sync::thread_local! {
@@ -81,32 +36,19 @@ impl Running {
     pub(crate) fn enter(load: LoadId) -> Self {
         match DEPTH.with(|depth| depth.replace(depth.get() + 1)) {
             0 => OUTERMOST.with(|outermost| outermost.set(load)),
-            _ => edit_nested(move |nested| nested.push((Loader::One(load), 0))),
+            _ => edit_nested(move |nested| nested.push(load)),
         }
         Self(PhantomData)
     }
 
-    /// A batch has no room in the outermost place, so it goes inside a load that names nothing.
     #[inline]
-    fn enter_as(loader: &Loader, stage: u64) -> (Option<Self>, Self) {
-        let &Loader::One((table, id)) = loader else {
-            let outer = Self::enter((0, 0));
-            DEPTH.with(|depth| depth.set(depth.get() + 1));
-            edit_nested(|nested| nested.push((loader.clone(), stage)));
-            return (Some(Self(PhantomData)), outer);
-        };
-        (None, Self::enter((table, id | stage)))
-    }
-
-    #[inline]
-    pub(crate) fn inside<R>(loader: &Loader, work: impl FnOnce() -> R) -> R {
-        let _running = Self::enter_as(loader, 0);
+    pub(crate) fn inside<R>(load: LoadId, work: impl FnOnce() -> R) -> R {
+        let _running = Self::enter(load);
         work()
     }
 
-    pub(crate) fn ending<R>(loader: &Loader, work: impl FnOnce() -> R) -> R {
-        let _running = Self::enter_as(loader, ENDING);
-        work()
+    pub(crate) fn ending<R>((table, id): LoadId, work: impl FnOnce() -> R) -> R {
+        Self::inside((table, id | ENDING), work)
     }
 
     pub(crate) fn is_any() -> bool {
@@ -118,11 +60,9 @@ impl Running {
         Self::includes((table, id)) || (blocks && Self::includes((table, id | ENDING)))
     }
 
-    pub(crate) fn includes((table, id): LoadId) -> bool {
-        let is_it = |(loader, stage): &(Loader, u64)| loader.includes((table, id ^ stage));
+    pub(crate) fn includes(load: LoadId) -> bool {
         Self::is_any()
-            && (OUTERMOST.with(Cell::get) == (table, id)
-                || NESTED.with(|it| it.borrow().iter().any(is_it)))
+            && (OUTERMOST.with(Cell::get) == load || NESTED.with(|it| it.borrow().contains(&load)))
     }
 }
 
@@ -139,7 +79,7 @@ impl Drop for Running {
 
 /// Counts as running while it is polled, and while it is dropped, when its keys are still reserved.
 pub(crate) struct AsyncLoader<'a, L> {
-    pub(crate) loader: &'a Loader,
+    pub(crate) load: LoadId,
     pub(crate) future: Pin<&'a mut Option<L>>,
 }
 
@@ -147,14 +87,13 @@ impl<L: Future> Future for AsyncLoader<'_, L> {
     type Output = L::Output;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<L::Output> {
-        let _running = Running::enter_as(self.loader, 0);
+        let _running = Running::enter(self.load);
         self.future.as_mut().as_pin_mut().expect("only a drop takes it").poll(context)
     }
 }
 
 impl<L> Drop for AsyncLoader<'_, L> {
     fn drop(&mut self) {
-        let _running = Running::enter_as(self.loader, ENDING);
-        self.future.set(None);
+        Running::ending(self.load, || self.future.set(None));
     }
 }

@@ -10,7 +10,7 @@ use super::retention::{Reach, Retention};
 use super::turns::{Loading, Turn, load_id};
 use super::{Houses, Table};
 use crate::entry::{Half, NewKey};
-use crate::load::{AsyncLoader, Caller, Errors, Event, Loader, Running};
+use crate::load::{AsyncLoader, Caller, Errors, Event, Running};
 use crate::unwind::after_dropping;
 
 /// What a call wants: any value or a new one, and whether it blocks where a task would be pending.
@@ -87,8 +87,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         errors: E,
         load: impl FnOnce() -> L,
     ) -> E::Output {
-        let Loading { pledge, running } = match self.first_turn(&mut key, (now, None), Loading::new)
-        {
+        let Loading { pledge, running } = match self.first_turn(&mut key, now) {
             (None, Some(loading)) => loading,
             (Some(value), _) => return after_dropping((key, load), self.hit::<E, L>(value)),
             (None, None) => return self.load_blocking(key, false, errors, load),
@@ -160,8 +159,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             if reloads {
                 pledge = self.begin_reload(&mut key).pledge;
             } else if !blocks {
-                let when = (self.tidy(Reach::Few), None);
-                match self.look_or_begin(&mut key, when, Loading::new) {
+                let now = self.tidy(Reach::Few);
+                let found = self.glance(&mut key, now);
+                match found.map_or_else(|| self.first_turn(&mut key, now), |it| (Some(it), None)) {
                     (Some(value), _) => {
                         return after_dropping((key, load), self.hit::<E, L>(value));
                     }
@@ -172,7 +172,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             while pledge.id() == 0 || self.is_exclusive() {
                 // A reload is not left to take over, since the others are already waiting for it.
                 let (can_take_over, shared_error) = (!reloads, E::shared_type());
-                let caller = Caller { blocks, can_take_over, takes_value: true, shared_error };
+                let caller =
+                    Caller { blocks, batch: None, can_take_over, takes_value: true, shared_error };
                 let wait = match self.turn(&mut key, caller, &mut pledge, waited.take()) {
                     Turn::<F, T>::Value(value) => {
                         uncounted.count(Event::Hit);
@@ -189,10 +190,10 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 waited = Some(wait);
             }
             drop((uncounted, waited));
-            let loader = Loader::One(load_id(self.shards(), pledge.id()));
+            let id = load_id(self.shards(), pledge.id());
             let loaded = {
-                let future = pin!(Running::inside(&loader, || Some(load.into_future())));
-                AsyncLoader { loader: &loader, future }.await
+                let future = pin!(Running::inside(id, || Some(load.into_future())));
+                AsyncLoader { load: id, future }.await
             };
             let loading = Loading::new(self.shards(), pledge);
             let output = self.conclude::<E, L>(&mut key, loaded, loading, self.is_exclusive());

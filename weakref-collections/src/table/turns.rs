@@ -5,7 +5,7 @@
 
 use std::{mem, ptr};
 
-use weakref_core::seam::{Pledge, has_unreleased, rarely, release_next};
+use weakref_core::seam::{Pledge, Registrar, has_unreleased, rarely, release_next};
 
 use super::exclusive::Awaited;
 use super::retention::Retention;
@@ -13,7 +13,7 @@ use super::shard::Shard;
 use super::{Found, Houses, Locks, Table};
 use crate::entry::{Entry, Half, NewKey};
 use crate::flavour::{Erased, Fits, Flavour};
-use crate::load::{Caller, LoadId, News, Round, Running, Wait};
+use crate::load::{BatchId, Caller, LoadId, News, Running, Wait};
 use crate::removal::Age;
 use crate::unwind::after_dropping;
 
@@ -70,31 +70,42 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         Some(self.hand_out(found, now))
     }
 
-    /// Gives the key's value, or what `begin` makes of a new load. It gives neither if there is more to it.
+    /// Leaves the key's value in `found`, or starts a load. It does neither if there is more to it.
     #[inline(always)]
-    pub(super) fn first_turn<'a, R>(
+    pub(super) fn find_or_begin<'a>(
+        &self,
+        (Shard { entries, loads }, registrar): (&mut Shard<F, K, V>, &mut Registrar<'_, F>),
+        key: &mut impl NewKey<'a, F, K>,
+        (now, batch): (u64, BatchId),
+        found: &mut Option<Found<V::Strong>>,
+    ) -> Option<Pledge<F>> {
+        let (hash, entry) = (key.hash(), entries.get(key));
+        let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
+        if let live @ Some(_) = entry.and_then(|entry| self.found(entry, now, Age::Fresh)) {
+            *found = live;
+            return None;
+        } else if !loads.is_clear(hash, batch) || entry.is_some_and(has_aged) {
+            return rarely(None);
+        }
+        Some(loads.begin((hash, key.supply()), batch, registrar))
+    }
+
+    /// Gives the key's value, or a new load, or neither.
+    #[inline(always)]
+    pub(super) fn first_turn<'a>(
         &self,
         key: &mut impl NewKey<'a, F, K>,
-        (now, round): (u64, Round),
-        begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
-    ) -> (Option<V::Strong>, Option<R>) {
+        now: u64,
+    ) -> (Option<V::Strong>, Option<Loading<F>>) {
         // The value comes out apart from the result, which would otherwise be copied through memory.
-        let (shards, hash, mut found) = (self.shards(), key.hash(), None);
+        let (shards, mut found) = (self.shards(), None);
         let loading = shards.write(
-            hash.key_notice(),
+            key.hash().key_notice(),
             #[inline(always)]
-            |Shard { entries, loads }, registrar| {
-                let entry = entries.get(key);
-                let live = entry.and_then(|entry| self.found(entry, now, Age::Fresh));
-                shards.expect_write(live.is_none());
-                let has_aged = |it: &Entry<K, V>| self.retention.age(&it.value, now) != Age::Fresh;
-                if live.is_some() {
-                    found = live;
-                    return None;
-                } else if !loads.is_clear(hash, round) || entry.is_some_and(has_aged) {
-                    return rarely(None);
-                }
-                Some(begin(shards, loads.begin((hash, key.supply()), round, registrar)))
+            |shard, registrar| {
+                let pledge = self.find_or_begin((shard, registrar), key, (now, None), &mut found);
+                shards.expect_write(found.is_none());
+                Some(Loading::new(shards, pledge?))
             },
         );
         if loading.is_some() {
@@ -103,20 +114,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             return (None, loading);
         }
         (found.map(|found| self.hand_out(found, now)), None)
-    }
-
-    /// A glance, and then a first turn.
-    #[inline(always)]
-    pub(super) fn look_or_begin<'a, R>(
-        &self,
-        key: &mut impl NewKey<'a, F, K>,
-        (now, round): (u64, Round),
-        begin: impl FnOnce(&Locks<F, K, V>, Pledge<F>) -> R,
-    ) -> (Option<V::Strong>, Option<R>) {
-        match self.glance(key, now) {
-            None => self.first_turn(key, (now, round), begin),
-            found => (found, None),
-        }
     }
 
     /// The general form of a turn, after a `wait` or none. An exclusive reload has `reserved` its key already.
@@ -157,7 +154,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                     let is_deferred = |id| shards.is_notice_deferred(id);
                     let Some(blocker) = loads.blocker(key, own, is_deferred, registrar) else {
                         if own == 0 {
-                            *reserved = loads.begin(hash, loads.key_for_load(key), registrar);
+                            let key = loads.key_for_load(key);
+                            *reserved = loads.begin(hash, key, caller.batch, registrar);
                             running = Some(Running::enter(load_id(shards, reserved.id())));
                         }
                         let pledge = mem::replace(reserved, Pledge::NONE);
