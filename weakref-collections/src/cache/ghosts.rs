@@ -1,6 +1,7 @@
 //! What the policy remembers of the keys that it has lately evicted. One may overwrite another.
 
 use std::mem;
+use std::ops::Range;
 
 use super::queues::Queue;
 
@@ -27,6 +28,8 @@ impl Ghost {
 #[derive(Default)]
 pub(super) struct Ghosts {
     slots: Vec<Ghost>,
+    /// The numbers of entries for which there are about enough slots.
+    suits: Range<usize>,
     collisions: u8,
 }
 
@@ -55,9 +58,10 @@ impl Ghosts {
     /// Starts afresh if the number of entries has doubled, or fallen to a quarter.
     #[inline(always)]
     pub(super) fn fit(&mut self, entries: usize) {
-        let wanted = (entries * GHOSTS_PER_ENTRY).max(FEWEST_GHOSTS);
-        if !(wanted / 2..=wanted * 4).contains(&self.slots.len()) {
-            self.slots = vec![Ghost::default(); wanted];
+        if !self.suits.contains(&entries) {
+            let wanted = (entries * GHOSTS_PER_ENTRY).max(FEWEST_GHOSTS);
+            let fewest = if wanted / 4 > FEWEST_GHOSTS { entries / 4 } else { 0 };
+            (self.slots, self.suits) = (vec![Ghost::default(); wanted], fewest..wanted + 1);
         }
     }
 

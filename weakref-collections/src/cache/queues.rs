@@ -1,5 +1,7 @@
 //! The policy's two queues of numbered places, from which any place can be taken out in constant time.
 
+use std::mem;
+
 const NOWHERE: u32 = u32::MAX;
 /// Queues with no more places than this do not shrink.
 const KEPT_PLACES: usize = 64;
@@ -229,17 +231,19 @@ impl Queues {
     /// Makes two places neighbours. Either may be `NOWHERE`.
     #[inline(always)]
     fn join(&mut self, queue: Queue, older: u32, newer: u32) {
-        let ends = &mut self.ends[queue as usize];
-        *self.nodes.get_mut(older as usize).map_or(&mut ends.oldest, |it| &mut it.newer) = newer;
-        *self.nodes.get_mut(newer as usize).map_or(&mut ends.newest, |it| &mut it.older) = older;
+        let (ends, nodes) = (&mut self.ends[queue as usize], &mut self.nodes[..]);
+        *nodes.get_mut(older as usize).map_or(&mut ends.oldest, |it| &mut it.newer) = newer;
+        *nodes.get_mut(newer as usize).map_or(&mut ends.newest, |it| &mut it.older) = older;
     }
 
     #[inline(always)]
     fn link(&mut self, place: u32, queue: Queue) {
-        self.ends[queue as usize].weight += self.weight_at(place);
-        self.nodes[place as usize].queue = queue;
-        self.join(queue, self.ends[queue as usize].newest, place);
-        self.join(queue, place, NOWHERE);
+        let (weight, nodes) = (self.weight_at(place), &mut self.nodes[..]);
+        let (ends, node) = (&mut self.ends[queue as usize], &mut nodes[place as usize]);
+        let older = mem::replace(&mut ends.newest, place);
+        (node.queue, node.older, node.newer) = (queue, older, NOWHERE);
+        *nodes.get_mut(older as usize).map_or(&mut ends.oldest, |it| &mut it.newer) = place;
+        ends.weight += weight;
     }
 
     #[inline(always)]

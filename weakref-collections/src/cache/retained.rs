@@ -195,7 +195,7 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
 
     #[inline(always)]
     fn copy(&self) -> Option<P> {
-        self.hold()
+        if let Self::Bare(Grip::Held(value, _)) = self { Some(value.clone()) } else { self.hold() }
     }
 }
 

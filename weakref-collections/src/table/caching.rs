@@ -167,7 +167,12 @@ where
         age: Age,
     ) -> Gone<K, P, W> {
         let (cache, mut gone) = (&self.retention, Removed::new(None, None));
+        let has_listener = shard.entries.listener.is_some();
         let Entry { token, value, .. } = shard.entries.at_mut(bucket);
+        if !has_listener && value.is_unused() {
+            cache.leave(token.hash_bits(), value, age);
+            return Some(shard.entries.take_out(bucket, None, RemovalCause::Removed, registrar));
+        }
         let strong = gone.value_hold.insert(value.stay().and_then(|_| value.hold())?);
         let slot = P::slot(strong);
         cache.leave(token.hash_bits(), value, age);
