@@ -18,18 +18,23 @@ use crate::flavour::Flavour;
 pub(crate) struct Bookmark {
     pub(crate) token: Token,
     bucket: usize,
-    /// Memory that a walk fetches ahead of its step.
-    pub(crate) counts: usize,
+    /// The address of a weak half's object, which a walk fetches ahead of its step.
+    pub(crate) object: usize,
 }
 
 impl From<Token> for Bookmark {
     #[inline]
     fn from(token: Token) -> Self {
-        Self { token, bucket: 0, counts: 0 }
+        Self { token, bucket: 0, object: 0 }
     }
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
+    #[inline]
+    fn bookmark(bucket: usize, Entry { token, key, value }: &Entry<K, V>) -> Bookmark {
+        Bookmark { token: *token, bucket, object: value.address().or(key.address()).unwrap_or(0) }
+    }
+
     /// The number of buckets that come before the way round.
     #[inline]
     fn buckets_ahead(&self) -> usize {
@@ -55,27 +60,24 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     pub(crate) fn first_bookmarks(&self, count: usize) -> Vec<Bookmark> {
         let mut bookmarks = Vec::with_capacity(count);
         let entries = self.entries_from_cursor().skip_while(|(_, entry)| !entry.is_alive());
-        for (bucket, entry) in entries.take(count) {
-            bookmarks.push(Bookmark { token: entry.token, bucket, counts: entry.counts() });
-        }
+        bookmarks.extend(entries.take(count).map(|(bucket, entry)| Self::bookmark(bucket, entry)));
         bookmarks.first().inspect(|first| self.start_at(first.bucket));
         bookmarks.reverse();
         bookmarks
     }
 
     /// All the bookmarks, with the first at the end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bookmarks(&self) -> Vec<Bookmark> {
         let (mut bookmarks, origin) = (Vec::with_capacity(self.size()), self.origin);
-        for entry in &self.table {
-            // Always so, but then `push` has no call in it and the loop stays in registers.
-            if bookmarks.len() < bookmarks.capacity() {
-                let (bucket, counts) = (origin.index_of(entry), entry.counts());
-                bookmarks.push(Bookmark { token: entry.token, bucket, counts });
-            }
+        let mut entries = self.table.iter();
+        // With this test `push` has no call in it, and the loop stays in registers.
+        while bookmarks.len() < bookmarks.capacity() {
+            let Some(entry) = entries.next() else { break };
+            bookmarks.push(Self::bookmark(origin.index_of(entry), entry));
         }
-        let ahead = self.buckets_ahead();
-        if bookmarks.last().is_some_and(|last| last.bucket >= ahead) {
+        if self.cursor.load(Relaxed) != 0 {
+            let ahead = self.buckets_ahead();
             let count = bookmarks.partition_point(|it| it.bucket < ahead);
             bookmarks.rotate_left(count);
         }

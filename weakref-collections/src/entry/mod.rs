@@ -27,17 +27,6 @@ impl<K, V> Entry<K, V> {
         self.token.table_hash()
     }
 
-    /// The address of a weak half's counts, which stand before its object.
-    #[inline]
-    pub(crate) fn counts<F: Flavour>(&self) -> usize
-    where
-        K: Half<F>,
-        V: Half<F>,
-    {
-        let object = self.value.address().or(self.key.address());
-        object.unwrap_or(0).wrapping_sub(size_of::<[usize; 2]>())
-    }
-
     #[inline]
     pub(crate) fn is_alive<F: Flavour>(&self) -> bool
     where

@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use weakref_core::seam::{SHARDS, prefetch, shard_of, token_in};
 
 use super::retention::{Reach, Retention};
+use super::shard::Shard;
 use super::{Houses, Table};
 use crate::entries::{Bookmark, Entries};
 use crate::entry::{Entry, Half};
@@ -49,39 +50,35 @@ struct Page {
 }
 
 impl Page {
+    /// One after which a `shard` is begun.
     #[inline]
-    fn empty(shard: usize) -> Self {
-        let next = Next { shard, seen: 0, reach: 1, least_size: usize::MAX };
-        Self { bookmarks: Vec::new(), left: 0, next }
+    fn new(bookmarks: Vec<Bookmark>, shard: usize, reach: usize) -> Self {
+        let next = Next { shard, seen: 0, reach, least_size: usize::MAX };
+        Self { left: bookmarks.len(), bookmarks, next }
     }
 
-    #[inline]
-    fn copy<F: Flavour, K: Half<F>, V: Half<F>>(
+    /// The page that comes after those in which the walk has `seen` these.
+    #[inline(never)]
+    fn copy_rest<F: Flavour, K: Half<F>, V: Half<F>>(
         entries: &Entries<F, K, V>,
-        is_split: bool,
-        Next { shard, seen, reach, least_size }: Next,
-        earlier: &[Bookmark],
+        (Next { shard, reach, least_size, .. }, next_shard): (Next, usize),
+        seen: &[Bookmark],
     ) -> Self {
         let least_size = least_size.min(entries.size());
-        let is_short = reach < least_size.div_ceil(SHARE);
+        let is_short = reach < least_size / SHARE;
         let mut bookmarks =
             if is_short { entries.first_bookmarks(reach) } else { entries.bookmarks() };
-        let mut next = if is_short && bookmarks.len() == reach {
-            Next { shard, seen: 0, reach: reach * GROWTH, least_size }
-        } else {
-            Next { reach, ..Self::empty(if is_split { shard + 1 } else { SHARDS }).next }
-        };
-        let mut left = bookmarks.len();
-        if seen > 0 {
-            let seen = &earlier[earlier.len() - seen..];
-            entries.strike_out(&mut bookmarks, seen);
-            left = bookmarks.len();
-            // Some belong to later shards if the table has split meanwhile.
-            bookmarks
-                .extend(seen.iter().filter(|it| shard_of(it.token.key_notice()) >= next.shard));
+        let goes_on = is_short && bookmarks.len() == reach;
+        entries.strike_out(&mut bookmarks, seen);
+        let mut page = Self::new(bookmarks, next_shard, reach);
+        if goes_on {
+            page.next = Next { shard, seen: page.left, reach: reach * GROWTH, least_size };
         }
-        next.seen = bookmarks.len() - if next.shard == shard { 0 } else { left };
-        Self { bookmarks, left, next }
+        // Some belong to later shards if the table has split meanwhile.
+        page.bookmarks
+            .extend(seen.iter().filter(|it| shard_of(it.token.key_notice()) >= page.next.shard));
+        page.next.seen += page.bookmarks.len() - page.left;
+        page
     }
 }
 
@@ -107,7 +104,8 @@ impl<F: Flavour, T, Test> Iterator for Walk<'_, F, T, Test> {
             while let Some(&at) = self.page.bookmarks.get(self.page.left.wrapping_sub(1)) {
                 self.page.left -= 1;
                 let ahead = self.page.bookmarks.get(self.page.left.wrapping_sub(AHEAD));
-                ahead.inspect(|it| prefetch(it.counts));
+                // Its counts stand before it.
+                ahead.inspect(|it| prefetch(it.object.wrapping_sub(size_of::<[usize; 2]>())));
                 if let found @ Some(_) = (self.step)(self.table, at, &mut self.test) {
                     return found;
                 }
@@ -116,7 +114,7 @@ impl<F: Flavour, T, Test> Iterator for Walk<'_, F, T, Test> {
                 return None;
             }
             self.page = match self.counted.take() {
-                Some(bookmarks) => Page { left: bookmarks.len(), bookmarks, ..Page::empty(SHARDS) },
+                Some(bookmarks) => Page::new(bookmarks, SHARDS, 0),
                 None => (self.copy_page)(self.table, self.page.next, &self.page.bookmarks),
             };
         }
@@ -170,7 +168,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         let (table, counted) = (F::erase_table(self), OnceLock::new());
         Walk {
             table,
-            page: Page::empty(0),
+            page: Page::new(Vec::new(), 0, 1),
             counted,
             test: Box::new(test),
             copy_page: Self::copy_page,
@@ -181,10 +179,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     #[inline(never)]
     fn copy_page(table: &F::Any, next: Next, earlier: &[Bookmark]) -> Page {
         let Some(shards) = F::recover_table(table).existing_shards() else {
-            return Page::empty(SHARDS);
+            return Page::new(Vec::new(), SHARDS, 0);
         };
-        shards.read(token_in(next.shard), |it| {
-            Page::copy(&it.entries, shards.is_split(), next, earlier)
+        shards.read(token_in(next.shard), |Shard { entries, .. }| {
+            let next_shard = if shards.is_split() { next.shard + 1 } else { SHARDS };
+            if next.seen == 0 && next.reach >= entries.size() / SHARE {
+                return Page::new(entries.bookmarks(), next_shard, next.reach);
+            }
+            Page::copy_rest(entries, (next, next_shard), &earlier[earlier.len() - next.seen..])
         })
     }
 
