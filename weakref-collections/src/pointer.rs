@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::{ptr, rc, sync};
 
-use weakref_core::seam::{self, RawSlot, Watchable, WeakPointer};
+use weakref_core::seam::{self, RawSlot, WeakPointer};
 
 use crate::flavour::{Fits, Flavour, Local, Threaded};
 
@@ -110,7 +110,7 @@ macro_rules! pointer {
 
             #[inline]
             fn slot(object: &T) -> Option<&RawSlot<$flavour>> {
-                Some($module::Weak::slot_of(object))
+                Some(object.weakref_slot().__raw())
             }
 
             fn drops_slot_last(object: &T) -> bool {

@@ -16,20 +16,3 @@ pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
         None => ours,
     }
 }
-
-/// Runs `work`, and also `undo` if that panics.
-#[cfg(feature = "soft-cache")]
-pub(crate) fn or_on_panic<R>(work: impl FnOnce() -> R, undo: impl FnMut()) -> R {
-    struct Undo<U: FnMut()>(U);
-
-    impl<U: FnMut()> Drop for Undo<U> {
-        fn drop(&mut self) {
-            self.0();
-        }
-    }
-
-    let undo = Undo(undo);
-    let result = work();
-    std::mem::forget(undo);
-    result
-}

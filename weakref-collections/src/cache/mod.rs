@@ -31,7 +31,6 @@ use self::retained::{Grip, Times};
 pub use self::stats::CacheStats;
 use self::stats::Counters;
 use crate::flavour::Flavour;
-use crate::load::Event;
 use crate::pointer::{Pointer, address};
 use crate::removal::Age;
 
@@ -49,7 +48,7 @@ struct Books<F: Flavour> {
 /// The marks keep what hits read off the cache lines that misses write.
 #[repr(C)]
 pub struct CacheState<P: Pointer> {
-    counters: Counters,
+    pub(crate) counters: Counters,
     expiry: Option<Box<Expiry<P::Flavour>>>,
     pub(crate) weigher: Option<<P::Flavour as Flavour>::Weigher<P::Target>>,
     capacity: AtomicU64,
@@ -97,11 +96,6 @@ impl<P: Pointer> CacheState<P> {
 
     pub(crate) fn weight(&self) -> u64 {
         self.books.lock().policy.weight()
-    }
-
-    #[inline]
-    pub(crate) fn count(&self, event: Event) {
-        self.counters.count(event);
     }
 
     pub(crate) fn stats(&self) -> CacheStats {
@@ -286,11 +280,8 @@ impl<P: Pointer> CacheState<P> {
 
     #[inline]
     pub(crate) fn age<W>(&self, value: &Retained<P, W>, now: u64) -> Age {
-        match self
-            .limits()
-            .zip(value.times())
-            .map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now))
-        {
+        let timed = self.limits().zip(value.times());
+        match timed.map_or(Age::Fresh, |(expiry, times)| expiry.age(times, now)) {
             Age::Idle if !value.is_admitted() => Age::Fresh,
             age => age,
         }

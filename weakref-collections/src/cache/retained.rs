@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicU64;
 use weakref_core::seam::{RawSlot, WeakPointer};
 
 use super::queues::Stay;
-use crate::entry::{Half, Incoming, Weakly};
-use crate::pointer::{self, Pointer, Shared, Tracked, address};
+use crate::entry::{Half, Incoming, Weakly, behind_pointer};
+use crate::pointer::{Pointer, Shared, Tracked, address};
 
 pub enum Grip<P: Pointer, W> {
     Held(P, Stay),
@@ -114,12 +114,9 @@ impl<P: Pointer, W> Retained<P, W> {
 }
 
 impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
-    const IS_WEAK: bool = true;
-    const IS_EAGER: bool = P::IS_EAGER;
     const MAY_OWN: bool = true;
 
-    type Hold = P;
-    type Strong = P;
+    behind_pointer!();
 
     #[inline(always)]
     fn hold(&self) -> Option<P> {
@@ -127,14 +124,6 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
             Grip::Held(value, _) => Some(value.clone()),
             Grip::Loose(weak) => weak.hold(),
         }
-    }
-
-    fn view<'a>(&self, hold: &'a P) -> &'a P {
-        hold
-    }
-
-    fn into_strong(self, hold: P) -> P {
-        hold
     }
 
     #[inline(always)]
@@ -148,19 +137,6 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Retained<P, W> {
             Grip::Held(value, _) => Some(address(&**value)),
             Grip::Loose(weak) => weak.address(),
         }
-    }
-
-    fn is_source_of(&self, copy: &P) -> bool {
-        self.address() == Some(address(&**copy))
-    }
-
-    #[inline(always)]
-    fn is_spare(hold: &P) -> bool {
-        pointer::is_spare(hold)
-    }
-
-    fn slot(hold: &P) -> Option<&RawSlot<P::Flavour>> {
-        P::slot(hold)
     }
 
     fn is_registered(&self) -> bool {

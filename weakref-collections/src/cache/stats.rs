@@ -57,7 +57,7 @@ impl Stripe {
 
 /// The stripes are made when a second thread counts.
 #[derive(Default)]
-pub(super) struct Counters {
+pub(crate) struct Counters {
     stripes: OnceLock<Box<[Padded<Stripe>; STRIPES]>>,
     first: Stripe,
 }
@@ -69,7 +69,7 @@ impl Counters {
     }
 
     #[inline]
-    pub(super) fn count(&self, event: Event) {
+    pub(crate) fn count(&self, event: Event) {
         let thread = thread_number();
         let stripe = self.stripe(thread);
         if stripe.owner.load(Relaxed) != thread {
@@ -94,12 +94,7 @@ impl Counters {
             let counts = stripes.flat_map(|stripe| [&stripe.of_owner, &stripe.of_others]);
             counts.map(|counts| counts[event as usize].load(Relaxed)).sum()
         };
-        CacheStats {
-            hits: total(Event::Hit),
-            misses: total(Event::Miss),
-            loads: total(Event::Load),
-            evictions,
-            expirations,
-        }
+        let [hits, misses, loads] = [Event::Hit, Event::Miss, Event::Load].map(total);
+        CacheStats { hits, misses, loads, evictions, expirations }
     }
 }

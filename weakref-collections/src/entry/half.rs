@@ -7,7 +7,7 @@ use weakref_core::hook::postpone;
 use weakref_core::seam::{self, RawSlot, WeakPointer};
 
 use crate::flavour::{Fits, Flavour};
-use crate::pointer::{self, Pointer, Tracked, address};
+use crate::pointer::{Pointer, Tracked, address};
 
 /// What it provides is right for an owned half.
 pub trait Half<F: Flavour>: Sized + 'static {
@@ -166,12 +166,44 @@ impl<P: Pointer, W> Weakly<P, W> {
     }
 }
 
-impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
-    const IS_WEAK: bool = true;
-    const IS_EAGER: bool = P::IS_EAGER;
+/// The items of [`Half`] that depend only on its object being behind a `P`.
+macro_rules! behind_pointer {
+    () => {
+        const IS_WEAK: bool = true;
+        const IS_EAGER: bool = P::IS_EAGER;
 
-    type Hold = P;
-    type Strong = P;
+        type Hold = P;
+        type Strong = P;
+
+        fn view<'a>(&self, hold: &'a P) -> &'a P {
+            hold
+        }
+
+        fn into_strong(self, hold: P) -> P {
+            hold
+        }
+
+        #[inline(always)]
+        fn is_spare(hold: &P) -> bool {
+            crate::pointer::is_spare(hold)
+        }
+
+        #[inline]
+        fn slot(hold: &P) -> Option<&RawSlot<P::Flavour>> {
+            P::slot(hold)
+        }
+
+        #[inline]
+        fn is_source_of(&self, copy: &P) -> bool {
+            self.address() == Some(address(&**copy))
+        }
+    };
+}
+#[cfg(feature = "soft-cache")]
+pub(crate) use behind_pointer;
+
+impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
+    behind_pointer!();
 
     #[inline]
     fn address(&self) -> Option<usize> {
@@ -186,29 +218,6 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
     #[inline]
     fn hold(&self) -> Option<P> {
         self.weak.upgrade()
-    }
-
-    #[inline]
-    fn is_spare(hold: &P) -> bool {
-        pointer::is_spare(hold)
-    }
-
-    #[inline]
-    fn slot(hold: &P) -> Option<&RawSlot<P::Flavour>> {
-        P::slot(hold)
-    }
-
-    fn view<'a>(&self, hold: &'a P) -> &'a P {
-        hold
-    }
-
-    fn into_strong(self, hold: P) -> P {
-        hold
-    }
-
-    #[inline]
-    fn is_source_of(&self, copy: &P) -> bool {
-        self.address() == Some(address(&**copy))
     }
 
     fn lease(strong: &P) -> Option<(Self, &RawSlot<P::Flavour>)> {

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr;
 
-use weakref_core::seam::{RawSlot, WeakPointer};
+use weakref_core::seam::{RawSlot, WeakPointer, out_of_line};
 
 use super::half::{Owned, Weakly};
 use super::token::Token;
@@ -236,16 +236,11 @@ impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>, Object> Probe<Weakl
 
     #[inline]
     fn matches(&mut self, stored: &Weakly<P, W>) -> bool {
-        #[cold]
-        fn release_earlier<P: Pointer + 'static>(key: P) {
-            release(key);
-        }
-
         if let Some(is_it) = B::is_at(stored.weak.as_ptr(), self.sought) {
             return is_it && stored.weak.is_alive();
         }
         let Some(key) = stored.weak.upgrade() else { return false };
-        self.latest.take().into_iter().for_each(release_earlier);
+        self.latest.take().into_iter().for_each(|earlier| out_of_line(move || release(earlier)));
         B::equals(self.latest.insert(key), self.sought)
     }
 }

@@ -38,16 +38,8 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
     /// One that died.
     #[inline]
     pub(crate) fn new(key: Option<K>, value: Option<V>) -> Self {
-        let cause = RemovalCause::Died;
-        Self {
-            listener: None,
-            cause,
-            key,
-            value,
-            key_hold: None,
-            value_hold: None,
-            was_held: false,
-        }
+        let (cause, (listener, key_hold, value_hold)) = (RemovalCause::Died, Default::default());
+        Self { listener, cause, key, value, key_hold, value_hold, was_held: false }
     }
 
     /// Gives it the halves, which it has its holds on already.

@@ -65,13 +65,8 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
                 Place::Occupied(first) => repeats.push((items.len() + repeats.len(), *first.get())),
                 Place::Vacant(place) => {
                     place.insert(items.len());
-                    items.push(Item {
-                        key,
-                        hash,
-                        answer: None,
-                        is_counted: false,
-                        has_waited: false,
-                    });
+                    let (answer, is_counted, has_waited) = Default::default();
+                    items.push(Item { key, hash, answer, is_counted, has_waited });
                 }
             }
         }
@@ -115,8 +110,8 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
     pub(crate) fn next_wait(&mut self) -> Option<&Wait<F>> {
         let mut may_have_others_behind = false;
         while let Some((index, wait)) = self.waits.front() {
-            let (index, can_take_over) = (*index, wait.can_take_over());
-            if !mem::take(&mut self.is_parked) && !wait.has_news() {
+            let (index, can_take_over) = (*index, wait.caller.can_take_over);
+            if !mem::take(&mut self.is_parked) && !wait.news.is_open() {
                 if can_take_over || !(self.items[index].has_waited || may_have_others_behind) {
                     self.is_parked = true;
                     return self.waits.front().map(|(_, wait)| wait);

@@ -20,7 +20,7 @@ pub(crate) use self::records::AWAITED;
 use self::records::{Records, load_id};
 pub(crate) use self::running::*;
 use crate::entry::Token;
-use crate::flavour::{Erased, Flavour};
+use crate::flavour::Flavour;
 
 /// What a cache counts of its calls.
 #[derive(Clone, Copy)]
@@ -164,19 +164,6 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     ) {
         if !hash.map_or(self.is_idle(), |hash| self.is_clear(hash, None)) {
             self.edit(change);
-        }
-    }
-
-    /// A key has a value until it `expires`, which those who wait for the id `own` get from `share`.
-    pub(crate) fn announce_value(
-        &mut self,
-        hash: Token,
-        own: u64,
-        share: impl Fn() -> Option<Erased<F>>,
-        expires: u64,
-    ) {
-        if let Repr::Many(_) = self.0 {
-            self.edit(|records| records.announce_value(hash, own, share, expires));
         }
     }
 

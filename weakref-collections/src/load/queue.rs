@@ -37,8 +37,8 @@ pub(crate) enum News<F: Flavour> {
 
 /// One caller's wait. Only the caller owns it, so dropping it leaves the queue.
 pub(crate) struct Waiter<F: Flavour> {
-    caller: Caller,
-    news: Latch<News<F>>,
+    pub(super) caller: Caller,
+    pub(crate) news: Latch<News<F>>,
 }
 
 pub(crate) type Wait<F> = <F as seam::Flavour>::Shared<Waiter<F>>;
@@ -63,18 +63,6 @@ impl<F: Flavour> Waiter<F> {
         }
         Poll::Ready(())
     }
-
-    pub(crate) fn can_take_over(&self) -> bool {
-        self.caller.can_take_over
-    }
-
-    pub(crate) fn has_news(&self) -> bool {
-        self.news.is_open()
-    }
-
-    pub(crate) fn take_news(&self) -> Option<News<F>> {
-        self.news.take()
-    }
 }
 
 /// Threads take over before tasks, because a task's executor may be one of those threads.
@@ -85,13 +73,8 @@ const FOLLOWERS: usize = 2;
 
 type Lanes<F> = [VecDeque<<F as seam::Flavour>::Weak<Waiter<F>>>; 3];
 
+#[derive(Default)]
 pub(super) struct WaitQueue<F: Flavour>(Option<Box<Lanes<F>>>);
-
-impl<F: Flavour> Default for WaitQueue<F> {
-    fn default() -> Self {
-        Self(None)
-    }
-}
 
 impl<F: Flavour> WaitQueue<F> {
     #[inline]

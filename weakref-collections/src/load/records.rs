@@ -248,9 +248,9 @@ impl<F: Flavour, K, V> Records<F, K, V> {
         verdict
     }
 
-    /// Gives a value to the queue with the id `own`. Those behind a caller that was to take over, and may be
-    /// slow to, are woken too, although they may want another key with this hash.
-    pub(super) fn announce_value(
+    /// Gives a value, which lasts until it `expires`, to the queue with the id `own`. Those behind a caller that was
+    /// to take over, and may be slow to, are woken too, although they may want another key with this hash.
+    pub(crate) fn announce_value(
         &mut self,
         hash: Token,
         own: u64,

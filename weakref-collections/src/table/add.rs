@@ -55,7 +55,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
             loads.disown(key, Verdict::Overtaken, registrar);
         });
         let bucket = self.put((entries, found), (key, which_key), arrival, registrar);
-        loads.announce_value(key.hash(), 0, || None, 0);
+        loads.edit_for(None, |it| it.announce_value(key.hash(), 0, || None, 0));
         bucket
     }
 

@@ -91,14 +91,14 @@ where
         caller: Caller,
     ) -> bool {
         let Item { key, hash, answer, .. } = &mut batch.items[index];
-        let (mut no_pledge, unended) = (Pledge::NONE, wait.clone().filter(|it| !it.has_news()));
+        let (mut no_pledge, unended) = (Pledge::NONE, wait.clone().filter(|it| !it.news.is_open()));
         match self.turn(&mut BorrowedKey::hashed(key, *hash), caller, &mut no_pledge, wait) {
             Turn::Value(value) => *answer = Some(value),
             Turn::Load(it) => batch.own.push(Reserved { index, value: None, pledge: it.pledge }),
             Turn::Wait(wait) => {
                 let place = if caller.can_take_over { 0 } else { batch.waits.len() };
                 batch.waits.insert(place, (index, wait));
-                return unended.is_none_or(|it| it.has_news());
+                return unended.is_none_or(|it| it.news.is_open());
             }
             Turn::Failed(_) => unreachable!("a batch shares no errors"),
         }
@@ -159,14 +159,9 @@ where
         self.shards().write(first.key_notice(), |Shard { entries, loads }, registrar| {
             let store = |Reserved { index, value, pledge }: &mut Reserved<F, T>| {
                 let Item { hash, answer, .. } = &mut items[*index];
-                let mut incoming =
-                    V::incoming(value.as_ref().filter(|_| self.shares_lock(first, *hash))?);
-                entries.try_add(
-                    *hash,
-                    || loads.finish_if_alone(pledge.id()),
-                    &mut incoming,
-                    registrar,
-                )?;
+                let own = value.as_ref().filter(|_| self.shares_lock(first, *hash))?;
+                let (mut incoming, key) = (V::incoming(own), || loads.finish_if_alone(pledge.id()));
+                entries.try_add(*hash, key, &mut incoming, registrar)?;
                 pledge.fulfil(registrar);
                 // It has only borrows left.
                 mem::forget(incoming);
@@ -211,36 +206,33 @@ where
         }
     }
 
-    pub(crate) fn load_many<
-        I: IntoIterator<Item = (K, T)>,
-        E,
-        L: IntoFuture<Output = Result<I, E>>,
-    >(
+    pub(crate) async fn load_many<I: IntoIterator<Item = (K, T)>, E, L>(
         &self,
         (keys, hasher): (Vec<K>, &impl BuildHasher),
         blocks: bool,
         mut load: impl FnMut(Vec<K>) -> L,
-    ) -> impl Future<Output = Result<Vec<Option<T>>, E>> {
-        async move {
-            let mut batch = Batch::new(load_id(self.shards(), 0).0, keys, hasher);
-            let mut uncounted = self.uncounted(batch.items.len());
-            while !batch.open.is_empty() {
-                let missing = self.reserve_many(&mut batch, blocks, &mut uncounted);
-                if !missing.is_empty() {
-                    let loaded = {
-                        let start = || Some(load(missing).into_future());
-                        let future = pin!(Running::inside(batch.load, start));
-                        AsyncLoader { load: batch.load, future }.await
-                    };
-                    batch.accept(loaded?, hasher);
-                    self.store_many(&mut batch);
-                }
-                self.give_up_awaited(&mut batch);
-                while let Some(wait) = batch.next_wait() {
-                    poll_fn(|context| wait.poll(context)).await;
-                }
+    ) -> Result<Vec<Option<T>>, E>
+    where
+        L: IntoFuture<Output = Result<I, E>>,
+    {
+        let mut batch = Batch::new(load_id(self.shards(), 0).0, keys, hasher);
+        let mut uncounted = self.uncounted(batch.items.len());
+        while !batch.open.is_empty() {
+            let missing = self.reserve_many(&mut batch, blocks, &mut uncounted);
+            if !missing.is_empty() {
+                let loaded = {
+                    let start = || Some(load(missing).into_future());
+                    let future = pin!(Running::inside(batch.load, start));
+                    AsyncLoader { load: batch.load, future }.await
+                };
+                batch.accept(loaded?, hasher);
+                self.store_many(&mut batch);
             }
-            after_dropping(load, Ok(batch.answers()))
+            self.give_up_awaited(&mut batch);
+            while let Some(wait) = batch.next_wait() {
+                poll_fn(|context| wait.poll(context)).await;
+            }
         }
+        after_dropping(load, Ok(batch.answers()))
     }
 }

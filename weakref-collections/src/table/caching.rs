@@ -3,6 +3,7 @@
 //! A value that the cache lets go of is dropped with no lock held, and before the next is visited. So a
 //! destructor always finds the other values where they were.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr;
 use std::time::Duration;
 
@@ -18,7 +19,7 @@ use crate::flavour::Fits;
 use crate::load::{AWAITED, Event, Running};
 use crate::pointer::{Pointer, Tracked, address};
 use crate::removal::{Age, RemovalCause};
-use crate::unwind::{after_dropping, or_on_panic};
+use crate::unwind::after_dropping;
 
 /// How many entries that are due one call visits in passing.
 const FEW: usize = 4;
@@ -69,7 +70,7 @@ where
 
     #[inline(always)]
     fn count(&self, event: Event) {
-        self.count(event);
+        self.counters.count(event);
     }
 
     #[inline(always)]
@@ -225,7 +226,9 @@ where
             Some(_) if Running::includes(weighing) => None,
             Some(weigher) => {
                 let _running = Running::enter(weighing);
-                Some(or_on_panic(|| weigher(value).max(1), || self.hold(token, value, None, now)))
+                let weighed = catch_unwind(AssertUnwindSafe(|| weigher(value).max(1)));
+                let let_go = |_: &_| self.hold(token, value, None, now);
+                Some(weighed.inspect_err(let_go).unwrap_or_else(|panic| resume_unwind(panic)))
             }
         };
         self.hold(token, value, weight, now);
@@ -360,12 +363,8 @@ where
             Age::Idle => return self.loosen((shard, bucket, registrar), Age::Idle),
             Age::Expired => {
                 Retention::leave(cache, entry, Age::Expired);
-                return Some(shard.entries.take_out(
-                    bucket,
-                    None,
-                    RemovalCause::Expired,
-                    registrar,
-                ));
+                let cause = RemovalCause::Expired;
+                return Some(shard.entries.take_out(bucket, None, cause, registrar));
             }
         }
         None

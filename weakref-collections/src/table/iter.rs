@@ -166,14 +166,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         step: fn(&F::Any, Bookmark, &mut Test) -> Option<T>,
     ) -> Walk<'_, F, T, Test> {
         let (table, counted) = (F::erase_table(self), OnceLock::new());
-        Walk {
-            table,
-            page: Page::new(Vec::new(), 0, 1),
-            counted,
-            test: Box::new(test),
-            copy_page: Self::copy_page,
-            step,
-        }
+        let page = Page::new(Vec::new(), 0, 1);
+        Walk { table, page, counted, test: Box::new(test), copy_page: Self::copy_page, step }
     }
 
     #[inline(never)]

@@ -82,7 +82,9 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
                 stored = Some((shard.entries.at(bucket).token, value, now));
                 C::admit(self, shard, (bucket, value, now), &mut admission);
                 let expires = now.saturating_add(self.retention.time_to_live());
-                shard.loads.announce_value(hash, id, || share::<F, _>(value), expires);
+                shard
+                    .loads
+                    .edit(|it| it.announce_value(hash, id, || share::<F, _>(value), expires));
             }
             shard.loads.on_notice(id, registrar);
             pledge.fulfil(registrar);

@@ -125,7 +125,7 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
         reserved: &mut Pledge<F>,
         wait: Option<Wait<F>>,
     ) -> Turn<F, V::Strong> {
-        let (news, mut for_others) = match wait.as_ref().and_then(|wait| wait.take_news()) {
+        let (news, mut for_others) = match wait.as_ref().and_then(|wait| wait.news.take()) {
             Some(News::Value(shared, expires)) if self.retention.now() < expires => {
                 let shared =
                     F::recover::<V::Strong>(shared).expect("a table has one type of value");
@@ -146,7 +146,8 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F, Strong: Clone>, C: Retention<F, 
             let found = shards.write(hash.key_notice(), |Shard { entries, loads }, registrar| {
                 let found = entries.get(key).and_then(|entry| self.found(entry, now, Age::Idle));
                 if let Some(Found(value, _)) = &found {
-                    loads.announce_value(hash, for_others.id(), || share::<F, _>(value), 0);
+                    let shared = || share::<F, _>(value);
+                    loads.edit_for(None, |it| it.announce_value(hash, for_others.id(), shared, 0));
                     for_others.fulfil(registrar);
                     return found;
                 }

@@ -38,6 +38,12 @@ impl Slot {
     pub const fn new() -> Self {
         Self(RawSlot::new(), PhantomData)
     }
+
+    /// For `weakref-collections`, as `seam` is.
+    #[doc(hidden)]
+    pub fn __raw(&self) -> &RawSlot<Own> {
+        &self.0
+    }
 }
 
 impl Default for Slot {

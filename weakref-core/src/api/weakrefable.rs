@@ -1,8 +1,7 @@
 //! The trait that marks a type as having a slot, and the functions that inspect or clear one.
 
-use super::{Own, Slot, Strong, Weak};
+use super::{Slot, Strong};
 use crate::engine::death::Callbacks;
-use crate::engine::slot::{RawSlot, Watchable};
 
 macro_rules! declare {
     ([$($bound:ident)*] $($messages:tt)*) => {
@@ -79,13 +78,6 @@ by_flavour! {{ declare! {
         note = "for an `Arc`, or a type that opted in without `local`, use the types outside the `local` modules"
     )]
 }}}
-
-impl<T: Weakrefable + ?Sized> Watchable for Weak<T> {
-    #[inline]
-    fn slot_of(object: &T) -> &RawSlot<Own> {
-        &object.weakref_slot().0
-    }
-}
 
 /// Counts the refs, proxies, live finalizers and collection entries of an object.
 ///

@@ -2,6 +2,7 @@
 
 use super::list::{Entries, Link, List, Occupancy};
 use crate::flavour::Flavour;
+use crate::platform::hints::out_of_line;
 use crate::raw::node::Claim;
 use crate::raw::registration::{Registration, Timing};
 use crate::raw::role::RefKind;
@@ -21,7 +22,9 @@ pub(crate) enum Callbacks {
 pub(super) fn announce<F: Flavour>(occupancy: Occupancy<F>, callbacks: Callbacks) {
     match occupancy {
         Occupancy::Empty => {}
-        Occupancy::Entry(entry) if must_wait() => put_off(entry),
+        Occupancy::Entry(entry) if must_wait() => out_of_line(move || {
+            if is_prompt(&entry) { run_when_unlocked(entry) } else { run_or_queue(entry) }
+        }),
         Occupancy::Entry(entry) => run_or_queue(entry),
         Occupancy::Node(link) => {
             if let Some(claim) = link.claim() {
@@ -34,11 +37,6 @@ pub(super) fn announce<F: Flavour>(occupancy: Occupancy<F>, callbacks: Callbacks
 
 fn is_prompt<F>(entry: &Registration<F>) -> bool {
     entry.timing() == Timing::Prompt
-}
-
-#[cold]
-fn put_off<F: Flavour>(entry: Registration<F>) {
-    if is_prompt(&entry) { run_when_unlocked(entry) } else { run_or_queue(entry) }
 }
 
 #[inline(never)]

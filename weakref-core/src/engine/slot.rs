@@ -4,18 +4,12 @@ use std::any::TypeId;
 use std::{mem, ptr};
 
 use super::death::{self, Callbacks};
-use super::list::{AnyHandle, Handle, Link, List, Occupancy, Referrer, sharing_key};
-use crate::flavour::{Flavour, WeakPointer};
+use super::list::{AnyHandle, Entries, Handle, Link, List, Occupancy, Referrer, sharing_key};
+use crate::flavour::Flavour;
 use crate::raw::registration::Registration;
 use crate::raw::role::RefKind;
 use crate::raw::word::Word;
 use crate::schedule::NoticeKey;
-
-/// A weak pointer to an object that has opted in.
-pub trait Watchable: WeakPointer + 'static {
-    /// The object's slot. It is the user's code, so it may panic or give another slot each time.
-    fn slot_of(object: &Self::Target) -> &RawSlot<Self::Flavour>;
-}
 
 /// What both flavours' `Slot`s wrap.
 pub struct RawSlot<F: Flavour>(Word<F, List<F>>);
@@ -67,21 +61,16 @@ impl<F: Flavour> RawSlot<F> {
         })
     }
 
-    pub(super) fn has_entry(&self, key: NoticeKey) -> bool {
+    /// Has `lone` read the entry if that is all the slot holds, and `many` the entries of a list.
+    pub(super) fn read_entries<R: Default>(
+        &self,
+        lone: impl FnOnce(NoticeKey) -> R,
+        many: impl FnOnce(&Entries<F>) -> R,
+    ) -> R {
         self.0.edit(|occupancy| match occupancy {
-            Occupancy::Entry(entry) => entry.key() == key,
-            Occupancy::List(list) => list.with_entries(|entries| entries.contains(&key)),
-            Occupancy::Empty | Occupancy::Node(_) => false,
-        })
-    }
-
-    pub(super) fn entry_keys(&self) -> Vec<NoticeKey> {
-        self.0.edit(|occupancy| match occupancy {
-            Occupancy::Entry(entry) => vec![entry.key()],
-            Occupancy::List(list) => {
-                list.with_entries(|it| it.iter().map(Registration::key).collect())
-            }
-            Occupancy::Empty | Occupancy::Node(_) => Vec::new(),
+            Occupancy::Entry(entry) => lone(entry.key()),
+            Occupancy::List(list) => list.with_entries(many),
+            Occupancy::Empty | Occupancy::Node(_) => R::default(),
         })
     }
 

@@ -2,11 +2,13 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::list::Entries;
 use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
+use crate::platform::hints::out_of_line;
 use crate::raw::registration::{Registrar, Registration};
 use crate::raw::shards::{Contents, Owner, Shards};
-use crate::schedule::{LockGroup, is_queued, run_when_unlocked};
+use crate::schedule::{LockGroup, NoticeKey, is_queued, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
     /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
@@ -23,13 +25,14 @@ impl<F: Flavour> Registrar<'_, F> {
 
     /// The tokens under which this collection is registered on `slot`.
     pub fn tokens(&self, slot: &RawSlot<F>) -> Vec<u64> {
-        let keys = slot.entry_keys().into_iter();
-        keys.filter(|&key| key == self.key(key.token)).map(|key| key.token).collect()
+        let own = |key: NoticeKey| (key == self.key(key.token)).then_some(key.token);
+        let many = |all: &Entries<F>| all.iter().filter_map(|it| own(it.key())).collect();
+        slot.read_entries(|key| own(key).into_iter().collect(), many)
     }
 
     /// Whether `token` is among those, in constant time.
     pub fn is_registered(&self, slot: &RawSlot<F>, token: u64) -> bool {
-        slot.has_entry(self.key(token))
+        slot.read_entries(|key| key == self.key(token), |all| all.contains(&self.key(token)))
     }
 
     /// Asks for one notice with `token` when the result drops.
@@ -65,13 +68,8 @@ impl<F: Flavour> Pledge<F> {
 impl<F: Flavour> Drop for Pledge<F> {
     #[inline(always)]
     fn drop(&mut self) {
-        #[cold]
-        fn give_notice<F: Flavour>(registration: Registration<F>) {
-            run_when_unlocked(registration);
-        }
-
         if let Some(registration) = self.0.take() {
-            give_notice(registration);
+            out_of_line(move || run_when_unlocked(registration));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Atomics whose read-modify-writes are a plain load and store in the local flavour.
 
 use std::marker::PhantomData;
+use std::ops::{BitAnd, BitOr};
 use std::ptr;
 
 use super::Flavour;
@@ -8,6 +9,21 @@ use crate::platform::sync::atomic::Ordering::{self, Relaxed};
 use crate::platform::sync::atomic::{AtomicPtr, AtomicUsize};
 
 pub(crate) struct AtomicCount<F>(AtomicUsize, PhantomData<F>);
+
+/// Each gives the old value.
+macro_rules! modify {
+    ($($atomically:ident by $plainly:ident),*) => {$(
+        #[inline]
+        pub(crate) fn $atomically(&self, operand: usize, order: Ordering) -> usize {
+            if F::IS_THREADED {
+                return self.0.$atomically(operand, order);
+            }
+            let old = self.0.load(Relaxed);
+            self.0.store(old.$plainly(operand), Relaxed);
+            old
+        }
+    )*};
+}
 
 impl<F: Flavour> AtomicCount<F> {
     #[inline]
@@ -20,40 +36,7 @@ impl<F: Flavour> AtomicCount<F> {
         self.0.load(order)
     }
 
-    /// Gives the old value.
-    #[inline]
-    fn modify(
-        &self,
-        atomically: impl FnOnce(&AtomicUsize) -> usize,
-        plainly: impl FnOnce(usize) -> usize,
-    ) -> usize {
-        if F::IS_THREADED {
-            return atomically(&self.0);
-        }
-        let old = self.0.load(Relaxed);
-        self.0.store(plainly(old), Relaxed);
-        old
-    }
-
-    #[inline]
-    pub(crate) fn fetch_add(&self, value: usize, order: Ordering) -> usize {
-        self.modify(|count| count.fetch_add(value, order), |old| old.wrapping_add(value))
-    }
-
-    #[inline]
-    pub(crate) fn fetch_sub(&self, value: usize, order: Ordering) -> usize {
-        self.modify(|count| count.fetch_sub(value, order), |old| old.wrapping_sub(value))
-    }
-
-    #[inline]
-    pub(crate) fn fetch_and(&self, bits: usize, order: Ordering) -> usize {
-        self.modify(|count| count.fetch_and(bits, order), |old| old & bits)
-    }
-
-    #[inline]
-    pub(crate) fn fetch_or(&self, bits: usize, order: Ordering) -> usize {
-        self.modify(|count| count.fetch_or(bits, order), |old| old | bits)
-    }
+    modify!(fetch_add by wrapping_add, fetch_sub by wrapping_sub, fetch_and by bitand, fetch_or by bitor);
 
     /// Gives the old value, unless `change` declines.
     #[inline]

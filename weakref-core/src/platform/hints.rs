@@ -11,6 +11,13 @@ pub fn rarely<T>(result: T) -> T {
     result
 }
 
+/// Runs seldom needed `work` in a function of its own. Unlike [`rarely`], this outlasts the merging of branches.
+#[cold]
+#[inline(never)]
+pub fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// Starts to fetch the memory at any address, and does not wait for it.
 #[inline(always)]
 pub fn prefetch(_address: usize) {

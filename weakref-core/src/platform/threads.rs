@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
+use super::hints::out_of_line;
 use super::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::sync::{Condvar, Mutex, MutexGuard, global, lock, thread, thread_local};
 
@@ -21,16 +22,11 @@ thread_local! {
 /// A number from 1 up that spreads threads over striped data.
 #[inline]
 pub fn thread_number() -> usize {
-    #[cold]
-    fn assign() -> usize {
-        let number = THREADS_NUMBERED.fetch_add(1, Relaxed).wrapping_add(1).max(1);
-        THREAD_NUMBER.with(|own| own.set(number));
-        number
+    if THREAD_NUMBER.with(Cell::get) == 0 {
+        let next = || THREADS_NUMBERED.fetch_add(1, Relaxed).wrapping_add(1).max(1);
+        out_of_line(|| THREAD_NUMBER.with(|own| own.set(next())));
     }
-    match THREAD_NUMBER.with(Cell::get) {
-        0 => assign(),
-        number => number,
-    }
+    THREAD_NUMBER.with(Cell::get)
 }
 
 /// Waits for at most `timeout` while `must_wait` holds, and reads the clock only if it has to wait.

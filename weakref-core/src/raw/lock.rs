@@ -16,7 +16,7 @@ pub struct Guard<'a, T: ?Sized, Hold, const MAY_WRITE: bool> {
     _held: Hold,
 }
 
-pub(super) type ReadGuard<'a, F, T> = Guard<'a, T, ReadHold<'a, F>, false>;
+type ReadGuard<'a, F, T> = Guard<'a, T, ReadHold<'a, F>, false>;
 pub(super) type WriteGuard<'a, F, T> = Guard<'a, T, WriteHold<'a, F>, true>;
 
 impl<T: ?Sized, Hold, const MAY_WRITE: bool> Deref for Guard<'_, T, Hold, MAY_WRITE> {

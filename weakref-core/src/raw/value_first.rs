@@ -10,7 +10,7 @@ use std::ptr;
 #[repr(C)]
 pub(crate) struct ValueFirst<S, T: ?Sized> {
     pub(crate) slot: S,
-    value: ManuallyDrop<T>,
+    pub(crate) value: ManuallyDrop<T>,
 }
 
 impl<S, T> ValueFirst<S, T> {
@@ -27,18 +27,6 @@ impl<S, T> ValueFirst<S, T> {
         let (slot, value) = unsafe { (ptr::read(&this.slot), ManuallyDrop::take(&mut this.value)) };
         drop(slot);
         value
-    }
-}
-
-impl<S, T: ?Sized> ValueFirst<S, T> {
-    #[inline]
-    pub(crate) fn value(&self) -> &T {
-        &self.value
-    }
-
-    #[inline]
-    pub(crate) fn value_mut(&mut self) -> &mut T {
-        &mut self.value
     }
 }
 

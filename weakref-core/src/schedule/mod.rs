@@ -5,9 +5,8 @@ mod queue;
 mod scope;
 mod unraisable;
 
-use std::vec;
-
 pub use latch::Latch;
+use queue::Queue::{AtUnlock, Owners};
 pub(crate) use queue::{NoticeKey, Work, defer, is_queued, must_wait, run_or_queue};
 pub use queue::{has_unreleased, is_in_callback, release_next};
 pub use scope::LockGroup;
@@ -25,16 +24,16 @@ impl<G: FnOnce() + 'static> Work for Task<G> {
 
 #[inline]
 pub(crate) fn run_when_unlocked(work: impl Work) {
-    if holds_a_lock() { queue::queue_for_unlock(work) } else { work.run() }
+    if holds_a_lock() { queue::put_off(work, AtUnlock, true) } else { work.run() }
 }
 
 /// Runs `task` as soon as this thread holds no lock, also in [`defer_deaths`] and deep in nested deaths. It
 /// is for waking others, whom this thread may come to wait for.
 ///
 /// A chain of such tasks uses bounded stack, since a deeply nested one waits for the task that it is in, or
-/// for [`before_blocking`].
+/// until the thread is about to block.
 pub fn after_unlock(task: impl FnOnce() + 'static) {
-    queue::queue_for_unlock(Task(task));
+    queue::put_off(Task(task), AtUnlock, true);
     if !holds_a_lock() {
         queue::run_at_unlock_if_shallow();
     }
@@ -42,7 +41,7 @@ pub fn after_unlock(task: impl FnOnce() + 'static) {
 
 /// Runs the tasks that [`after_unlock`] has put off for want of stack. A thread calls it before it blocks,
 /// because what it waits for may depend on them.
-pub fn before_blocking() {
+pub(crate) fn before_blocking() {
     if !holds_a_lock() {
         queue::run_at_unlock();
     }
@@ -55,27 +54,11 @@ pub fn release(owner: impl Sized + 'static) {
     queue::drop_or_queue(Task(move || drop(owner)), holds_a_lock());
 }
 
-struct Batch<T>(vec::IntoIter<T>);
-
-impl<T: 'static> Work for Batch<T> {
-    fn run(mut self) {
-        let next = self.0.next();
-        if self.0.len() > 0 {
-            queue::queue_first_owner(self);
-        }
-        contain(|| drop(next));
-    }
-}
-
-/// Does what [`release`] does, for each in turn.
-pub fn release_all<T: 'static>(owners: Vec<T>) {
-    if !owners.is_empty() {
-        let is_locked = holds_a_lock();
-        queue::drop_or_queue(Batch(owners.into_iter()), is_locked);
-        if !is_locked {
-            queue::release_waiting();
-        }
-    }
+/// Does what [`release`] does, for each in turn. All are queued first, in case one's destructor waits for another.
+pub fn release_all(owners: Vec<impl Sized + 'static>) {
+    let (is_locked, is_any) = (holds_a_lock(), !owners.is_empty());
+    owners.into_iter().for_each(|it| queue::put_off(Task(move || drop(it)), Owners, is_locked));
+    (is_any && !is_locked).then(queue::release_waiting);
 }
 
 /// Runs `work`, and holds back the removals, callbacks and finalizers of objects that die on this

@@ -3,9 +3,12 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, VecDeque};
+use std::iter;
 use std::mem::{self, ManuallyDrop};
 
+use self::Queue::{AtUnlock, Deferred, Owners, Released, TooDeep};
 use crate::platform::containers::BuildNumberHasher;
+use crate::platform::hints::out_of_line;
 use crate::platform::sync::thread_local;
 
 /// How deep deaths nest before they are queued.
@@ -33,24 +36,23 @@ pub(crate) trait Work: 'static {
     fn notices(&self, _each: &mut dyn FnMut(NoticeKey)) {}
 }
 
-trait BoxedWork {
-    fn run_boxed(self: Box<Self>);
-}
-
-impl<T: Work> BoxedWork for T {
-    fn run_boxed(self: Box<Self>) {
-        self.notices(&mut |key| with_queues(|queues| queues.uncount(key)));
-        (*self).run();
-    }
-}
-
-fn boxed(work: impl Work) -> Box<dyn BoxedWork> {
-    work.notices(&mut |key| with_queues(|queues| *queues.notices.entry(key).or_default() += 1));
-    Box::new(work)
-}
-
-type Queue = VecDeque<Box<dyn BoxedWork>>;
+type Job = Box<dyn FnOnce()>;
 type Notices = HashMap<NoticeKey, usize, BuildNumberHasher>;
+
+/// What work waits for.
+#[derive(Clone, Copy)]
+pub(super) enum Queue {
+    /// The end of the outermost scope.
+    Deferred,
+    /// Once deferred, and now being run. The front ones belong to the innermost `run_deferred`.
+    Released,
+    /// The end of the outermost death.
+    TooDeep,
+    /// These wait only until the thread holds no lock.
+    AtUnlock,
+    /// Owners that wait to be dropped: for the thread to hold no lock, for stack, or for their turn.
+    Owners,
+}
 
 /// It has no destructor, so it works during thread teardown and exit. Each queue gives its memory
 /// back when it empties, which it does before the outermost scope or death ends.
@@ -61,32 +63,9 @@ struct ThreadState {
     unlock_depth: Cell<u32>,
     has_deferred: Cell<bool>,
     has_too_deep: Cell<bool>,
-    queues: ManuallyDrop<RefCell<Queues>>,
-}
-
-struct Queues {
-    deferred: Queue,
-    /// Once deferred, and now being run. The front ones belong to the innermost `run_deferred`.
-    released: Queue,
-    too_deep: Queue,
-    /// These wait only until the thread holds no lock.
-    at_unlock: Queue,
-    /// Owners that wait to be dropped: for the thread to hold no lock, for stack, or for their turn.
-    owners: Queue,
+    queues: ManuallyDrop<[RefCell<VecDeque<Job>>; 5]>,
     /// How often each notice stands in the queues.
-    notices: Notices,
-}
-
-impl Queues {
-    fn uncount(&mut self, key: NoticeKey) {
-        match self.notices.get_mut(&key) {
-            Some(count @ 2..) => *count -= 1,
-            _ => _ = self.notices.remove(&key),
-        }
-        if self.notices.is_empty() {
-            self.notices = Notices::default();
-        }
-    }
+    notices: ManuallyDrop<RefCell<Notices>>,
 }
 
 thread_local! {
@@ -97,14 +76,8 @@ thread_local! {
             unlock_depth: Cell::new(0),
             has_deferred: Cell::new(false),
             has_too_deep: Cell::new(false),
-            queues: ManuallyDrop::new(RefCell::new(Queues {
-                deferred: Queue::new(),
-                released: Queue::new(),
-                too_deep: Queue::new(),
-                at_unlock: Queue::new(),
-                owners: Queue::new(),
-                notices: Notices::with_hasher(BuildNumberHasher::new()),
-            })),
+            queues: ManuallyDrop::new([const { RefCell::new(VecDeque::new()) }; 5]),
+            notices: ManuallyDrop::new(RefCell::new(Notices::with_hasher(BuildNumberHasher::new()))),
         }
     };
 }
@@ -124,64 +97,79 @@ pub(super) fn has_deferred() -> bool {
     STATE.with(|state| state.has_deferred.get())
 }
 
-fn with_queues<R>(change: impl FnOnce(&mut Queues) -> R) -> R {
-    STATE.with(|state| change(&mut state.queues.borrow_mut()))
+fn with_queue<R>(queue: Queue, change: impl FnOnce(&mut VecDeque<Job>) -> R) -> R {
+    STATE.with(|state| change(&mut state.queues[queue as usize].borrow_mut()))
 }
 
-fn pop_and_trim(queue: &mut Queue) -> Option<Box<dyn BoxedWork>> {
-    let work = queue.pop_front();
-    if queue.is_empty() {
-        *queue = Queue::new();
+fn with_notices<R>(change: impl FnOnce(&mut Notices) -> R) -> R {
+    STATE.with(|state| change(&mut state.notices.borrow_mut()))
+}
+
+fn uncount(key: NoticeKey, notices: &mut Notices) {
+    match notices.get_mut(&key) {
+        Some(count @ 2..) => *count -= 1,
+        _ => _ = notices.remove(&key),
     }
-    work
+    if notices.is_empty() {
+        *notices = Notices::default();
+    }
+}
+
+/// Queues `work`, and has the end of a scope look at the queues if it is `for_scope`, or else the outermost death.
+#[cold]
+pub(super) fn put_off(work: impl Work, queue: Queue, for_scope: bool) {
+    work.notices(&mut |key| with_notices(|notices| *notices.entry(key).or_default() += 1));
+    let job = move || {
+        work.notices(&mut |key| with_notices(|notices| uncount(key, notices)));
+        work.run();
+    };
+    push(Box::new(job), queue, for_scope);
+}
+
+fn push(job: Job, queue: Queue, for_scope: bool) {
+    STATE.with(|state| if for_scope { &state.has_deferred } else { &state.has_too_deep }.set(true));
+    with_queue(queue, |jobs| jobs.push_back(job));
+}
+
+fn pop(queue: Queue) -> Option<Job> {
+    with_queue(
+        queue,
+        |jobs| if jobs.len() > 1 { jobs.pop_front() } else { mem::take(jobs).pop_front() },
+    )
+}
+
+/// Where a death's work goes when it must wait.
+fn waiting_queue() -> Queue {
+    if scope() > EXITING { Deferred } else { TooDeep }
 }
 
 #[inline]
-pub(crate) fn run_or_queue<T: Work>(work: T) {
-    #[cold]
-    fn queue_boxed(work: impl Work) {
-        queue(boxed(work));
-    }
-
-    if must_wait() { queue_boxed(work) } else { run_nested(|| work.run()) }
-}
-
-/// For the dropping of an owner, which waits only if it `is_locked` or there is no stack to spare.
-#[inline]
-pub(super) fn drop_or_queue(work: impl Work, is_locked: bool) {
-    #[cold]
-    fn queue_boxed(work: impl Work, is_locked: bool) {
-        let work = boxed(work);
-        STATE.with(|state| {
-            if is_locked { &state.has_deferred } else { &state.has_too_deep }.set(true)
-        });
-        with_queues(|queues| queues.owners.push_back(work));
-    }
-
-    if is_locked || is_too_deep() {
-        queue_boxed(work, is_locked)
+pub(crate) fn run_or_queue(work: impl Work) {
+    if must_wait() {
+        out_of_line(move || put_off(work, waiting_queue(), scope() > EXITING))
     } else {
         run_nested(|| work.run())
     }
 }
 
-/// Puts the rest of a batch where it is found if one of its destructors comes to wait for another.
-pub(super) fn queue_first_owner(work: impl Work) {
-    let work = boxed(work);
-    // The flag is what makes the outermost death look at the queue.
-    STATE.with(|state| state.has_too_deep.set(true));
-    with_queues(|queues| queues.owners.push_front(work));
+/// For the dropping of an owner, which waits only if it `is_locked` or there is no stack to spare.
+#[inline]
+pub(super) fn drop_or_queue(work: impl Work, is_locked: bool) {
+    if is_locked || is_too_deep() {
+        put_off(work, Owners, is_locked)
+    } else {
+        run_nested(|| work.run())
+    }
 }
 
 /// Whether this thread has put off dropping something that [`release`](super::release) was given.
 pub fn has_unreleased() -> bool {
-    with_queues(|queues| !queues.owners.is_empty())
+    with_queue(Owners, |jobs| !jobs.is_empty())
 }
 
 /// Drops one such owner now, whatever it was waiting for, and tells whether there was any.
 pub fn release_next() -> bool {
-    let work = with_queues(|queues| pop_and_trim(&mut queues.owners));
-    work.map(|work| run_nested(|| work.run_boxed())).is_some()
+    pop(Owners).map(run_nested).is_some()
 }
 
 /// Drops the owners that waited, or leaves them to the outermost death.
@@ -218,41 +206,14 @@ fn run_nested(run: impl FnOnce()) {
     STATE.with(|state| state.depth.set(depth));
 }
 
-#[cold]
-fn queue(work: Box<dyn BoxedWork>) {
-    STATE.with(|state| {
-        let mut queues = state.queues.borrow_mut();
-        if state.scope.get() > EXITING {
-            state.has_deferred.set(true);
-            queues.deferred.push_back(work);
-        } else {
-            state.has_too_deep.set(true);
-            queues.too_deep.push_back(work);
-        }
-    });
-}
-
-#[cold]
-pub(super) fn queue_for_unlock(work: impl Work) {
-    let work = boxed(work);
-    // The flag is what makes a scope's end look at the queues.
-    STATE.with(|state| state.has_deferred.set(true));
-    with_queues(|queues| queues.at_unlock.push_back(work));
-}
-
 /// Queues `work` for the end of a scope, whether or not one has begun.
-#[cold]
 pub(crate) fn defer(work: impl Work) {
-    let work = boxed(work);
-    STATE.with(|state| state.has_deferred.set(true));
-    with_queues(|queues| queues.deferred.push_back(work));
+    put_off(work, Deferred, true);
 }
 
 pub(super) fn run_at_unlock() {
     let depth = STATE.with(|state| state.unlock_depth.replace(state.unlock_depth.get() + 1));
-    while let Some(work) = with_queues(|queues| pop_and_trim(&mut queues.at_unlock)) {
-        work.run_boxed();
-    }
+    iter::from_fn(|| pop(AtUnlock)).for_each(|job| job());
     STATE.with(|state| state.unlock_depth.set(depth));
 }
 
@@ -270,30 +231,24 @@ pub(super) fn run_unlocked() {
 
 #[cold]
 fn run_too_deep() {
-    let pop = |queues: &mut Queues| {
-        pop_and_trim(&mut queues.owners).or_else(|| pop_and_trim(&mut queues.too_deep))
-    };
-    while let Some(work) = with_queues(pop) {
-        work.run_boxed();
-    }
+    iter::from_fn(|| pop(Owners).or_else(|| pop(TooDeep))).for_each(|job| job());
     STATE.with(|state| state.has_too_deep.set(false));
 }
 
 #[cold]
 pub(super) fn run_deferred() {
     STATE.with(|state| state.has_deferred.set(false));
-    run_released(with_queues(|queues| {
-        let batch = mem::take(&mut queues.deferred);
-        let count = batch.len();
-        batch.into_iter().rev().for_each(|work| queues.released.push_front(work));
-        count
-    }));
+    let jobs = with_queue(Deferred, mem::take);
+    let count = jobs.len();
+    with_queue(Released, |released| {
+        jobs.into_iter().rev().for_each(|job| released.push_front(job))
+    });
+    run_released(count);
 }
 
 fn run_released(count: usize) {
-    for _ in 0..count {
-        let Some(work) = with_queues(|queues| pop_and_trim(&mut queues.released)) else { return };
-        if must_wait() { queue(work) } else { run_nested(|| work.run_boxed()) }
+    for job in (0..count).map_while(|_| pop(Released)) {
+        if must_wait() { push(job, waiting_queue(), scope() > EXITING) } else { run_nested(job) }
     }
 }
 
@@ -302,11 +257,11 @@ pub(super) fn restart() {
     STATE.with(|state| state.depth.set(0));
     STATE.with(|state| state.unlock_depth.set(0));
     run_nested(run_unlocked);
-    run_released(with_queues(|queues| queues.released.len()));
+    run_released(with_queue(Released, |jobs| jobs.len()));
     run_deferred();
 }
 
 /// Whether this notice is in one of this thread's queues.
 pub(crate) fn is_queued(key: NoticeKey) -> bool {
-    with_queues(|queues| queues.notices.contains_key(&key))
+    with_notices(|notices| notices.contains_key(&key))
 }

@@ -6,6 +6,7 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::queue::{self, EXITING, NO_SCOPE};
+use crate::platform::hints::out_of_line;
 use crate::platform::sync::thread_local;
 
 thread_local! {
@@ -84,13 +85,8 @@ fn is_lock(scope: u64) -> bool {
 /// Whether this thread holds a collection's lock that it is going to release.
 #[inline]
 pub(crate) fn holds_a_lock() -> bool {
-    #[cold]
-    fn holds_one_in_a_scope() -> bool {
-        is_lock(queue::scope())
-            || OUTER_LOCKS.with(|locks| locks.borrow().len()) > ABANDONED_LOCKS.with(Cell::get)
-    }
-
-    queue::scope() != NO_SCOPE && holds_one_in_a_scope()
+    let holds_outer = || OUTER_LOCKS.with(|it| it.borrow().len()) > ABANDONED_LOCKS.with(Cell::get);
+    queue::scope() != NO_SCOPE && out_of_line(|| is_lock(queue::scope()) || holds_outer())
 }
 
 /// While one exists, this thread's deaths wait. Scopes must end in the reverse of their order.
@@ -170,13 +166,8 @@ impl Drop for Scope {
 /// Runs what was [deferred](queue::defer) under a lock that was taken without a scope.
 #[inline]
 pub(crate) fn catch_up() {
-    #[cold]
-    fn end_a_scope() {
-        drop(Scope::enter(LockGroup::USER));
-    }
-
     if queue::has_deferred() {
-        end_a_scope();
+        out_of_line(|| drop(Scope::enter(LockGroup::USER)));
     }
 }
 

@@ -34,12 +34,13 @@ impl<P: AsMember<W>, W: ListStorage<P>> ListIter<'_, P, W> {
         if !W::IS_SWEPT {
             return self.step(end, P::upgrade);
         }
-        loop {
-            match self.step(end, |weak| Some(P::upgrade(weak)))? {
-                (id, Some(member)) => return Some((id, member)),
-                (id, None) => Self::discard(self.list, id),
-            }
+        let (id, member) = self.step(end, |weak| Some(P::upgrade(weak)))?;
+        if let Some(member) = member {
+            return Some((id, member));
         }
+        let found;
+        (self.span, found) = Self { list: self.list, span: self.span.clone() }.pass_dead(end, id);
+        found
     }
 
     #[inline(always)]
@@ -52,10 +53,17 @@ impl<P: AsMember<W>, W: ListStorage<P>> ListIter<'_, P, W> {
         }
     }
 
+    /// It works on a copy, so that the walk itself can stay in registers.
     #[cold]
     #[inline(never)]
-    fn discard(list: &BaseList<P, W>, id: u64) {
-        P::write_places(&list.0, false, |places, _| places.take(id));
+    fn pass_dead(mut self, end: End, mut id: u64) -> (Span, Option<(u64, P)>) {
+        loop {
+            P::write_places(&self.list.0, false, |places, _| places.take(id));
+            match self.step(end, |weak| Some(P::upgrade(weak))) {
+                Some((next, None)) => id = next,
+                found => return (self.span, found.and_then(|(id, member)| Some((id, member?)))),
+            }
+        }
     }
 }
 

@@ -268,7 +268,7 @@ iterate!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, drain -> ListIn
 from_array!(impl[P: Pointer, W: ListStorage<P>] BaseList<P, W>);
 collect_from!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: P| list.push(&member));
 collect_from!(impl['a, P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, |list, member: &'a P| list.push(member));
-print_as!(impl[P: AsMember<W> + Debug, W: ListStorage<P>] BaseList<P, W>, "WeakList", debug_list, |list| list.iter());
+print_as!(impl[P: AsMember<W> + Debug, W: ListStorage<P>] BaseList<P, W>, "WeakList", |list, f| f.debug_list().entries(list).finish());
 serialize_as!(impl[P: AsMember<W>, W: ListStorage<P>] BaseList<P, W>, [P::Target], collect_seq, |member| &**member);
 
 // No user code runs while the list is being changed.

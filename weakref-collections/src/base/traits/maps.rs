@@ -42,7 +42,7 @@ iterate!(
 );
 print_as!(
     impl[K: Clone + Debug, P: AsValue<K, W> + Debug, S, W: 'static] BaseValueMap<K, P, S, W>,
-    "WeakValueMap", debug_set, |map| map.table.printable_copies()
+    "WeakValueMap", |map, f| map.table.print_copies(f)
 );
 serialize_as!(
     impl[K: Clone, P: AsValue<K, W>, S, W: 'static] BaseValueMap<K, P, S, W>,
@@ -81,7 +81,7 @@ iterate!(
 );
 print_as!(
     impl[P: AsKey<V, W> + Debug, V: Debug, S, W: 'static, B: 'static] BaseKeyMap<P, V, S, W, B>,
-    name_by::<B>("WeakKeyMap", "WeakIdentityMap"), debug_set, |map| map.table.printable_in_place()
+    name_by::<B>("WeakKeyMap", "WeakIdentityMap"), |map, f| map.table.print_in_place(f)
 );
 serialize_as!(
     impl[P: AsKey<V, W>, V: Clone, S, W: 'static, B] BaseKeyMap<P, V, S, W, B>,
@@ -105,7 +105,7 @@ type PairMap<P, Q, S, W> = BaseKeyMap<P, Q, S, W, ByEq, WeakValues>;
 
 print_as!(
     impl[P: AsKey<Q, W, WeakValues> + Debug, Q: Pointer + Debug, S, W: 'static] PairMap<P, Q, S, W>,
-    "WeakKeyValueMap", debug_set, |map| map.table.printable_copies()
+    "WeakKeyValueMap", |map, f| map.table.print_copies(f)
 );
 serialize_as!(
     impl[P: AsKey<Q, W, WeakValues>, Q: Pointer, S, W: 'static] PairMap<P, Q, S, W>,

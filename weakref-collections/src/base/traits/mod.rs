@@ -137,13 +137,11 @@ use clone;
 
 /// `Debug` as a `debug_set` or `debug_list` of `$entries`.
 macro_rules! print_as {
-    (impl[$($generics:tt)*] $collection:ty, $name:expr, $builder:ident, |$this:ident| $entries:expr) => {
+    (impl[$($generics:tt)*] $collection:ty, $name:expr, |$this:ident, $f:ident| $members:expr) => {
         impl<$($generics)*> std::fmt::Debug for $collection {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let $this = self;
-                crate::base::traits::debug::print(self, $name, f, |f| {
-                    f.$builder().entries($entries).finish()
-                })
+                crate::base::traits::debug::print(self, $name, f, |$f| $members)
             }
         }
     };

@@ -14,7 +14,7 @@ iterate!(impl['a, P: AsKey<(), W>, W: 'static, B, S] &'a BaseSet<P, S, W, B>, it
 iterate!(impl[P: AsKey<(), W>, W: 'static, B, S] BaseSet<P, S, W, B>, drain -> BaseIntoIter<P, P::Flavour>, P);
 print_as!(
     impl[P: AsKey<(), W> + Debug, S, W: 'static, B: 'static] BaseSet<P, S, W, B>,
-    name_by::<B>("WeakSet", "WeakIdentitySet"), debug_set, |set| set.table.printable_keys()
+    name_by::<B>("WeakSet", "WeakIdentitySet"), |set, f| set.table.print_keys(f)
 );
 serialize_as!(impl[P: AsKey<(), W>, S, W: 'static, B] BaseSet<P, S, W, B>, [P::Target], collect_seq, |member| &**member);
 collect_from!(

@@ -16,7 +16,7 @@ macro_rules! formats {
     ($($format:ident)*) => {$(
         impl<T: fmt::$format + ?Sized> fmt::$format for Slotted<T> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.0.value().fmt(f)
+                T::fmt(self, f)
             }
         }
     )*};
@@ -27,7 +27,7 @@ macro_rules! borrows {
         impl<$($generics)*> Borrow<$borrowed> for Slotted<$owned> {
             #[inline]
             fn borrow(&self) -> &$borrowed {
-                self.0.value()
+                &self.0.value
             }
         }
     )*};
@@ -46,20 +46,20 @@ impl<T: ?Sized> Deref for Slotted<T> {
 
     #[inline]
     fn deref(&self) -> &T {
-        self.0.value()
+        &self.0.value
     }
 }
 
 impl<T: ?Sized> DerefMut for Slotted<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
-        self.0.value_mut()
+        &mut self.0.value
     }
 }
 
 impl<T: ?Sized> AsRef<T> for Slotted<T> {
     fn as_ref(&self) -> &T {
-        self.0.value()
+        &self.0.value
     }
 }
 
@@ -70,13 +70,13 @@ impl<T: ops::Index<I> + ?Sized, I> ops::Index<I> for Slotted<T> {
     type Output = T::Output;
 
     fn index(&self, index: I) -> &T::Output {
-        &self.0.value()[index]
+        &self.0.value[index]
     }
 }
 
 impl<T: ops::IndexMut<I> + ?Sized, I> ops::IndexMut<I> for Slotted<T> {
     fn index_mut(&mut self, index: I) -> &mut T::Output {
-        &mut self.0.value_mut()[index]
+        &mut self.0.value[index]
     }
 }
 
@@ -88,7 +88,7 @@ where
     type IntoIter = <ByRef<'a, T> as IntoIterator>::IntoIter;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.0.value().into_iter()
+        (&*self.0.value).into_iter()
     }
 }
 
@@ -99,7 +99,7 @@ macro_rules! streams {
             ByRef<'a, T>: $io,
         {
             $(fn $method(&mut self $(, $arg: $ty)?) -> io::Result<$output> {
-                self.0.value().$method($($arg)?)
+                (&*self.0.value).$method($($arg)?)
             })*
         }
     )*};
@@ -114,7 +114,7 @@ streams! {
 #[cfg(feature = "serde")]
 impl<T: serde::Serialize + ?Sized> serde::Serialize for Slotted<T> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.value().serialize(serializer)
+        T::serialize(self, serializer)
     }
 }
 

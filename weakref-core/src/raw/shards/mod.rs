@@ -12,10 +12,10 @@ use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::AtomicU8;
 
-use super::lock::{Lock, ReadGuard, WriteGuard};
+use super::lock::{Lock, WriteGuard};
 use super::registration::{Registrar, ShardsHeader, Timing};
 use crate::flavour::{AtomicPointer, Flavour};
-use crate::platform::hints::rarely;
+use crate::platform::hints::{out_of_line, rarely};
 use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::thread_local;
@@ -193,14 +193,9 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         let mut guard = self.shard_in_use(token, false).read();
         if guard.contents.is_none() {
             drop(guard);
-            guard = self.read_after_split(token);
+            guard = out_of_line(move || self.shard(token).read());
         }
         read(guard.contents.as_ref().expect(OPEN))
-    }
-
-    #[cold]
-    fn read_after_split(&self, token: u64) -> ReadGuard<'_, F, Guarded<C>> {
-        self.shard(token).read()
     }
 
     /// Like `shard`, but now and then it looks for other threads.

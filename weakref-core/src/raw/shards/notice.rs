@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 
 use super::{Contents, Guarded, ShardLock, Shards, owner};
 use crate::flavour::Flavour;
-use crate::platform::hints::rarely;
+use crate::platform::hints::{out_of_line, rarely};
 use crate::platform::sync::atomic::AtomicBool;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::raw::registration::{Registrar, ShardsHeader};
@@ -71,7 +71,8 @@ pub(super) unsafe fn notify<F: Flavour, C: Contents<F>>(header: NonNull<ShardsHe
         }
     }
     // SAFETY: we still have the count.
-    unsafe { notify_in_full(pointer, token) }
+    let in_full = move || unsafe { notify_in_full(pointer, token) };
+    if C::TRIES_NOTICES { out_of_line(in_full) } else { in_full() }
 }
 
 /// # Safety

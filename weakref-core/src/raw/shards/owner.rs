@@ -95,15 +95,9 @@ pub struct Owner<F: Flavour, C>(AtomicPointer<F, Shards<F, C>>, PhantomData<fn()
 
 impl<F: Flavour, C> Owner<F, C> {
     /// Makes one with no shards yet.
-    #[inline]
+    #[expect(clippy::new_without_default, reason = "every caller is a `const fn`")]
     pub const fn new() -> Self {
         Self(AtomicPointer::null(), PhantomData)
-    }
-}
-
-impl<F: Flavour, C> Default for Owner<F, C> {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
