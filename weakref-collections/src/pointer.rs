@@ -39,13 +39,11 @@ pub trait Pointer: Clone + Deref + Sealed {
     type Finalizer<R>: Clone;
 
     /// Makes a standard weak pointer.
-    #[inline]
     fn downgrade(this: &Self) -> Self::Weak {
         WeakPointer::downgrade(this)
     }
 
     /// The object, if it is alive.
-    #[inline]
     fn upgrade(weak: &Self::Weak) -> Option<Self> {
         weak.upgrade()
     }
@@ -55,13 +53,11 @@ pub trait Pointer: Clone + Deref + Sealed {
 pub(crate) type Shared<P, T> = <<P as Pointer>::Flavour as seam::Flavour>::Shared<T>;
 
 /// Without the metadata, since one type can have several vtables.
-#[inline]
 pub(crate) fn address<T: ?Sized>(object: &T) -> usize {
     ptr::from_ref(object).addr()
 }
 
 /// Whether dropping this handle certainly destroys nothing. With threads that cannot be known.
-#[inline]
 pub(crate) fn is_spare<P: Pointer>(handle: &P) -> bool {
     !<P::Flavour as seam::Flavour>::IS_THREADED && P::Weak::owners(handle) > 1
 }
@@ -108,7 +104,6 @@ macro_rules! pointer {
         impl<T: $($core)::+::Weakrefable + ?Sized> Tracked<Eager> for $module::$strong<T> {
             const IS_EAGER: bool = true;
 
-            #[inline]
             fn slot(object: &T) -> Option<&RawSlot<$flavour>> {
                 Some(object.weakref_slot().__raw())
             }
@@ -121,7 +116,6 @@ macro_rules! pointer {
         impl<T: ?Sized + 'static $(+ $bound)*> Tracked<Swept> for $module::$strong<T> {
             const IS_EAGER: bool = false;
 
-            #[inline]
             fn slot(_: &T) -> Option<&RawSlot<$flavour>> {
                 None
             }

@@ -67,7 +67,6 @@ type Marker = PhantomData<Rc<()>>;
 
 // Here and not in `api`, because errors quote it, and a macro would clutter them.
 impl<T: ?Sized + 'static> Weakrefable for Slotted<T> {
-    #[inline]
     fn weakref_slot(&self) -> &Slot {
         &self.0.slot
     }

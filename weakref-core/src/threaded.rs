@@ -25,7 +25,6 @@ type Marker = PhantomData<()>;
 
 // Here and not in `api`, because errors quote it, and a macro would clutter them.
 impl<T: Send + Sync + ?Sized + 'static> Weakrefable for Slotted<T> {
-    #[inline]
     fn weakref_slot(&self) -> &Slot {
         &self.0.slot
     }

@@ -22,7 +22,6 @@ impl<F: Flavour> Expiry<F> {
         Self { clock, time_to_idle: NEVER, time_to_live: NEVER, next_due }
     }
 
-    #[inline]
     pub(super) fn has_limit(&self) -> bool {
         self.time_to_idle != NEVER || self.time_to_live != NEVER
     }
@@ -32,12 +31,10 @@ impl<F: Flavour> Expiry<F> {
         if self.has_limit() { self.clock.now() } else { 0 }
     }
 
-    #[inline]
     pub(super) fn end_of_life(&self, times: &Times) -> u64 {
         times.stored.saturating_add(self.time_to_live)
     }
 
-    #[inline]
     pub(super) fn deadline(&self, times: &Times) -> u64 {
         self.end_of_life(times).min(times.used.load(Relaxed).saturating_add(self.time_to_idle))
     }

@@ -142,7 +142,6 @@ impl<P: Pointer> CacheState<P> {
         Some(stay)
     }
 
-    #[inline]
     pub(crate) fn note_use<W>(&self, value: &Retained<P, W>, now: u64) {
         self.limits().zip(value.times()).inspect(|(expiry, times)| expiry.note_use(times, now));
     }
@@ -231,7 +230,6 @@ impl<P: Pointer> CacheState<P> {
         self.books.lock().policy.queues.held_from(place).collect()
     }
 
-    #[inline]
     pub(crate) fn is_sparse(&self) -> bool {
         self.is_sparse.load(Relaxed)
     }
@@ -308,7 +306,6 @@ impl<P: Pointer> CacheState<P> {
         self.books.lock().deadlines.len()
     }
 
-    #[inline]
     pub(crate) fn is_due(&self, now: u64) -> bool {
         self.expiry.as_ref().is_some_and(|expiry| expiry.next_due.load(Relaxed) <= now)
     }

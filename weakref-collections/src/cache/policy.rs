@@ -37,17 +37,14 @@ struct Meter(u64);
 impl Meter {
     const CAPACITY: u64 = 1 << 56;
 
-    #[inline]
     fn add(&mut self, weight: u64, unit: u64) {
         self.0 = self.0.wrapping_add(weight.wrapping_mul(unit));
     }
 
-    #[inline]
     fn ticks(self) -> u16 {
         (self.0 >> 48) as u16
     }
 
-    #[inline]
     fn since(self, ticks: u16) -> u16 {
         self.ticks().wrapping_sub(ticks)
     }
@@ -78,12 +75,10 @@ impl Policy {
         policy
     }
 
-    #[inline]
     pub(super) fn weight(&self) -> u64 {
         self.queues.weight(Trial) + self.queues.weight(Main)
     }
 
-    #[inline]
     pub(super) fn has_room_for(&self, weight: u64) -> bool {
         weight <= self.capacity - self.weight()
     }
@@ -106,12 +101,10 @@ impl Policy {
     }
 
     /// One that has had to evict among more entries goes on as it was, when a heavy entry leaves it with few.
-    #[inline]
     fn has_few(&self) -> bool {
         self.ghosts.is_unused() && self.queues.len() <= FEW
     }
 
-    #[inline]
     fn main_has_room_for(&self, weight: u64) -> bool {
         self.queues.weight(Main).saturating_add(weight) <= self.main_capacity
     }

@@ -34,7 +34,6 @@ impl Stay {
     /// That of an entry which is stored, and is about to be admitted or let go.
     pub(super) const PENDING: Self = Self::new(NOWHERE >> 1, 0);
 
-    #[inline]
     const fn new(place: u32, serial: u16) -> Self {
         Self { place, serial, niche: Niche::Zero }
     }
@@ -87,12 +86,10 @@ impl Default for Queues {
 }
 
 impl Queues {
-    #[inline]
     pub(super) fn len(&self) -> usize {
         self.len
     }
 
-    #[inline]
     pub(super) fn weight(&self, queue: Queue) -> u64 {
         self.ends[queue as usize].weight
     }
@@ -131,7 +128,6 @@ impl Queues {
     }
 
     /// Whether the next entry takes a place that there has not been before.
-    #[inline]
     pub(super) fn is_full(&self) -> bool {
         self.first_vacant == NOWHERE
     }
@@ -189,7 +185,6 @@ impl Queues {
         stay
     }
 
-    #[inline]
     pub(super) fn is_sparse(&self) -> bool {
         self.nodes.len() > KEPT_PLACES && self.len < self.nodes.len() / 8
     }

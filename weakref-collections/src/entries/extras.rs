@@ -27,7 +27,6 @@ pub(crate) struct Extras(Option<Box<Rare>>);
 impl Extras {
     pub(super) const NONE: Self = Self(None);
 
-    #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_none()
     }

@@ -57,22 +57,18 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     }
 
     /// The dead included.
-    #[inline]
     pub(crate) fn size(&self) -> usize {
         self.table.len()
     }
 
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         if Self::IS_SWEPT { self.iter().filter(|it| it.is_alive()).count() } else { self.size() }
     }
 
-    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         if Self::IS_SWEPT { !self.iter().any(Entry::is_alive) } else { self.size() == 0 }
     }
 
-    #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Entry<K, V>> {
         self.table.iter()
     }
@@ -82,7 +78,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
         buckets.filter(move |&bucket| self.at(bucket).token.is_twin_of(hash))
     }
 
-    #[inline]
     pub(crate) fn at(&self, bucket: Bucket) -> &Entry<K, V> {
         self.table.get_bucket(bucket.0).expect(IN_USE)
     }

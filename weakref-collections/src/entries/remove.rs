@@ -18,18 +18,15 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
         notice: Option<u64>,
         cause: RemovalCause,
     ) -> Removed<F, K, V> {
-        let (token, mut removed) = (entry.token, Removed::new(None, None));
-        removed.key_hold = (notice != Some(token.key_notice())).then(|| entry.key.hold()).flatten();
-        removed.value_hold =
-            (notice != Some(token.value_notice())).then(|| entry.value.hold()).flatten();
-        if removed.key_hold.is_some() && removed.value_hold.is_some() {
-            removed.cause = cause;
-        }
-        removed
+        let Entry { token, key, value } = entry;
+        let key_hold = (notice != Some(token.key_notice())).then(|| key.hold()).flatten();
+        let value_hold = (notice != Some(token.value_notice())).then(|| value.hold()).flatten();
+        let is_alive = key_hold.is_some() && value_hold.is_some();
+        let (cause, was_held) = (if is_alive { cause } else { RemovalCause::Died }, false);
+        Removed { listener: None, cause, key: None, value: None, key_hold, value_hold, was_held }
     }
 
     /// The slot on which a half is registered, if it is.
-    #[inline]
     pub(super) fn registered_slot<'a, H: Half<F>>(
         half: &H,
         hold: &'a H::Hold,

@@ -72,7 +72,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
         self.reserved = self.reserved.max(wanted);
     }
 
-    #[inline]
     pub(super) fn is_sparse(&self) -> bool {
         self.size() < self.table.num_buckets() / 8
     }

@@ -23,7 +23,6 @@ pub(crate) struct Bookmark {
 }
 
 impl From<Token> for Bookmark {
-    #[inline]
     fn from(token: Token) -> Self {
         Self { token, bucket: 0, object: 0 }
     }

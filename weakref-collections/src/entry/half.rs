@@ -109,7 +109,6 @@ pub struct Incoming<'a, F: Flavour, V: Half<F>> {
 }
 
 impl<F: Flavour, V: Half<F>> Incoming<'_, F, V> {
-    #[inline]
     pub(crate) fn take(&mut self) -> V {
         self.half.take().expect("a value is stored once")
     }
@@ -117,7 +116,6 @@ impl<F: Flavour, V: Half<F>> Incoming<'_, F, V> {
 
 pub struct Owned<T>(pub(crate) T);
 
-#[inline]
 pub(crate) fn owned<'a, F: Flavour, T: Fits<F>>(value: T) -> Incoming<'a, F, Owned<T>> {
     Incoming { half: Some(Owned(value)), strong: None, slot: None, key_slot: None }
 }
@@ -160,7 +158,6 @@ pub struct Weakly<P: Pointer, W> {
 }
 
 impl<P: Pointer, W> Weakly<P, W> {
-    #[inline]
     pub(crate) fn new(strong: &P) -> Self {
         Self { weak: P::downgrade(strong), policy: PhantomData }
     }
@@ -188,12 +185,10 @@ macro_rules! behind_pointer {
             crate::pointer::is_spare(hold)
         }
 
-        #[inline]
         fn slot(hold: &P) -> Option<&RawSlot<P::Flavour>> {
             P::slot(hold)
         }
 
-        #[inline]
         fn is_source_of(&self, copy: &P) -> bool {
             self.address() == Some(address(&**copy))
         }
@@ -210,12 +205,10 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
         Some(self.weak.as_ptr().addr())
     }
 
-    #[inline]
     fn is_alive(&self) -> bool {
         self.weak.is_alive()
     }
 
-    #[inline]
     fn hold(&self) -> Option<P> {
         self.weak.upgrade()
     }
@@ -240,7 +233,6 @@ impl<P: Tracked<W>, W: 'static> Half<P::Flavour> for Weakly<P, W> {
         Self { weak: self.weak.clone(), policy: PhantomData }
     }
 
-    #[inline]
     fn copy(&self) -> Option<P> {
         self.weak.upgrade()
     }

@@ -22,12 +22,10 @@ pub struct Entry<K, V> {
 }
 
 impl<K, V> Entry<K, V> {
-    #[inline]
     pub(crate) fn table_hash(&self) -> u64 {
         self.token.table_hash()
     }
 
-    #[inline]
     pub(crate) fn is_alive<F: Flavour>(&self) -> bool
     where
         K: Half<F>,

@@ -42,26 +42,22 @@ pub(crate) trait NewKey<'a, F: Flavour, K>: Probe<K> {
 pub(crate) struct OwnedKey<K>(Token, Option<Owned<K>>);
 
 impl<K: Hash> OwnedKey<K> {
-    #[inline]
     pub(crate) fn new(key: K, hasher: &impl BuildHasher) -> Self {
         Self(Token::of_hash(hasher.hash_one(&key)), Some(Owned(key)))
     }
 }
 
 impl<K: Eq> Probe<Owned<K>> for OwnedKey<K> {
-    #[inline]
     fn hash(&self) -> Token {
         self.0
     }
 
-    #[inline]
     fn matches(&mut self, stored: &Owned<K>) -> bool {
         self.1.as_ref().is_some_and(|key| stored.0 == key.0)
     }
 }
 
 impl<F: Flavour, K: Eq> NewKey<'_, F, Owned<K>> for OwnedKey<K> {
-    #[inline]
     fn supply(&mut self) -> Owned<K> {
         self.1.take().expect("a key is supplied once")
     }
@@ -87,24 +83,20 @@ pub(crate) struct BorrowedKey<'a, Q: ?Sized, K> {
 }
 
 impl<'a, Q: Hash + ?Sized, K> BorrowedKey<'a, Q, K> {
-    #[inline]
     pub(crate) fn new(sought: &'a Q, hasher: &impl BuildHasher) -> Self {
         Self::hashed(sought, Token::of_hash(hasher.hash_one(sought)))
     }
 
-    #[inline]
     pub(crate) fn hashed(sought: &'a Q, hash: Token) -> Self {
         Self { hash, sought, restored: None }
     }
 }
 
 impl<K: Borrow<Q>, Q: Eq + ?Sized> Probe<Owned<K>> for BorrowedKey<'_, Q, K> {
-    #[inline]
     fn hash(&self) -> Token {
         self.hash
     }
 
-    #[inline]
     fn matches(&mut self, stored: &Owned<K>) -> bool {
         stored.0.borrow() == self.sought
     }
@@ -155,7 +147,6 @@ pub trait Compares<T: ?Sized, Q: ?Sized = T> {
 
 #[diagnostic::do_not_recommend]
 impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
-    #[inline]
     fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
         hasher.hash_one(sought)
     }
@@ -166,7 +157,6 @@ impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
         ptr::eq(stored, sought).then_some(true)
     }
 
-    #[inline]
     fn equals(stored: &T, sought: &T) -> bool {
         stored == sought
     }
@@ -174,12 +164,10 @@ impl<T: Hash + Eq + ?Sized> Compares<T> for ByEq {
 
 #[diagnostic::do_not_recommend]
 impl<T: ?Sized> Compares<T> for ByAddress {
-    #[inline]
     fn hash(sought: &T, hasher: &impl BuildHasher) -> u64 {
         hasher.hash_one(address(sought))
     }
 
-    #[inline]
     fn is_at(stored: *const T, sought: &T) -> Option<bool> {
         Some(ptr::addr_eq(stored, sought))
     }
@@ -187,12 +175,10 @@ impl<T: ?Sized> Compares<T> for ByAddress {
 
 #[diagnostic::do_not_recommend]
 impl<T: Borrow<Q> + ?Sized, Q: Hash + Eq + ?Sized> Compares<T, Q> for ByBorrow {
-    #[inline]
     fn hash(sought: &Q, hasher: &impl BuildHasher) -> u64 {
         hasher.hash_one(sought)
     }
 
-    #[inline]
     fn equals(stored: &T, sought: &Q) -> bool {
         stored.borrow() == sought
     }
@@ -229,7 +215,6 @@ impl<'a, P: Pointer<Target = T>, T: ?Sized, B: Compares<T>> Sought<'a, P, T, B, 
 impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>, Object> Probe<Weakly<P, W>>
     for Sought<'_, P, Q, B, Object>
 {
-    #[inline]
     fn hash(&self) -> Token {
         self.hash
     }
@@ -248,7 +233,6 @@ impl<P: Tracked<W>, W, Q: ?Sized, B: Compares<P::Target, Q>, Object> Probe<Weakl
 impl<'a, P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>>
     NewKey<'a, P::Flavour, Weakly<P, W>> for Sought<'a, P, T, B, &'a P>
 {
-    #[inline]
     fn supply(&mut self) -> Weakly<P, W> {
         Weakly::new(self.object)
     }
@@ -263,7 +247,6 @@ impl<'a, P: Tracked<W, Target = T>, W, T: ?Sized, B: Compares<T>>
         is_same
     }
 
-    #[inline]
     fn slot(&self) -> Option<&'a RawSlot<P::Flavour>> {
         P::slot(self.object)
     }

@@ -49,7 +49,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         (self.key, self.value) = (Some(key), Some(value));
     }
 
-    #[inline]
     pub(crate) fn was_alive(&self) -> bool {
         self.cause != RemovalCause::Died
     }
@@ -124,7 +123,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
 }
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Drop for Removed<F, K, V> {
-    #[inline]
     fn drop(&mut self) {
         self.hand_over();
     }

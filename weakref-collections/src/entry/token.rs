@@ -20,29 +20,24 @@ impl Token {
     pub(crate) const NONE: Self = Self(u64::MAX);
 
     /// The token of the first twin, which stands for the hash itself.
-    #[inline]
     pub(crate) fn of_hash(hash: u64) -> Self {
         Self(u64::from(mix(hash) as u32))
     }
 
-    #[inline]
     pub(crate) fn of_notice(notice: u64) -> Self {
         Self(notice & !VALUE_SIDE)
     }
 
-    #[inline]
     pub(crate) fn hash_bits(self) -> u32 {
         self.0 as u32
     }
 
-    #[inline]
     pub(crate) fn is_twin_of(self, other: Self) -> bool {
         self.hash_bits() == other.hash_bits()
     }
 
     /// The low bits pick a bucket and the top ones a shard, so the table's tag, which is the top
     /// of a `usize`, must depend on all of them.
-    #[inline]
     pub(crate) fn table_hash(self) -> u64 {
         u64::from(self.hash_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }
@@ -52,12 +47,10 @@ impl Token {
     }
 
     /// What the key's slot is registered under. It also picks the shard.
-    #[inline]
     pub(crate) fn key_notice(self) -> u64 {
         self.0
     }
 
-    #[inline]
     pub(crate) fn value_notice(self) -> u64 {
         self.0 | VALUE_SIDE
     }

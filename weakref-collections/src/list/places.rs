@@ -81,15 +81,14 @@ impl<T> Places<T> {
     #[inline]
     fn locate(&self, id: u64, guess: usize) -> usize {
         let found = self.id_at(guess);
+        // Where gaps were closed, the right place has a higher id.
         let is_right = found == id || (found > id && self.id_at(guess.wrapping_sub(1)) < id);
-        if is_right { guess } else { self.search(id).1 }
+        if is_right { guess } else { self.search(id) }
     }
 
-    /// Like `locate` with no guess, and gives that place's id too.
     #[cold]
-    fn search(&self, id: u64) -> (u64, usize) {
-        let index = self.places.partition_point(|place| place.0 < id);
-        (self.id_at(index), index)
+    fn search(&self, id: u64) -> usize {
+        self.places.partition_point(|place| place.0 < id)
     }
 
     pub(crate) fn take(&mut self, id: u64) -> Option<T> {
@@ -170,11 +169,10 @@ impl<T> Places<T> {
                         return Some((id, found));
                     }
                 }
-                // Where gaps were closed, the right place has a higher id.
-                Some((own, _)) if *own > id && self.id_at(index.wrapping_sub(1)) < id => {
-                    span.front.0 = *own;
+                _ => {
+                    let index = self.locate(id, index);
+                    span.front = (self.id_at(index), index);
                 }
-                _ => span.front = self.search(id),
             }
             if span.is_empty() {
                 return None;

@@ -100,7 +100,6 @@ impl<P: Tracked<Eager, Flavour: Shares<Members<P>>>> AsMember<Eager> for P {
         shards.write(0, |members, registrar| write(&mut members.0, Some(registrar)))
     }
 
-    #[inline]
     fn member_slot(member: &P::Target) -> Option<&RawSlot<P::Flavour>> {
         P::slot(member)
     }

@@ -24,7 +24,6 @@ pub(super) enum State<K, V> {
 }
 
 impl<K, V> State<K, V> {
-    #[inline]
     pub(super) fn into_key(self) -> Option<K> {
         if let Self::Load(key, _) | Self::Lease(key, _) = self { Some(key) } else { None }
     }
@@ -60,12 +59,10 @@ impl<F: Flavour, K, V> Record<F, K, V> {
         matches!(self.state, State::Load(_, Verdict::Store))
     }
 
-    #[inline]
     fn table_hash(&self) -> u64 {
         if self.is_head { Token::of_notice(self.id).table_hash() } else { mix(self.id) }
     }
 
-    #[inline]
     fn is_head_for(&self, hash: Token) -> bool {
         self.is_head && Token::of_notice(self.id).is_twin_of(hash)
     }
@@ -78,7 +75,6 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         Self(HashTable::new())
     }
 
-    #[inline]
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }

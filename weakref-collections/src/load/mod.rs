@@ -53,7 +53,6 @@ enum Repr<F: Flavour, K, V> {
     Many(Box<Records<F, K, V>>),
 }
 
-#[inline]
 fn lone_id(hash_bits: u32) -> u64 {
     load_id(Token::of_notice(hash_bits.into()))
 }
@@ -65,7 +64,6 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         matches!(self.0, Repr::Idle)
     }
 
-    #[inline]
     pub(crate) fn is_exclusive(&self) -> bool {
         matches!(&self.0, Repr::Many(records) if records.copy_key.is_some())
     }
@@ -102,7 +100,6 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
         registrar.pledge(load_id(hash))
     }
 
-    #[inline]
     fn is_lone(&self, id: u64) -> bool {
         matches!(self.0, Repr::Lone(bits, _) if lone_id(bits) == id)
     }

@@ -77,7 +77,6 @@ type Lanes<F> = [VecDeque<<F as seam::Flavour>::Weak<Waiter<F>>>; 3];
 pub(super) struct WaitQueue<F: Flavour>(Option<Box<Lanes<F>>>);
 
 impl<F: Flavour> WaitQueue<F> {
-    #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.0.as_ref().is_none_or(|lanes| lanes.iter().all(VecDeque::is_empty))
     }

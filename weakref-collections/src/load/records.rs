@@ -23,7 +23,6 @@ const BEHIND: u64 = LOAD << 1;
 /// Registered on a leased value that a load has come to wait for. It names no record.
 pub(crate) const AWAITED: u64 = LOAD | BEHIND;
 
-#[inline]
 pub(super) fn load_id(twin: Token) -> u64 {
     twin.key_notice() | LOAD
 }
@@ -50,7 +49,6 @@ impl<F: Flavour, K, V> Records<F, K, V> {
     }
 
     /// Tells whether nothing is left to remember.
-    #[inline]
     pub(super) fn shrink(&mut self) -> bool {
         self.unfiled.is_empty() && self.shrink_filed()
     }

@@ -40,7 +40,6 @@ where
     C: Retention<F, Owned<K>, V>,
 {
     /// Whether the lock that was taken for one key is also another's.
-    #[inline]
     fn shares_lock(&self, first: Token, other: Token) -> bool {
         shard_of(first.key_notice()) == shard_of(other.key_notice()) || !self.shards().is_split()
     }

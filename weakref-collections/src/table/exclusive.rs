@@ -42,7 +42,6 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
     }
 
     /// It takes no lock, so it cannot panic.
-    #[inline]
     pub(crate) fn is_exclusive(&self) -> bool {
         V::IS_EAGER && self.existing_shards().is_some_and(Shards::has_prompt_notices)
     }

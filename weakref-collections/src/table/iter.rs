@@ -166,13 +166,14 @@ impl<F: Houses<K, V, C>, K: Half<F>, V: Half<F>, C: Retention<F, K, V>> Table<F,
         step: fn(&F::Any, Bookmark, &mut Test) -> Option<T>,
     ) -> Walk<'_, F, T, Test> {
         let (table, counted) = (F::erase_table(self), OnceLock::new());
-        let page = Page::new(Vec::new(), 0, 1);
-        Walk { table, page, counted, test: Box::new(test), copy_page: Self::copy_page, step }
+        let (page, test) = (Page::new(Vec::new(), 0, 1), Box::new(test));
+        let copy_page = |it: &_, next, earlier: &_| F::recover_table(it).copy_page(next, earlier);
+        Walk { table, page, counted, test, copy_page, step }
     }
 
     #[inline(never)]
-    fn copy_page(table: &F::Any, next: Next, earlier: &[Bookmark]) -> Page {
-        let Some(shards) = F::recover_table(table).existing_shards() else {
+    fn copy_page(&self, next: Next, earlier: &[Bookmark]) -> Page {
+        let Some(shards) = self.existing_shards() else {
             return Page::new(Vec::new(), SHARDS, 0);
         };
         shards.read(token_in(next.shard), |Shard { entries, .. }| {

@@ -194,7 +194,6 @@ impl Registrar<'_> {
     ///
     /// Returns `false`, and does nothing, if that was asked for already. On 64-bit targets a slot's
     /// first registration allocates nothing if `token` is below 2<sup>38</sup>.
-    #[inline]
     pub fn register(&mut self, slot: &Slot, token: u64) -> bool {
         self.0.register(&slot.0, token)
     }
@@ -213,12 +212,10 @@ struct Adapter<W>(W);
 impl<W: Watcher> Contents<Own> for Adapter<W> {
     type Removed = W::Removed;
 
-    #[inline]
     fn on_notice(&mut self, token: u64, raw: &mut RawRegistrar<'_>) -> W::Removed {
         self.0.on_death(token, &mut Registrar(raw.reborrow()))
     }
 
-    #[inline]
     fn dispose(removed: W::Removed) {
         W::dispose(removed);
     }

@@ -111,7 +111,6 @@ impl<T: Weakrefable + ?Sized> Ref<T> {
 impl<T: ?Sized> Ref<T> {
     /// The object, if it is alive.
     #[doc(alias("__call__", "PyWeakref_GetRef", "PyWeakref_GetObject"))]
-    #[inline]
     #[must_use]
     pub fn upgrade(&self) -> Option<Strong<T>> {
         self.0.object.upgrade()
@@ -163,7 +162,6 @@ impl<T: ?Sized> Ref<T> {
         Some(cache.load(Relaxed)).filter(|&hash| hash != NOT_HASHED).ok_or(ReferenceError)
     }
 
-    #[inline]
     pub(super) fn of(handle: Handle<Own, Target<T>>) -> Self {
         Self(handle, PhantomData)
     }

@@ -33,7 +33,6 @@ pub struct Slot(
 
 impl Slot {
     /// Makes an unused slot.
-    #[inline]
     #[must_use]
     pub const fn new() -> Self {
         Self(RawSlot::new(), PhantomData)
@@ -47,7 +46,6 @@ impl Slot {
 }
 
 impl Default for Slot {
-    #[inline]
     fn default() -> Self {
         Self::new()
     }
@@ -55,7 +53,6 @@ impl Default for Slot {
 
 impl Clone for Slot {
     /// Gives a fresh slot: weak references stay with the original.
-    #[inline]
     fn clone(&self) -> Self {
         Self::new()
     }
@@ -64,12 +61,10 @@ impl Clone for Slot {
     ///
     /// A derived `Clone` never calls this. Its `clone_from` replaces the whole struct, slot
     /// included, and so runs the target's callbacks and finalizers.
-    #[inline]
     fn clone_from(&mut self, _source: &Self) {}
 }
 
 impl PartialEq for Slot {
-    #[inline]
     fn eq(&self, _other: &Self) -> bool {
         true
     }
@@ -78,21 +73,18 @@ impl PartialEq for Slot {
 impl Eq for Slot {}
 
 impl PartialOrd for Slot {
-    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl Ord for Slot {
-    #[inline]
     fn cmp(&self, _other: &Self) -> Ordering {
         Ordering::Equal
     }
 }
 
 impl Hash for Slot {
-    #[inline]
     fn hash<H: Hasher>(&self, _state: &mut H) {}
 }
 

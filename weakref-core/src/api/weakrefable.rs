@@ -43,7 +43,6 @@ macro_rules! declare {
             /// False if a destructor may run after the slot's. The derive works it out, and an impl written
             /// by hand is trusted. The type behind a `dyn` answers for itself.
             #[doc(hidden)]
-            #[inline]
             fn __drops_slot_last(&self) -> bool {
                 true
             }

@@ -15,7 +15,6 @@ use crate::schedule::NoticeKey;
 pub struct RawSlot<F: Flavour>(Word<F, List<F>>);
 
 impl<F: Flavour> RawSlot<F> {
-    #[inline]
     pub(crate) const fn new() -> Self {
         Self(Word::new())
     }

@@ -18,7 +18,6 @@ impl<F: Flavour> Registrar<'_, F> {
     }
 
     /// Withdraws a registration. False if it was never made, or its notice is already due.
-    #[inline]
     pub fn unregister(&mut self, slot: &RawSlot<F>, token: u64) -> bool {
         slot.remove_entry(self.key(token)).map(|entry| self.redeem(entry)).is_some()
     }
@@ -36,7 +35,6 @@ impl<F: Flavour> Registrar<'_, F> {
     }
 
     /// Asks for one notice with `token` when the result drops.
-    #[inline]
     pub fn pledge(&mut self, token: u64) -> Pledge<F> {
         Pledge(Some(self.issue(token)))
     }
@@ -51,7 +49,6 @@ impl<F: Flavour> Pledge<F> {
     pub const NONE: Self = Self(None);
 
     /// The token of its notice, or zero if it gives none.
-    #[inline]
     pub fn id(&self) -> u64 {
         self.0.as_ref().map_or(0, |registration| registration.key().token)
     }

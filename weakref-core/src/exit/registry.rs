@@ -144,7 +144,6 @@ impl Registry for Threaded {
         (registry, thread_number() % STRIPES, NEXT_SERIAL.0.fetch_add(1, Relaxed))
     }
 
-    #[inline]
     fn serial((.., serial): Self::Place) -> u64 {
         serial
     }

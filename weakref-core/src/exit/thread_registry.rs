@@ -95,7 +95,6 @@ impl Registry for Local {
         })
     }
 
-    #[inline]
     fn serial(serial: u64) -> u64 {
         serial
     }

@@ -26,12 +26,10 @@ macro_rules! modify {
 }
 
 impl<F: Flavour> AtomicCount<F> {
-    #[inline]
     pub(crate) fn new(value: usize) -> Self {
         Self(AtomicUsize::new(value), PhantomData)
     }
 
-    #[inline]
     pub(crate) fn load(&self, order: Ordering) -> usize {
         self.0.load(order)
     }
@@ -57,24 +55,20 @@ impl<F: Flavour> AtomicCount<F> {
 pub(crate) struct AtomicPointer<F, T>(AtomicPtr<T>, PhantomData<F>);
 
 impl<F, T> AtomicPointer<F, T> {
-    #[inline]
     pub(crate) const fn null() -> Self {
         Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
     }
 
-    #[inline]
     pub(crate) fn get_mut(&mut self) -> &mut *mut T {
         self.0.get_mut()
     }
 }
 
 impl<F: Flavour, T> AtomicPointer<F, T> {
-    #[inline]
     pub(crate) fn load(&self, order: Ordering) -> *mut T {
         self.0.load(if F::IS_THREADED { order } else { Relaxed })
     }
 
-    #[inline]
     pub(crate) fn store(&self, new: *mut T, order: Ordering) {
         self.0.store(new, if F::IS_THREADED { order } else { Relaxed });
     }

@@ -89,12 +89,10 @@ macro_rules! flavour {
             type Any = $any;
             type RawLock = $lock<()>;
 
-            #[inline]
             fn share<T>(value: T) -> $shared<T> {
                 $shared::new(value)
             }
 
-            #[inline]
             fn into_raw<T>(shared: $shared<T>) -> *const T {
                 $shared::into_raw(shared)
             }

@@ -37,37 +37,30 @@ macro_rules! weak_pointer {
             type Target = T;
             type Strong = $module::$strong<T>;
 
-            #[inline]
             fn downgrade(strong: &Self::Strong) -> Self {
                 $module::$strong::downgrade(strong)
             }
 
-            #[inline]
             fn upgrade(&self) -> Option<Self::Strong> {
                 self.upgrade()
             }
 
-            #[inline]
             fn is_alive(&self) -> bool {
                 self.strong_count() > 0
             }
 
-            #[inline]
             fn owners(strong: &Self::Strong) -> usize {
                 $module::$strong::strong_count(strong)
             }
 
-            #[inline]
             fn weak_count(strong: &Self::Strong) -> usize {
                 $module::$strong::weak_count(strong)
             }
 
-            #[inline]
             fn is_unique(strong: &mut Self::Strong) -> bool {
                 $module::$strong::get_mut(strong).is_some()
             }
 
-            #[inline]
             fn as_ptr(&self) -> *const T {
                 self.as_ptr()
             }

@@ -32,7 +32,6 @@ pub trait IsSlot<S> {
 
 #[diagnostic::do_not_recommend]
 impl<S> IsSlot<S> for S {
-    #[inline]
     fn weakref_slot(&self) -> &S {
         self
     }
@@ -91,7 +90,6 @@ pub trait Fallible {
 
 #[diagnostic::do_not_recommend]
 impl<T, E: From<ReferenceError>> Fallible for Result<T, E> {
-    #[inline]
     fn dead() -> Self {
         Err(ReferenceError.into())
     }

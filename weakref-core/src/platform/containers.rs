@@ -39,14 +39,12 @@ impl Hasher for NumberHasher {
         self.0 = mix(self.0 ^ number);
     }
 
-    #[inline]
     fn finish(&self) -> u64 {
         self.0
     }
 }
 
 /// Whether a container is empty enough to be worth shrinking to twice its length.
-#[inline]
 pub fn is_sparse(len: usize, capacity: usize) -> bool {
     capacity > 16 && len < capacity / 8
 }

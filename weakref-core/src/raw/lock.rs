@@ -52,7 +52,6 @@ unsafe impl<F: Flavour + Sync, T: Send + Sync> Sync for Lock<F, T> {}
 
 impl<F: Flavour, T> Lock<F, T> {
     /// Wraps `data`.
-    #[inline]
     pub const fn new(data: T) -> Self {
         Self { raw: RawLock::NEW, is_leaving: AtomicBool::new(false), data: UnsafeCell::new(data) }
     }
@@ -90,7 +89,6 @@ unsafe impl<F: Flavour + Sync, T: Send + ?Sized> Sync for Mutex<F, T> {}
 
 impl<F: Flavour, T> Mutex<F, T> {
     /// Wraps `data`.
-    #[inline]
     pub const fn new(data: T) -> Self {
         Self { raw: RawLock::NEW, data: UnsafeCell::new(data), flavour: PhantomData }
     }
@@ -104,7 +102,6 @@ impl<F: Flavour, T: ?Sized> Mutex<F, T> {
     }
 
     /// Needs no lock.
-    #[inline]
     pub fn get_mut(&mut self) -> &mut T {
         self.data.get_mut()
     }

@@ -160,7 +160,6 @@ impl<L: Home> AnyHandle<L> {
     }
 
     /// The node's identity.
-    #[inline]
     pub(crate) fn addr(&self) -> usize {
         self.0.addr().get()
     }
@@ -176,7 +175,6 @@ impl<L: Home> AnyHandle<L> {
 
     /// With no link and no other handle, nobody else can raise the count. Acquire pairs with the AcqRel
     /// steps by which every other owner left.
-    #[inline]
     fn is_alone(&self) -> bool {
         self.header().state.load(Acquire) & !CANCELLED == HELD | ONE_HANDLE
     }
@@ -291,12 +289,10 @@ impl<L: Home, H: 'static> Handle<L, H> {
 }
 
 impl<L: Home, H> Handle<L, H> {
-    #[inline]
     pub(crate) fn erased(&self) -> &AnyHandle<L> {
         &self.0
     }
 
-    #[inline]
     pub(crate) fn into_erased(self) -> AnyHandle<L> {
         self.0
     }
@@ -332,7 +328,6 @@ impl<L: Home> Link<L> {
     }
 
     /// The pointer is aligned to 8.
-    #[inline]
     pub(super) fn into_raw(self) -> *mut () {
         ManuallyDrop::new(self).0.as_ptr().cast()
     }

@@ -45,12 +45,10 @@ pub(crate) struct Registration<F>(NoticeKey, PhantomData<F>);
 impl<F> Registration<F> {
     /// # Safety
     /// The caller has one count on the shards of this collection, whose flavour is `F`, and gives it up.
-    #[inline]
     pub(super) unsafe fn from_key(key: NoticeKey) -> Self {
         Self(key, PhantomData)
     }
 
-    #[inline]
     pub(crate) fn key(&self) -> NoticeKey {
         self.0
     }
@@ -108,18 +106,15 @@ pub struct Registrar<'a, F> {
 impl<'a, F> Registrar<'a, F> {
     /// # Safety
     /// `count` will be added to the count of this collection, whose flavour is `F`, before its shards are freed.
-    #[inline]
     pub(super) unsafe fn new(collection: u32, count: &'a mut u64) -> Self {
         Self { collection, count, flavour: PhantomData }
     }
 
     /// A copy to lend to a cold function, which lets this one stay in registers.
-    #[inline]
     pub fn reborrow(&mut self) -> Registrar<'_, F> {
         Registrar { collection: self.collection, count: self.count, flavour: PhantomData }
     }
 
-    #[inline]
     pub(crate) fn key(&self, token: u64) -> NoticeKey {
         NoticeKey { collection: self.collection, token }
     }

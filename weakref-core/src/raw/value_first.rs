@@ -14,7 +14,6 @@ pub(crate) struct ValueFirst<S, T: ?Sized> {
 }
 
 impl<S, T> ValueFirst<S, T> {
-    #[inline]
     pub(crate) const fn new(slot: S, value: T) -> Self {
         Self { slot, value: ManuallyDrop::new(value) }
     }

@@ -89,12 +89,10 @@ impl<L: Home> Occupancy<L> {
 pub(crate) struct Word<F, L>(AtomicPointer<F, ()>, PhantomData<fn(L) -> L>);
 
 impl<L: Home> Word<L::Flavour, L> {
-    #[inline]
     pub(crate) const fn new() -> Self {
         Self(AtomicPointer::null(), PhantomData)
     }
 
-    #[inline]
     pub(crate) fn is_empty(&mut self) -> bool {
         self.0.get_mut().is_null()
     }

@@ -55,7 +55,6 @@ impl LockGroup {
     }
 
     /// The group of a collection that shares none, which costs no count that threads would fight over.
-    #[inline]
     pub(crate) fn of_collection(id: u32) -> Self {
         Self(1 << 32 | u64::from(id))
     }

@@ -59,13 +59,11 @@ impl<T: Weakrefable + ?Sized> Proxy<T> {
 
 impl<T: ?Sized> Proxy<T> {
     /// A strong handle to the object.
-    #[inline]
     pub fn upgrade(&self) -> Result<Strong<T>, ReferenceError> {
         self.0.upgrade().ok_or(ReferenceError)
     }
 
     /// Runs `action` on the object.
-    #[inline]
     pub fn with<R>(&self, action: impl FnOnce(&T) -> R) -> Result<R, ReferenceError> {
         self.upgrade().map(|object| action(&object))
     }

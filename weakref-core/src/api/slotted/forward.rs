@@ -25,7 +25,6 @@ macro_rules! formats {
 macro_rules! borrows {
     ($(impl[$($generics:tt)*] $owned:ty => $borrowed:ty),*) => {$(
         impl<$($generics)*> Borrow<$borrowed> for Slotted<$owned> {
-            #[inline]
             fn borrow(&self) -> &$borrowed {
                 &self.0.value
             }
@@ -44,14 +43,12 @@ impl<T> From<T> for Slotted<T> {
 impl<T: ?Sized> Deref for Slotted<T> {
     type Target = T;
 
-    #[inline]
     fn deref(&self) -> &T {
         &self.0.value
     }
 }
 
 impl<T: ?Sized> DerefMut for Slotted<T> {
-    #[inline]
     fn deref_mut(&mut self) -> &mut T {
         &mut self.0.value
     }

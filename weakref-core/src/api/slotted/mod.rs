@@ -36,7 +36,6 @@ pub struct Slotted<T: ?Sized>(pub(crate) ValueFirst<Slot, T>);
 
 impl<T> Slotted<T> {
     /// Wraps `value`.
-    #[inline]
     pub const fn new(value: T) -> Self {
         Self(ValueFirst::new(Slot::new(), value))
     }

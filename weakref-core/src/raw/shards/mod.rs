@@ -47,13 +47,11 @@ thread_local! {
 }
 
 /// The shard that a token belongs to: the top bits of its low half.
-#[inline]
 pub fn shard_of(token: u64) -> usize {
     (token as u32 >> SHARD_SHIFT) as usize
 }
 
 /// A token that belongs to `shard`.
-#[inline]
 pub fn token_in(shard: usize) -> u64 {
     (shard as u64) << SHARD_SHIFT
 }
@@ -107,7 +105,6 @@ struct Guarded<C> {
 
 type ShardLock<F, C> = Lock<F, Guarded<C>>;
 
-#[inline]
 fn new_shard<F: Flavour, C>(contents: C) -> ShardLock<F, C> {
     Lock::new(Guarded { registrations: 0, contents: Some(contents) })
 }
@@ -153,12 +150,10 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     }
 
     /// Exact while one of the locks is held.
-    #[inline]
     pub fn is_split(&self) -> bool {
         self.after_split().is_some()
     }
 
-    #[inline]
     fn shard(&self, token: u64) -> &ShardLock<F, C> {
         self.after_split().map_or(&self.whole, |all| &all[shard_of(token)].shard)
     }
@@ -175,7 +170,6 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
     }
 
     /// Whether that was asked for.
-    #[inline]
     pub fn has_prompt_notices(&self) -> bool {
         self.header.timing.load(Relaxed) == Timing::Prompt as u8
     }
