@@ -79,7 +79,7 @@ where
     }
 
     /// With no weigher all values weigh the same, so it evicts one at most.
-    #[inline(always)]
+    #[inline(never)]
     fn admit(
         table: &Cache<K, P, W>,
         shard: &mut Locked<K, P, W>,
