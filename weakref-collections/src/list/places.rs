@@ -2,7 +2,7 @@
 
 use std::{mem, vec};
 
-use weakref_core::seam::is_sparse;
+use weakref_core::seam::{is_sparse, rarely};
 
 /// Room for this many is kept, so that one item coming and going does not allocate.
 const FIRST_CAPACITY: usize = 4;
@@ -145,11 +145,9 @@ impl<T> Places<T> {
     /// All that is here now.
     #[inline]
     pub(crate) fn span(&self) -> Span {
-        match (self.places.get(self.start), self.places.last()) {
-            (Some(first), Some(last)) => {
-                Span { front: (first.0, self.start), back: (last.0 + 1, self.places.len()) }
-            }
-            _ => Span::EMPTY,
+        Span {
+            front: (self.id_at(self.start), self.start),
+            back: (self.next_id, self.places.len()),
         }
     }
 
@@ -160,24 +158,22 @@ impl<T> Places<T> {
         span: &mut Span,
         step: impl Fn(&T) -> Option<R>,
     ) -> Option<(u64, R)> {
-        loop {
-            let (id, index) = span.front;
-            match self.places.get(index) {
-                Some((own, item)) if *own == id => {
-                    span.front = (id + 1, index + 1);
-                    if let Some(found) = item.as_ref().and_then(&step) {
-                        return Some((id, found));
-                    }
-                }
-                _ => {
-                    let index = self.locate(id, index);
-                    span.front = (self.id_at(index), index);
-                }
-            }
-            if span.is_empty() {
-                return None;
+        let (id, guess) = span.front;
+        let guessed = self.places.get(guess).filter(|place| place.0 == id);
+        if let Some(found) = guessed.and_then(|(_, item)| step(item.as_ref()?)) {
+            span.front = (id + 1, guess + 1);
+            return Some((id, found));
+        }
+        let first = rarely(self.locate(id, guess));
+        let after = (first..).zip(&self.places[first..]);
+        for (index, (id, item)) in after.take_while(|(_, place)| place.0 < span.back.0) {
+            if let Some(found) = item.as_ref().and_then(&step) {
+                span.front = (id + 1, index + 1);
+                return Some((*id, found));
             }
         }
+        *span = Span::EMPTY;
+        None
     }
 
     #[inline]
