@@ -9,7 +9,6 @@ pub(crate) fn after_dropping<R>(surplus: impl Sized, result: R) -> R {
 }
 
 /// `Option::unwrap_or`, by way of [`after_dropping`].
-#[inline]
 pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
     match found {
         Some(found) => after_dropping(ours, found),

@@ -39,7 +39,6 @@ impl<F: Flavour> Expiry<F> {
         self.end_of_life(times).min(times.used.load(Relaxed).saturating_add(self.time_to_idle))
     }
 
-    #[inline]
     pub(super) fn age(&self, times: &Times, now: u64) -> Age {
         match now {
             now if now < self.deadline(times) => Age::Fresh,
@@ -49,7 +48,6 @@ impl<F: Flavour> Expiry<F> {
     }
 
     /// Of two threads that race, the earlier time may stay, which is a moment too soon.
-    #[inline]
     pub(super) fn note_use(&self, times: &Times, now: u64) {
         if self.time_to_idle != NEVER && times.used.load(Relaxed) < now {
             times.used.store(now, Relaxed);

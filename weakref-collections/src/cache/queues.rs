@@ -115,7 +115,6 @@ impl Queues {
     }
 
     /// The hash of a stay that still lasts.
-    #[inline]
     pub(super) fn hash_of(&self, stay: Stay) -> Option<u32> {
         let node = self.nodes.get(stay.place as usize)?;
         (node.serial == stay.serial).then_some(node.hash)

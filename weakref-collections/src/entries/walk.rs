@@ -35,7 +35,6 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Entries<F, K, V> {
     }
 
     /// The number of buckets that come before the way round.
-    #[inline]
     fn buckets_ahead(&self) -> usize {
         let (buckets, passed) = (self.table.num_buckets(), self.cursor.load(Relaxed) as usize);
         if passed < buckets { buckets - passed } else { buckets }

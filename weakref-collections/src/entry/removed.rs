@@ -36,7 +36,6 @@ pub struct Removed<F: Flavour, K: Half<F>, V: Half<F>> {
 
 impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
     /// One that died.
-    #[inline]
     pub(crate) fn new(key: Option<K>, value: Option<V>) -> Self {
         let (cause, (listener, key_hold, value_hold)) = (RemovalCause::Died, Default::default());
         Self { listener, cause, key, value, key_hold, value_hold, was_held: false }

@@ -35,7 +35,6 @@ pub(crate) struct Span {
 impl Span {
     pub(crate) const EMPTY: Self = Self { front: (0, 0), back: (0, 0) };
 
-    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.front.0 >= self.back.0
     }
@@ -50,17 +49,14 @@ impl<T> Places<T> {
         Self { places: Vec::new(), start: 0, len: 0, next_id: 0, expected: 0 }
     }
 
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
 
-    #[inline]
     pub(crate) fn is_full(&self) -> bool {
         self.places.len() == self.places.capacity()
     }
 
-    #[inline]
     pub(crate) fn next_id(&self) -> u64 {
         self.next_id
     }
@@ -143,7 +139,6 @@ impl<T> Places<T> {
     }
 
     /// All that is here now.
-    #[inline]
     pub(crate) fn span(&self) -> Span {
         Span {
             front: (self.id_at(self.start), self.start),
@@ -176,7 +171,6 @@ impl<T> Places<T> {
         None
     }
 
-    #[inline]
     fn id_at(&self, index: usize) -> u64 {
         self.places.get(index).map_or(u64::MAX, |place| place.0)
     }

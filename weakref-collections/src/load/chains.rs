@@ -42,7 +42,6 @@ pub(super) struct Record<F: Flavour, K, V> {
 
 impl<F: Flavour, K, V> Record<F, K, V> {
     /// The head of a chain of one.
-    #[inline]
     pub(super) fn new(id: u64, state: State<K, V>) -> Self {
         let (queue, batch, is_reload) = Default::default();
         Self { id, state, queue, batch, is_reload, earlier: NO_ID, later: NO_ID, is_head: true }
@@ -79,14 +78,12 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         self.0.len()
     }
 
-    #[inline]
     pub(super) fn shrink(&mut self) {
         if is_sparse(self.0.len(), self.0.capacity()) {
             self.0.shrink_to(self.0.len() * 2, Record::table_hash);
         }
     }
 
-    #[inline]
     pub(super) fn heads_for(&self, hash: Token) -> impl Iterator<Item = &Record<F, K, V>> {
         self.0.iter_hash(hash.table_hash()).filter(move |record| record.is_head_for(hash))
     }
@@ -113,13 +110,11 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         heads.find(|head| head.key().is_some_and(|key| probe.matches(key))).map(|head| head.id)
     }
 
-    #[inline]
     fn index_of(&self, id: u64) -> Option<usize> {
         let find = |hash| self.0.find_bucket_index(hash, |record| record.id == id);
         find(Token::of_notice(id).table_hash()).or_else(|| find(mix(id)))
     }
 
-    #[inline]
     pub(super) fn get(&self, id: u64) -> Option<&Record<F, K, V>> {
         self.0.get_bucket(self.index_of(id)?)
     }
@@ -134,7 +129,6 @@ impl<F: Flavour, K, V> Chains<F, K, V> {
         self.0.insert_unique(record.table_hash(), record, Record::table_hash);
     }
 
-    #[inline]
     pub(super) fn take(&mut self, id: u64) -> Option<Record<F, K, V>> {
         Some(self.0.get_bucket_entry(self.index_of(id)?).ok()?.remove().0)
     }

@@ -143,7 +143,6 @@ impl<F: Flavour, K, V> Loads<F, K, V> {
     }
 
     /// Runs `change` on the general form, and gives back the memory that it leaves unused.
-    #[inline]
     pub(crate) fn edit<R>(&mut self, change: impl FnOnce(&mut Records<F, K, V>) -> R) -> R {
         let records = self.records();
         records.file_batch();

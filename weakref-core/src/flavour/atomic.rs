@@ -73,7 +73,6 @@ impl<F: Flavour, T> AtomicPointer<F, T> {
         self.0.store(new, if F::IS_THREADED { order } else { Relaxed });
     }
 
-    #[inline]
     pub(crate) fn swap(&self, new: *mut T, order: Ordering) -> *mut T {
         if F::IS_THREADED {
             return self.0.swap(new, order);

@@ -97,7 +97,6 @@ macro_rules! flavour {
                 $shared::into_raw(shared)
             }
 
-            #[inline]
             unsafe fn from_raw<T>(raw: *const T) -> $shared<T> {
                 // SAFETY: the caller's promise.
                 unsafe { $shared::from_raw(raw) }

@@ -11,7 +11,6 @@ pub(crate) fn keyed_hash(value: impl Hash) -> u64 {
 }
 
 /// Spreads a number over all 64 bits, so that a hasher may be as weak as the identity.
-#[inline]
 pub fn mix(number: u64) -> u64 {
     let product = u128::from(number) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64

@@ -22,7 +22,6 @@ pub(super) type WriteGuard<'a, F, T> = Guard<'a, T, WriteHold<'a, F>, true>;
 impl<T: ?Sized, Hold, const MAY_WRITE: bool> Deref for Guard<'_, T, Hold, MAY_WRITE> {
     type Target = T;
 
-    #[inline]
     fn deref(&self) -> &T {
         // SAFETY: a guard is made only from a hold on the data's lock.
         unsafe { &*self.data.get() }
@@ -30,7 +29,6 @@ impl<T: ?Sized, Hold, const MAY_WRITE: bool> Deref for Guard<'_, T, Hold, MAY_WR
 }
 
 impl<T: ?Sized, Hold> DerefMut for Guard<'_, T, Hold, true> {
-    #[inline]
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: such a guard is made only from an exclusive hold.
         unsafe { &mut *self.data.get() }

@@ -149,7 +149,6 @@ impl<L: Home> UnwindSafe for AnyHandle<L> {}
 impl<L: Home> RefUnwindSafe for AnyHandle<L> {}
 
 impl<L: Home> AnyHandle<L> {
-    #[inline]
     fn header(&self) -> &NodeHeader<L> {
         // SAFETY: a handle keeps the node allocated, and so does `HELD` while the last one drops.
         unsafe { self.0.as_ref() }
@@ -231,7 +230,6 @@ impl<L: Home> Clone for AnyHandle<L> {
 }
 
 /// Only `mem::forget` in a loop can take the count this high, and wrapping would free a live node.
-#[inline]
 fn abort_if_leaked(state: usize) {
     if state > isize::MAX as usize {
         std::process::abort();
@@ -307,7 +305,6 @@ impl<L: Home, H> Clone for Handle<L, H> {
 impl<L: Home, H> Deref for Handle<L, H> {
     type Target = H;
 
-    #[inline]
     fn deref(&self) -> &H {
         // SAFETY: `new` and `downcast` vouch for the head's type, and a handle keeps it intact.
         unsafe { &self.0.0.cast::<Front<L, H>>().as_ref().head }
@@ -321,7 +318,6 @@ pub(crate) struct Link<L: Home>(NonNull<NodeHeader<L>>);
 unsafe impl<L: Home<Flavour: Send>> Send for Link<L> {}
 
 impl<L: Home> Link<L> {
-    #[inline]
     fn header(&self) -> &NodeHeader<L> {
         // SAFETY: `LINKED` keeps the node allocated.
         unsafe { self.0.as_ref() }
@@ -334,7 +330,6 @@ impl<L: Home> Link<L> {
 
     /// # Safety
     /// `raw` came from `into_raw` and is used once.
-    #[inline]
     pub(super) unsafe fn from_raw(raw: *mut ()) -> Self {
         // SAFETY: `into_raw` never gives null.
         Self(unsafe { NonNull::new_unchecked(raw.cast()) })

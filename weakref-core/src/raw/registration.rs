@@ -53,7 +53,6 @@ impl<F> Registration<F> {
         self.0
     }
 
-    #[inline]
     fn header_pointer(&self) -> NonNull<ShardsHeader> {
         // SAFETY: our count keeps the id published. Shards start with their header.
         unsafe { NonNull::new_unchecked(directory::look_up(self.0.collection).cast()) }
@@ -119,7 +118,6 @@ impl<'a, F> Registrar<'a, F> {
         NoticeKey { collection: self.collection, token }
     }
 
-    #[inline]
     pub(crate) fn issue(&mut self, token: u64) -> Registration<F> {
         *self.count = self.count.wrapping_add(1);
         Registration(self.key(token), PhantomData)

@@ -19,7 +19,6 @@ impl<S, T> ValueFirst<S, T> {
     }
 
     /// Drops the slot.
-    #[inline]
     pub(crate) fn into_value(self) -> T {
         let mut this = ManuallyDrop::new(self);
         // SAFETY: `this` is never dropped or used again, so each field is taken once.
@@ -30,7 +29,6 @@ impl<S, T> ValueFirst<S, T> {
 }
 
 impl<S, T: ?Sized> Drop for ValueFirst<S, T> {
-    #[inline]
     fn drop(&mut self) {
         // SAFETY: only `into_value` takes the value out, and then this does not run.
         unsafe { ManuallyDrop::drop(&mut self.value) }

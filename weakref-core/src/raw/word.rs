@@ -97,7 +97,6 @@ impl<L: Home> Word<L::Flavour, L> {
         self.0.get_mut().is_null()
     }
 
-    #[inline]
     pub(crate) fn take(&mut self) -> Occupancy<L> {
         // SAFETY: `&mut self` rules out an edit in progress, so the word is not `BUSY`.
         unsafe { Occupancy::from_word(mem::replace(self.0.get_mut(), ptr::null_mut())) }

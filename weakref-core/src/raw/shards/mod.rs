@@ -135,7 +135,6 @@ pub struct Shards<F: Flavour, C> {
 }
 
 /// Racing threads may lose a count, which only delays a split.
-#[inline]
 fn bump(count: &AtomicU8, step: u8, add: impl Fn(u8, u8) -> u8) -> u8 {
     let bumped = add(count.load(Relaxed), step);
     count.store(bumped, Relaxed);
