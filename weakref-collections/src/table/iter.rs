@@ -20,7 +20,7 @@ use crate::opted_in::OptedIn;
 use crate::unwind::after_dropping;
 
 /// How many steps early a walk starts to fetch an object.
-const AHEAD: usize = 4;
+const AHEAD: usize = 8;
 
 /// Each short page is this many times as long as the one before.
 const GROWTH: usize = 8;
