@@ -13,10 +13,10 @@ use tempfile::NamedTempFile;
 use weakref_collections::WeakValueMap;
 use weakref_core::{Slot, Slotted, Weakrefable, dropped, finalize, weakrefable};
 
-use crate::slotted;
 use crate::support::{
     Counter, Gate, Log, OnDrop, panic_message, poll_once, race, within_time_limit,
 };
+use crate::{Map, slotted};
 
 /// A strong cache of one value in front of a weak one, with the single bound that it needs.
 struct OneSlotCache<V: ?Sized> {
@@ -86,19 +86,20 @@ fn opting_in_costs_one_word() {
 #[test]
 fn eight_threads_share_one_load_while_other_keys_proceed() {
     within_time_limit(|| {
-        let (map, loads, gate) = (WeakValueMap::new(), Counter::new(), Gate::new());
+        let (map, loads, gate) = (Map::new(), Counter::new(), Gate::new());
+        let [hot, part, other] = [0, 1, 2];
         let start = Barrier::new(8);
         let get = || {
             start.wait();
-            map.get_or_insert_with("hot", || {
+            map.get_or_insert_with(hot, || {
                 loads.bump();
                 gate.pause();
-                slotted(**map.get_or_insert_with("part", || slotted(1)) + 1)
+                slotted(**map.get_or_insert_with(part, || slotted(1)) + 1)
             })
         };
         let values = thread::scope(|scope| {
             let threads = [(); 8].map(|()| scope.spawn(get));
-            gate.while_paused(|| assert_eq!(**map.get_or_insert_with("other", || slotted(7)), 7));
+            gate.while_paused(|| assert_eq!(**map.get_or_insert_with(other, || slotted(7)), 7));
             threads.map(|thread| thread.join().unwrap())
         });
         assert!(values.iter().all(|value| Arc::ptr_eq(value, &values[0])));
@@ -110,7 +111,7 @@ fn eight_threads_share_one_load_while_other_keys_proceed() {
 #[test]
 fn same_key_recursion_fails_clearly() {
     within_time_limit(|| {
-        let map = WeakValueMap::new();
+        let map = Map::new();
         let recurse = || map.get_or_insert_with(1, || map.get_or_insert_with(1, || slotted(0)));
         assert!(panic_message(recurse).contains("a loader asked for its own key"));
     });
@@ -120,7 +121,7 @@ fn same_key_recursion_fails_clearly() {
 #[test]
 fn callers_retry_in_turn_until_a_load_succeeds() {
     within_time_limit(|| {
-        let (map, attempts) = (WeakValueMap::new(), Counter::new());
+        let (map, attempts) = (Map::new(), Counter::new());
         let get = || {
             map.try_get_or_insert_with(1, || {
                 attempts.bump();

@@ -72,7 +72,7 @@ fn panic_in_hash_or_eq_reaches_the_caller_and_never_a_death() {
 /// A callback panics
 #[test]
 fn panic_in_a_destructor_leaves_the_map_working() {
-    let (map, log, key) = (WeakKeyMap::new(), Log::new(), slotted(0));
+    let (map, log, key) = (WeakKeyMap::new(), Log::new(), slotted(0_usize));
     map.insert(&key, OnDrop::new(|| panic!("in a value's Drop")));
     let _watching = Ref::with_callback(&key, log.callback("callback"));
     assert_eq!(unraisable_during(|| drop(key)), ["in a value's Drop"]);

@@ -8,7 +8,7 @@ use weakref_collections::{WeakIdentityMap, WeakKeyMap, WeakSet, WeakValueMap};
 use weakref_core::{Slotted, defer_deaths, weakref_count};
 
 use crate::support::{Counter, Hashing, Log, scaled};
-use crate::{Tagged, slotted};
+use crate::{Map, Tagged, slotted};
 
 /// Dead entries linger
 #[test]
@@ -46,7 +46,7 @@ fn values_that_own_other_keys_all_go_in_one_drop() {
 #[test]
 fn retain_sees_each_live_member_once_among_dead_ones() {
     let set = WeakSet::with_hasher(Hashing::Constant);
-    let mut members: Vec<_> = (0..90).map(slotted).collect();
+    let mut members: Vec<_> = (0..90_usize).map(slotted).collect();
     set.extend(&members);
     let mut seen = Vec::new();
     // Deferring keeps the dead in the table during the walk.
@@ -69,11 +69,11 @@ fn every_look_up_agrees_with_a_plain_map() {
     let (map, mut model) = (WeakValueMap::with_hasher(Hashing::Constant), BTreeMap::new());
     let mut random = fastrand::Rng::with_seed(22);
     for serial in 0..scaled(2_000) {
-        let key = random.u8(..24);
+        let key = random.usize(..24);
         match random.u8(..8) {
             0 => {
                 map.retain(|other, _| other % 8 != key % 8);
-                model.retain(|other: &u8, _| other % 8 != key % 8);
+                model.retain(|other: &usize, _| other % 8 != key % 8);
             }
             1 | 2 => drop(model.remove(&key)),
             _ => {
@@ -101,7 +101,7 @@ fn listener_is_handed_the_surviving_half() {
 /// The cleanup keeps its own target alive
 #[test]
 fn value_that_owns_its_key_stays_until_it_is_removed() {
-    type Map = WeakIdentityMap<Slotted<u8>, Arc<Slotted<u8>>>;
+    type Map = WeakIdentityMap<Slotted<usize>, Arc<Slotted<usize>>>;
     let ways: [fn(&mut Map); 3] = [
         |map| drop(map.remove(&map.keys().next().unwrap())),
         |map| map.clear(),
@@ -120,10 +120,9 @@ fn value_that_owns_its_key_stays_until_it_is_removed() {
 /// An old value's death removes its replacement
 #[test]
 fn replacement_outlives_the_old_value() {
-    type Map = WeakValueMap<u8, Slotted<char>>;
     let ways: [fn(&Map); 3] = [|_| (), |map| drop(map.remove(&1)), Map::clear];
     for make_room in ways {
-        let (map, [old, new]) = (Map::new(), ['a', 'b'].map(slotted));
+        let (map, [old, new]) = (Map::new(), [0, 1].map(slotted));
         map.insert(1, &old);
         make_room(&map);
         map.insert(1, &new);
@@ -132,7 +131,7 @@ fn replacement_outlives_the_old_value() {
 
         // The same, with the old value's notice on its way.
         defer_deaths(|| {
-            map.insert(1, &slotted('c'));
+            map.insert(1, &slotted(2));
             make_room(&map);
             map.insert(1, &new);
         });
@@ -143,7 +142,7 @@ fn replacement_outlives_the_old_value() {
 /// An old value's death removes its replacement
 #[test]
 fn object_under_two_keys_takes_only_the_entry_that_it_still_has() {
-    let (map, [old, new]) = (WeakValueMap::new(), ['a', 'b'].map(slotted));
+    let (map, [old, new]) = (Map::new(), [0, 1].map(slotted));
     map.extend([(1, &old), (2, &old), (1, &new)]);
     drop(old);
     assert!(map.iter().eq([(1, new)]));
@@ -152,7 +151,7 @@ fn object_under_two_keys_takes_only_the_entry_that_it_still_has() {
 /// An old value's death removes its replacement
 #[test]
 fn inserting_again_adds_no_registration() {
-    let (map, [value, other]) = (WeakValueMap::new(), ['a', 'b'].map(slotted));
+    let (map, [value, other]) = (Map::new(), [0, 1].map(slotted));
     for _ in 0..100 {
         map.extend([(1, &other), (1, &value), (1, &value)]);
     }

@@ -100,8 +100,8 @@ fn weak_key_value_whose_destructor_uses_the_map_is_released_in_every_way() {
 fn map_may_change_while_a_result_and_an_iterator_are_held() {
     within_time_limit(|| {
         let map = WeakValueMap::with_hasher(Hashing::Constant);
-        let [held, removed, dying, added] = [0, 1, 2, 3].map(slotted);
-        map.extend([(0, &held), (1, &removed), (2, &dying)]);
+        let [held, removed, dying, added] = [0_usize, 1, 2, 3].map(slotted);
+        map.extend([(0_usize, &held), (1, &removed), (2, &dying)]);
         let (result, mut entries) = (map.get(&0), map.keys());
         assert!(entries.next().is_some());
 

@@ -20,7 +20,10 @@ use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use weakref_collections::WeakValueMap;
 use weakref_core::Slotted;
+
+type Map = WeakValueMap<usize, Slotted<usize>>;
 
 /// An object that holds `value`.
 fn slotted<T>(value: T) -> Arc<Slotted<T>> {

@@ -8,8 +8,8 @@ use weakref_collections::RemovalCause::{Died, Removed};
 use weakref_collections::{WeakSet, WeakValueMap};
 use weakref_core::{Ref, Slotted, finalize, weakrefs};
 
-use crate::slotted;
 use crate::support::{Counter, Log, OnDrop, race, scaled, within_time_limit};
+use crate::{Map, slotted};
 
 /// Gives each side one item a round. They meet before each by spinning, because a thread that has
 /// slept wakes too late to overlap a step this short.
@@ -89,7 +89,6 @@ fn get_or_insert_gives_a_value_that_the_map_goes_on_holding() {
 /// `setdefault` and `pop` return nothing
 #[test]
 fn dead_entry_is_absent_to_every_method() {
-    type Map = WeakValueMap<u8, Slotted<u8>>;
     let calls: [fn(&Map) -> bool; 7] = [
         |map| map.get(&1).is_some() || map.contains_key(&1),
         |map| map.iter().count() + map.keys().count() + map.value_refs().count() > 0,
@@ -101,7 +100,7 @@ fn dead_entry_is_absent_to_every_method() {
     ];
     for finds_it in calls {
         weakref_core::defer_deaths(|| {
-            let map = WeakValueMap::from_iter([(1, slotted(0))]);
+            let map = Map::from_iter([(1, slotted(0))]);
             assert!(map.len() == 1 && !finds_it(&map));
         });
     }

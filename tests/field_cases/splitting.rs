@@ -5,16 +5,14 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use weakref_collections::{
-    RemovalCause, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap,
-    WeakSet, WeakValueMap,
+    RemovalCause, SoftCache, WeakIdentityMap, WeakIdentitySet, WeakKeyMap, WeakKeyValueMap, WeakSet,
 };
 use weakref_core::{Slotted, defer_deaths, weakref_count};
 
-use crate::slotted;
 use crate::support::{Log, Task, race, scaled, slowly, unused, within_time_limit};
+use crate::{Map, slotted};
 
 type Object = Arc<Slotted<usize>>;
-type Map = WeakValueMap<usize, Slotted<usize>>;
 
 /// Past the 16,384 entries at which a table splits.
 const LARGE: usize = 17_000;
@@ -216,7 +214,7 @@ fn late_notices_spare_the_entries_that_took_their_keys() {
 fn remove_if_still_knows_whether_its_value_has_changed() {
     for (key, changes) in objects(8).iter().zip([false, true].into_iter().cycle()) {
         let map = WeakKeyMap::new();
-        map.insert(key, 1);
+        map.insert(key, 1_usize);
         let removed = map.remove_if(key, |_| {
             map.reserve(LARGE);
             !changes || map.insert(key, 2).is_some()

@@ -43,9 +43,9 @@ fn keys_and_values_may_be_unsized() {
 
 #[test]
 fn panic_in_with_mut_poisons_nothing() {
-    let key = object(0);
-    let map = WeakKeyMap::<_, u8>::from_iter([(&key, 1)]);
-    let change = |value: &mut u8| {
+    let key = object(0_u32);
+    let map = WeakKeyMap::<_, u32>::from_iter([(&key, 1)]);
+    let change = |value: &mut u32| {
         *value = 2;
         panic!("half way")
     };

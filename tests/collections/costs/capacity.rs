@@ -82,7 +82,7 @@ fn listener_survives_a_large_reservation() {
     let log = Log::new();
     let map = WeakValueMap::new().with_listener(logging(&log));
     map.reserve(20_000);
-    map.insert(1, &member(1));
+    map.insert(1_usize, &member(1));
     assert_eq!(log.take(), [(1, Died)]);
 }
 

@@ -6,6 +6,8 @@ use std::hint::black_box;
 use super::harness::{object, on_batching_maps};
 use crate::support::{Task, on_value_map_and_cache, scaled, slowly, unused};
 
+const KEY: u32 = 0;
+
 /// Polls the woken tasks in turn, one poll each, until all have ended. Gives the number of polls.
 fn run_all<T>(mut tasks: Vec<Task<'_, T>>, mut check: impl FnMut(T)) -> usize {
     let mut polls = 0;
@@ -24,14 +26,14 @@ fn run_all<T>(mut tasks: Vec<Task<'_, T>>, mut check: impl FnMut(T)) -> usize {
 fn tasks_on_a_failing_key_take_ten_polls_each_at_most() {
     on_value_map_and_cache!(|map, value| {
         let count = scaled(1_000);
-        let load = |error| Task::new(map.try_get_or_insert_async(0, slowly(Err(error))));
+        let load = |error| Task::new(map.try_get_or_insert_async(KEY, slowly(Err(error))));
         let mut errors = Vec::new();
         let polls = run_all((0..count).map(load).collect(), |got| errors.push(got.unwrap_err()));
         println!("{polls} polls for {count} tasks");
         errors.sort_unstable();
         assert!(errors.into_iter().eq(0..count), "each gets its own loader's error");
         assert!(polls <= 10 * count);
-        assert_eq!(**map.get_or_insert_with(0, || value(1)), 1);
+        assert_eq!(**map.get_or_insert_with(KEY, || value(1)), 1);
     });
 }
 
@@ -63,8 +65,8 @@ fn batches_that_share_a_key_which_has_no_value_take_ten_polls_each_at_most() {
 #[test]
 fn woken_waiter_that_is_cancelled_passes_the_turn_on() {
     on_value_map_and_cache!(|map, value| {
-        let load = Task::started(map.get_or_insert_async(0, pending()));
-        let start = |_| Task::started(map.get_or_insert_async(0, slowly(value(1))));
+        let load = Task::started(map.get_or_insert_async(KEY, pending()));
+        let start = |_| Task::started(map.get_or_insert_async(KEY, slowly(value(1))));
         let mut waiters: Vec<_> = (0..5).map(start).collect();
         drop(load);
         for _ in 0..3 {
@@ -79,11 +81,11 @@ fn woken_waiter_that_is_cancelled_passes_the_turn_on() {
 #[test]
 fn waiters_keep_their_place_behind_a_newcomer_who_loads_first() {
     on_value_map_and_cache!(|map, value| {
-        let load = Task::started(map.get_or_insert_async(0, pending()));
+        let load = Task::started(map.get_or_insert_async(KEY, pending()));
         let mut tasks: Vec<_> =
-            (0..5).map(|_| Task::started(map.get_or_insert_async(0, unused()))).collect();
+            (0..5).map(|_| Task::started(map.get_or_insert_async(KEY, unused()))).collect();
         drop(load);
-        tasks.push(Task::started(map.get_or_insert_async(0, slowly(value(1)))));
+        tasks.push(Task::started(map.get_or_insert_async(KEY, slowly(value(1)))));
         run_all(tasks, |got| assert_eq!(**got, 1));
     });
 }

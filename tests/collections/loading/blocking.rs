@@ -10,20 +10,22 @@ use crate::support::{
     Hashing, OnDrop, panic_message, poll_once, unraisable_during, within_time_limit,
 };
 
+type Map<T> = WeakValueMap<u32, Slotted<T>>;
+
 #[test]
 fn key_being_loaded_is_no_entry() {
-    let map = WeakValueMap::new();
-    let value = map.get_or_insert_with("key", || {
+    let map = Map::<u32>::new();
+    let value = map.get_or_insert_with(1, || {
         assert!(map.is_empty() && map.iter().next().is_none() && map.pop().is_none());
-        assert!(map.get("key").is_none() && !map.contains_key("key"));
+        assert!(map.get(&1).is_none() && !map.contains_key(&1));
         object(1)
     });
-    assert_eq!((map.len(), map.get("key")), (1, Some(value)));
+    assert_eq!((map.len(), map.get(&1)), (1, Some(value)));
 }
 
 #[test]
 fn insert_during_a_load_wins() {
-    let (map, inserted, loaded) = (WeakValueMap::new(), object("inserted"), object("loaded"));
+    let (map, inserted, loaded) = (Map::new(), object("inserted"), object("loaded"));
     let value = map.get_or_insert_with(1, || {
         assert_eq!(map.insert(1, &inserted), None);
         Strong::clone(&loaded)
@@ -35,7 +37,7 @@ fn insert_during_a_load_wins() {
 #[test]
 fn insert_during_a_load_wins_though_a_colliding_load_has_failed_since() {
     let (map, inserted) = (WeakValueMap::with_hasher(Hashing::Constant), object("inserted"));
-    let value = map.get_or_insert_with(1, || {
+    let value = map.get_or_insert_with(1_u32, || {
         map.insert(1, &inserted);
         assert!(map.try_get_or_insert_with(2, || Err(())).is_err());
         object("loaded")
@@ -45,7 +47,7 @@ fn insert_during_a_load_wins_though_a_colliding_load_has_failed_since() {
 
 #[test]
 fn load_does_not_undo_an_insert_whose_value_has_died() {
-    let map = WeakValueMap::new();
+    let map = Map::new();
     let value = map.get_or_insert_with(1, || {
         map.insert(1, &object("inserted"));
         object("loaded")
@@ -62,7 +64,7 @@ fn failed_load_drops_its_key() {
 
 #[test]
 fn panic_in_dropping_an_unused_loader_does_not_leak_the_value() {
-    let (map, value) = (WeakValueMap::new(), object(0));
+    let (map, value) = (Map::<u32>::new(), object(0));
     map.insert(1, &value);
     let capture = OnDrop::new(|| panic!("unused"));
     let hit = || map.get_or_insert_with(1, move || unreachable!("{capture:?}"));
@@ -86,7 +88,7 @@ fn loaders_nest() {
 #[test]
 fn asking_for_an_outer_loaders_key_panics_and_frees_every_key() {
     within_time_limit(|| {
-        let (map, other) = (WeakValueMap::new(), WeakValueMap::new());
+        let (map, other) = (Map::<u32>::new(), Map::new());
         let message = panic_message(|| {
             map.get_or_insert_with(1, || {
                 other.get_or_insert_with(1, || {
@@ -104,7 +106,7 @@ fn asking_for_an_outer_loaders_key_panics_and_frees_every_key() {
 #[test]
 fn nested_loader_that_asks_for_its_own_key_panics() {
     within_time_limit(|| {
-        let map = WeakValueMap::new();
+        let map = Map::<u32>::new();
         map.get_or_insert_with(1, || {
             let ask_again = || map.get_or_insert_with(2, || object(0));
             let message = panic_message(|| map.get_or_insert_with(2, ask_again));
@@ -116,7 +118,7 @@ fn nested_loader_that_asks_for_its_own_key_panics() {
 
 #[test]
 fn loader_may_wait_for_anothers_load_even_of_a_key_that_it_has_loaded_before() {
-    let map = WeakValueMap::new();
+    let map = Map::<u32>::new();
     map.get_or_insert_with(1, || {
         drop(map.get_or_insert_with(2, || object(0)));
         let mut another = pin!(map.get_or_insert_async(2, pending()));
@@ -129,7 +131,7 @@ fn loader_may_wait_for_anothers_load_even_of_a_key_that_it_has_loaded_before() {
 #[test]
 fn asking_for_an_equal_weak_key_panics() {
     within_time_limit(|| {
-        let map = WeakKeyMap::new();
+        let map = WeakKeyMap::<Slotted<u32>, ()>::new();
         let message = panic_message(|| {
             map.get_or_insert_with(&object(1), || map.get_or_insert_with(&object(1), || ()));
         });
@@ -140,7 +142,7 @@ fn asking_for_an_equal_weak_key_panics() {
 #[test]
 fn callback_inside_a_loader_cannot_hang_on_its_key() {
     within_time_limit(|| {
-        let map = Strong::new(WeakValueMap::new());
+        let map = Strong::new(Map::new());
         let (scratch, for_callback) = (object(()), Strong::clone(&map));
         finalize(&scratch, move || for_callback.get_or_insert_with(1, || object("callback's")));
         let panics = unraisable_during(|| {

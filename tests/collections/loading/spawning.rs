@@ -28,7 +28,7 @@ impl Wake for Abandoned {
 fn long_line_of_tasks_that_are_dropped_when_woken_uses_bounded_stack() {
     in_child(|| {
         on_small_stack(|| {
-            let map = Arc::new(WeakValueMap::<u8, Slotted<u8>>::new());
+            let map = Arc::new(WeakValueMap::<u32, Slotted<u32>>::new());
             let tasks: Vec<Arc<Abandoned>> = (0..scaled(40_000)).map(|_| Arc::default()).collect();
             for task in &tasks {
                 let (map, waker) = (Arc::clone(&map), Waker::from(Arc::clone(task)));
@@ -93,15 +93,15 @@ fn loads_of_trait_objects_under_static_strs_can_be_spawned() {
 fn load_in_a_task_of_its_own_outlasts_callers_who_all_give_up() {
     on_tokio(async {
         let (cache, starts) = (Arc::new(SoftCache::new(1)), Counter::new());
-        let (reply, source) = oneshot::channel::<Object<u64>>();
+        let (reply, source) = oneshot::channel::<Object>();
         let source = Arc::new(tokio::sync::Mutex::new(source));
-        let request = || -> JoinHandle<Object<u64>> {
+        let request = || -> JoinHandle<Object> {
             let (cache, starts, source) = (cache.clone(), starts.clone(), source.clone());
             let loader = async move {
                 starts.bump();
                 (&mut *source.lock().await).await.unwrap()
             };
-            tokio::spawn(async move { cache.get_or_insert_async(0, loader).await })
+            tokio::spawn(async move { cache.get_or_insert_async(0_u32, loader).await })
         };
         for _ in 0..3 {
             // As a time-out does, this drops the handle while it is pending.

@@ -102,14 +102,14 @@ fn waiter_takes_over_after_a_panic() {
 #[test]
 fn every_kind_of_map_runs_one_loader_for_each_key() {
     within_time_limit(|| {
-        let keys: Vec<_> = (0..scaled(500)).map(object).collect();
+        let keys: Vec<_> = (0..scaled(500) as u32).map(object).collect();
         let (by_value, by_both) = (WeakValueMap::new(), WeakKeyValueMap::new());
         let (by_key, by_address) = (WeakKeyMap::new(), WeakIdentityMap::new());
         let (loads, start) = (Counter::new(), Barrier::new(4));
         let load = || {
             loads.bump();
             thread::yield_now();
-            object(())
+            object(0_u32)
         };
         let load_all = || -> Vec<_> {
             start.wait();
@@ -139,12 +139,12 @@ fn colliding_key_loads_while_another_is_loading() {
         let (map, gate) = (WeakValueMap::with_hasher(Hashing::Constant), Gate::new());
         let load_slowly = || {
             gate.pause();
-            object(1)
+            object("slow")
         };
         let (fast, slow) = race(
-            || gate.while_paused(|| map.get_or_insert_with("fast", || object(2))),
-            || map.get_or_insert_with("slow", load_slowly),
+            || gate.while_paused(|| map.get_or_insert_with(1_u32, || object("fast"))),
+            || map.get_or_insert_with(2, load_slowly),
         );
-        assert_eq!((map.get("slow"), map.get("fast")), (Some(slow), Some(fast)));
+        assert_eq!((map.get(&2), map.get(&1)), (Some(slow), Some(fast)));
     });
 }

@@ -12,7 +12,7 @@ use weakref_core::{Slotted, defer_deaths, finalize};
 use super::object;
 use crate::support::{Log, OnDrop, Task, slowly, unraisable_during, unused, within_time_limit};
 
-type Map = WeakValueMap<u64, Slotted<u64>>;
+type Map = WeakValueMap<u32, Slotted<u32>>;
 
 /// The waiter may be the loader of a key that the deferring thread asks for next.
 #[test]
@@ -89,7 +89,7 @@ fn shared_error_wakes_its_waiters_before_the_loaders_key_is_dropped() {
         }
     }
 
-    let (map, log) = (WeakValueMap::<Key, Slotted<u64>>::new(), Log::new());
+    let (map, log) = (WeakValueMap::<Key, Slotted<u32>>::new(), Log::new());
     let key = Key { _on_drop: Some(log.on_drop("key dropped")) };
     let mut load = Task::started(map.try_get_or_insert_shared_async(key, slowly(Err(()))));
     let waiter = map.try_get_or_insert_shared_async::<()>(Key { _on_drop: None }, unused());

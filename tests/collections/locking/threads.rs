@@ -41,7 +41,7 @@ fn reader_straight_after_a_write_does_not_shut_out_other_readers() {
 fn miss_on_one_thread_does_not_make_a_hit_on_another_wait_for_readers() {
     within_time_limit(|| {
         let (map, gate) = (WeakValueMap::new(), Gate::new());
-        let value = map.get_or_insert_with(1, || object(1));
+        let value = map.get_or_insert_with(1_usize, || object(1));
         let hit = || map.get_or_insert_with(1, || unreachable!());
         let ((), found) = race(|| map.for_each(|_, _| gate.pause()), || gate.while_paused(hit));
         assert!(Arc::ptr_eq(&found, &value));
@@ -52,7 +52,7 @@ fn miss_on_one_thread_does_not_make_a_hit_on_another_wait_for_readers() {
 fn load_that_ends_under_its_own_maps_lock_panics_and_frees_its_key() {
     within_time_limit(|| {
         let (map, other) = (WeakValueMap::new(), object(0));
-        map.insert(0, &other);
+        map.insert(0_usize, &other);
         let mut polls = 0;
         let loader = poll_fn(|_| {
             polls += 1;

@@ -5,8 +5,12 @@ use std::sync::Mutex;
 
 use super::api::{Slotted, defer_deaths, finalize};
 use super::collections::{WeakKeyMap, WeakSet, WeakValueMap};
-use super::{Portable, Strong, object};
+use super::{Object, Portable, Strong};
 use crate::support::{Hashing, Log, on_drop, panic_message, within_time_limit};
+
+fn object(number: u32) -> Object {
+    super::object(number)
+}
 
 /// All are equal. Whichever is compared or cloned first springs the trap that they share.
 #[derive(Default)]
@@ -57,7 +61,7 @@ fn assert_names_reentry<R>(work: impl FnOnce() -> R) {
 fn closure_that_uses_its_map_panics_for_every_key_and_method() {
     within_time_limit(|| {
         let (map, key) = (WeakKeyMap::new(), object(0));
-        map.insert(&key, 1);
+        map.insert(&key, 1_u32);
         // Enough keys to reach shards that exist and ones that do not.
         for other in (0..100).map(object) {
             assert_names_reentry(|| map.with(&key, |_| map.get(&other)));
@@ -96,7 +100,7 @@ fn eq_or_clone_that_uses_its_map_panics() {
 fn closure_may_use_another_map_but_not_come_back() {
     within_time_limit(|| {
         let key = object(0);
-        let [outer, inner] = [1, 2].map(|value| WeakKeyMap::<_, u8>::from_iter([(&key, value)]));
+        let [outer, inner] = [1, 2].map(|value| WeakKeyMap::<_, u32>::from_iter([(&key, value)]));
         assert_eq!(outer.with(&key, |_| inner.get(&key)), Some(Some(2)));
         assert_names_reentry(|| outer.with(&key, |_| inner.with(&key, |_| outer.len())));
     });
@@ -162,10 +166,11 @@ fn key_upgraded_for_a_comparison_is_destroyed_outside_the_lock() {
             let (set, trap, log) = (Strong::new(WeakSet::new()), Trapped::default(), Log::new());
             let (for_drop, seen) = (Strong::clone(&set), log.clone());
             let destructor = on_drop(move || seen.push(for_drop.iter().count() <= 1));
-            let member = object((trap.twin(), Ignored { _on_drop: Some(Box::new(destructor)) }));
+            let member =
+                super::object((trap.twin(), Ignored { _on_drop: Some(Box::new(destructor)) }));
             set.insert(&member);
             trap.arm(move || drop(member));
-            use_set(&set, &object((trap, Ignored { _on_drop: None })));
+            use_set(&set, &super::object((trap, Ignored { _on_drop: None })));
             assert_eq!(log.take(), [true]);
         }
     });

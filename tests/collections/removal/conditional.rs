@@ -64,8 +64,8 @@ fn reads_and_changes_to_other_keys_do_not_stop_the_removal() {
 #[test]
 fn value_changed_in_place_during_the_test_stays() {
     let (key, by_key, by_identity) = (object(0), WeakKeyMap::new(), WeakIdentityMap::new());
-    by_key.insert(&key, 1);
-    by_identity.insert(&key, 1);
+    by_key.insert(&key, 1_usize);
+    by_identity.insert(&key, 1_usize);
     assert_eq!(by_key.remove_if(&key, |_| by_key.with_mut(&key, |n| *n += 1).is_some()), None);
     let change = |_: &_| by_identity.with_mut(&key, |n| *n += 1).is_some();
     assert_eq!(by_identity.remove_if(&key, change), None);
@@ -84,11 +84,12 @@ fn panic_in_the_test_removes_nothing() {
 #[test]
 fn colliding_key_that_is_given_the_tested_value_is_not_removed() {
     let (map, value) = (WeakValueMap::with_hasher(Hashing::Constant), object(1));
-    map.insert("tested", &value);
-    let removed = map.remove_if("tested", |_| {
-        map.remove("tested");
-        map.insert("other", &value);
+    let [tested, other] = [0_usize, 1];
+    map.insert(tested, &value);
+    let removed = map.remove_if(&tested, |_| {
+        map.remove(&tested);
+        map.insert(other, &value);
         true
     });
-    assert_eq!((removed, map.get("other")), (None, Some(value)));
+    assert_eq!((removed, map.get(&other)), (None, Some(value)));
 }

@@ -219,7 +219,7 @@ fn listener_hears_of_an_invalidated_entry_and_not_of_a_disowned_load() {
     let by_value = WeakValueMap::new().with_listener(move |key, why| for_values.push((key, why)));
     let by_key = WeakKeyMap::new().with_listener(move |value, why| for_keys.push((value, why)));
 
-    by_value.insert(1, &key);
+    by_value.insert(1_usize, &key);
     by_key.insert(&key, 2);
     by_value.get_or_insert_with(3, || {
         by_value.invalidate_all();

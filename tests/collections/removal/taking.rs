@@ -1,10 +1,10 @@
 //! `take`, `remove_entry`, `drain`, `extract_if` and owned iteration.
 
+use super::Strong;
 use super::api::{defer_deaths, weakref_count};
 use super::collections::RemovalCause::{Died, Removed};
 use super::collections::{WeakKeyMap, WeakKeyValueMap, WeakSet, WeakValueMap};
 use super::harness::{MapOrSet, Target, member, members, sorted_numbers};
-use super::{Strong, object};
 use crate::harness::test_each_map_and_set;
 use crate::support::{Log, logging, panic_message, scaled};
 
@@ -131,7 +131,7 @@ fn panic_in_the_test_keeps_that_entry<C: MapOrSet>() {
 
 #[test]
 fn stored_key_comes_back_and_not_the_equal_one_that_found_it() {
-    let (stored, equal, value) = (member(0), member(0), object(()));
+    let (stored, equal, value) = (member(0), member(0), member(1));
     let found = [
         Set::from([&stored]).take(&equal),
         KeyMap::from([(&stored, 0)]).remove_entry(&equal).map(|entry| entry.0),

@@ -246,7 +246,7 @@ macro_rules! check_arguments {
     ($make:expr, |$map:ident, $new:ident| [$($operation:expr),* $(,)?]) => {
         $({
             println!("{}", stringify!($operation));
-            let ($map, old, $new) = ($make, object(0), object(1));
+            let ($map, old, $new) = ($make, object(0_u8), object(1));
             $map.insert(key(0), &old);
             assert_panics_once(|| _ = $operation);
             for number in [0, 1] {
@@ -302,7 +302,7 @@ if_threaded! {
 #[test]
 fn surplus_value_that_panics_does_not_leak_the_one_that_was_found() {
     within_time_limit(|| {
-        let (name, stored, surplus) = (object(0), object(key(0)), || object(bomb(0)));
+        let (name, stored, surplus) = (object(0_u8), object(key(0)), || object(bomb(0)));
         let (by_key, by_identity) = (WeakKeyMap::new(), WeakIdentityMap::new());
         let (by_value, pairs, set) = (WeakValueMap::new(), WeakKeyValueMap::new(), WeakSet::new());
         // Each loader is overtaken by an insert.
