@@ -7,7 +7,7 @@ use std::thread;
 
 use super::is_held;
 use crate::fixtures::{Cache, Object, load, object};
-use crate::support::{Gate, race, scaled, within_time_limit};
+use crate::support::{Gate, race, tries, within_time_limit};
 
 #[test]
 fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
@@ -44,7 +44,7 @@ fn value_whose_key_goes_while_it_is_weighed_is_not_held() {
 fn readers_racing_a_writer_leave_one_value_held() {
     within_time_limit(|| {
         for cache in [Cache::new(100_000), Cache::new(100_000).with_weigher(|_| 1)] {
-            let rounds = scaled(10_000) as u64;
+            let rounds = tries(10_000) as u64;
             thread::scope(|scope| {
                 for _ in 0..2 {
                     scope.spawn(|| (0..rounds).for_each(|_| drop(cache.get(&0))));
@@ -63,7 +63,7 @@ fn threads_that_give_shared_values_many_keys_leave_none_held_without_one() {
         let (cache, values) = (Cache::new(3), [0, 1, 2, 3].map(object));
         let work = |seed| {
             let mut random = fastrand::Rng::with_seed(seed);
-            for _ in 0..scaled(20_000) {
+            for _ in 0..tries(20_000) {
                 let (key, value) = (random.u64(..4), &values[random.usize(..values.len())]);
                 match random.u8(..5) {
                     0 => drop(cache.insert(key, value)),
@@ -89,13 +89,13 @@ fn reader_never_gets_a_version_that_was_invalidated_before_it_asked() {
             version
         };
         let read = || {
-            for _ in 0..scaled(2_000) {
+            for _ in 0..tries(2_000) {
                 let oldest_allowed = announced.load(SeqCst);
                 assert!(**cache.get_or_insert_with(0, read_source) >= oldest_allowed);
             }
         };
         let write = || {
-            for version in 1..=scaled(2_000) as u64 {
+            for version in 1..=tries(2_000) as u64 {
                 source.store(version, SeqCst);
                 cache.invalidate(&0);
                 announced.store(version, SeqCst);

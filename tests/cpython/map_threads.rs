@@ -7,10 +7,10 @@ use weakref_collections::{WeakKeyMap, WeakValueMap};
 
 use super::Object;
 use super::cases::{object, objects, sorted};
-use crate::support::{race, scaled, within_time_limit};
+use crate::support::{race, tries, within_time_limit};
 
 fn count() -> u32 {
-    if cfg!(miri) { 12 } else { scaled(3_000) as u32 }
+    if cfg!(miri) { 12 } else { tries(3_000) as u32 }
 }
 
 /// Makes copies while every object but each third dies. `copy` gives a copy's numbers.

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use super::*;
-use crate::support::{LIMIT, Log, OnDrop, panic_message, race, scaled, within_time_limit};
+use crate::support::{LIMIT, Log, OnDrop, panic_message, race, tries, within_time_limit};
 
 #[test]
 fn threads_that_find_the_same_expired_keys_load_each_once() {
@@ -31,12 +31,12 @@ fn idle_expiry_on_another_thread_never_makes_a_second_copy() {
         let cache = setting.idling();
         let in_use = load(&cache, 0);
         let expire = || {
-            for _ in 0..scaled(2_000) {
+            for _ in 0..tries(2_000) {
                 setting.clock.advance(LIMIT);
                 cache.expire();
             }
         };
-        let ask = || (0..scaled(2_000)).all(|_| Strong::ptr_eq(&load(&cache, 0), &in_use));
+        let ask = || (0..tries(2_000)).all(|_| Strong::ptr_eq(&load(&cache, 0), &in_use));
         assert!(race(ask, expire).0);
         setting.clock.advance(LIMIT);
         cache.expire();

@@ -8,7 +8,7 @@ use weakref_collections::RemovalCause::{Died, Removed};
 use weakref_collections::{WeakSet, WeakValueMap};
 use weakref_core::{Ref, Slotted, finalize, weakrefs};
 
-use crate::support::{Counter, Log, OnDrop, race, scaled, within_time_limit};
+use crate::support::{Counter, Log, OnDrop, race, tries, within_time_limit};
 use crate::{Map, slotted};
 
 /// Gives each side one item a round. They meet before each by spinning, because a thread that has
@@ -41,7 +41,7 @@ fn race_in_step<A, B: Send>(
 }
 
 fn rounds() -> usize {
-    scaled(3_000)
+    tries(3_000)
 }
 
 /// Races `call` on each key against the death of that key's value.
@@ -140,7 +140,7 @@ fn steady_members_come_once_while_others_come_and_go() {
         let steady: Vec<_> = (0..100).map(slotted).collect();
         let (set, done) = (WeakSet::<_>::from_iter(&steady), AtomicBool::new(false));
         let read = |list: fn(&WeakSet<Slotted<usize>>) -> Vec<usize>| {
-            for _ in 0..scaled(100) {
+            for _ in 0..tries(100) {
                 let mut seen = list(&set);
                 seen.retain(|&number| number < steady.len());
                 seen.sort_unstable();

@@ -28,7 +28,7 @@ pub use hashers::Hashing;
 pub use panics::{panic_message, unraisable_during};
 pub use probes::{Counter, Log, OnDrop, hash_of, logging, on_drop, sorted};
 pub use processes::this_program;
-pub use scale::scaled;
+pub use scale::{scaled, tries};
 pub use steps::assert_linear;
 pub use tasks::{Load, Task, slowly, unused};
 pub use threads::{on_small_stack, race, within_time_limit};

@@ -11,7 +11,7 @@ use weakref_collections::WeakValueMap;
 use weakref_core::{Slotted, Weakrefable, dropped, weakrefable};
 
 use crate::support::{
-    Counter, Gate, Hashing, OnDrop, finish, poll_once, race, scaled, within_time_limit,
+    Counter, Gate, Hashing, OnDrop, finish, poll_once, race, tries, within_time_limit,
 };
 
 /// The fields drop in order, so the file is still locked during `before_closing`.
@@ -47,7 +47,7 @@ fn racing_threads_never_find_the_file_locked() {
     for open in OPENERS {
         within_time_limit(move || {
             let (file, stores) = (NamedTempFile::new().unwrap(), exclusive_stores());
-            let (opened, found_locked, times) = (Counter::new(), Counter::new(), scaled(2_000));
+            let (opened, found_locked, times) = (Counter::new(), Counter::new(), tries(2_000));
             let reopen = || {
                 while opened.get() < times {
                     let store = stores.try_get_or_insert_with("store", || {

@@ -7,7 +7,7 @@ use weakref_core::defer_deaths;
 
 use super::harness::{build, object};
 use crate::harness::setups::{Extra, on_setups};
-use crate::support::{Counter, OnDrop, race, scaled, within_time_limit};
+use crate::support::{Counter, OnDrop, race, tries, within_time_limit};
 
 #[test]
 fn values_never_overlap_while_threads_load_reload_evict_and_remove() {
@@ -23,7 +23,7 @@ fn values_never_overlap_while_threads_load_reload_evict_and_remove() {
         let open_all = |keys: Vec<usize>| Ok::<_, ()>(keys.into_iter().map(|key| (key, open(key))));
         let work = |seed| {
             let mut random = fastrand::Rng::with_seed(seed);
-            for _ in 0..scaled(5_000) {
+            for _ in 0..tries(5_000) {
                 let key = random.usize(..2);
                 match random.u8(..12) {
                     0 => cache.clear(),

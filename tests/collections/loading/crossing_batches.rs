@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 
 use super::harness::{KEYS, answered, object, on_batching_maps, rows};
-use crate::support::{Gate, race, scaled};
+use crate::support::{Gate, race, tries};
 
 #[test]
 fn threads_that_ask_for_the_same_keys_in_opposite_orders_load_each_once() {
     on_batching_maps(|map| {
-        let (loads, meeting, rounds) = (AtomicUsize::new(0), Barrier::new(2), scaled(50));
+        let (loads, meeting, rounds) = (AtomicUsize::new(0), Barrier::new(2), tries(50));
         let ask = |keys: Vec<usize>| {
             let load_all = |_| {
                 meeting.wait();

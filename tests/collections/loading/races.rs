@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::harness::{object, on_every_map};
-use crate::support::{Counter, Gate, race, scaled};
+use crate::support::{Counter, Gate, race, tries};
 
 #[test]
 fn blocked_threads_get_the_error_too() {
@@ -57,7 +57,7 @@ fn reload_that_is_stuck_on_another_thread_holds_up_neither_readers_nor_a_later_r
 #[test]
 fn no_call_after_an_invalidation_gets_what_a_reload_read_before_it() {
     on_every_map(|map| {
-        let (source, rounds) = (AtomicUsize::new(0), scaled(500));
+        let (source, rounds) = (AtomicUsize::new(0), tries(500));
         let read = || Ok(object(source.load(SeqCst)));
         let change = || {
             for version in 1..=rounds {

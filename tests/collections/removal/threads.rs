@@ -4,7 +4,7 @@ use std::thread;
 
 use super::api::weakref_count;
 use super::harness::{Map, Object, object, on_every_map};
-use crate::support::{Gate, race, scaled};
+use crate::support::{Gate, race, tries};
 
 #[test]
 fn another_thread_may_repair_the_entry_while_the_test_runs() {
@@ -28,13 +28,13 @@ fn racing_writer_never_loses_a_value_that_the_test_would_refuse() {
     on_every_map(|map| {
         let (broken, sound) = (object(1), object(2));
         let write = || {
-            for _ in 0..scaled(2_000) {
+            for _ in 0..tries(2_000) {
                 map.insert(0, &broken);
                 map.insert(0, &sound);
                 assert_eq!(map.get(0).as_ref(), Some(&sound));
             }
         };
-        let remove = || (0..scaled(2_000)).for_each(|_| _ = map.remove_if(0, &|v| *v == broken));
+        let remove = || (0..tries(2_000)).for_each(|_| _ = map.remove_if(0, &|v| *v == broken));
         race(write, remove);
     });
 }

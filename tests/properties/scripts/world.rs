@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::parts::Token;
 use super::{Finalizer, Object, Ref, Strong, WeakObject, defer_deaths, finalize, weakref_count};
-use crate::support::{Counter, Hashing, OnDrop, scaled, unraisable_during, within_time_limit};
+use crate::support::{Counter, Hashing, OnDrop, tries, unraisable_during, within_time_limit};
 
 const SCRIPTS: usize = 48;
 const STEPS: usize = 150;
@@ -366,7 +366,7 @@ fn check_script(make: MakeMachine, seed: u64) -> (usize, usize) {
 /// Runs scripts with and without panics, under a good hasher and a constant one.
 pub fn check_scripts(make: MakeMachine) {
     let (mut reactions, mut panics) = (0, 0);
-    for seed in 0..scaled(SCRIPTS).max(4) as u64 {
+    for seed in 0..tries(SCRIPTS).max(4) as u64 {
         let counts = within_time_limit(move || check_script(make, seed));
         (reactions, panics) = (reactions + counts.0, panics + counts.1);
     }
