@@ -5,7 +5,7 @@ use std::pin::pin;
 use super::api::{Slotted, Weakrefable, defer_deaths, finalize};
 use super::collections::{SoftCache, WeakIdentityMap, WeakValueMap};
 use super::{Strong, is_held, object};
-use crate::support::{Counter, finish, on_drop, poll_once, within_time_limit};
+use crate::support::{Counter, Log, finish, on_drop, poll_once, within_time_limit};
 
 #[test]
 fn value_that_left_its_pointer_is_waited_for() {
@@ -102,4 +102,25 @@ fn cache_forgets_no_evicted_key_of_a_value_in_use() {
     assert_eq!((cache.len(), is_held(&value)), (100, false));
     drop(value);
     assert!(cache.is_empty());
+}
+
+#[test]
+fn destructor_that_was_put_off_under_a_lock_finds_every_death_under_that_lock_announced() {
+    for values in [1, 8] {
+        within_time_limit(move || {
+            let map = Strong::new(WeakValueMap::new().with_exclusive_loading());
+            let old = Vec::from_iter((0..values).map(object));
+            map.extend((0..8).zip(old.iter().cycle()));
+            let (owner, sizes) = (SoftCache::new(10), Log::new());
+            let (same_map, log) = (Strong::clone(&map), sizes.clone());
+            owner.insert(0, &object(on_drop(move || log.push(same_map.len()))));
+            let (other, key) = (WeakIdentityMap::new(), object(0));
+            other.insert(&key, ());
+            other.with(&key, |()| {
+                drop(old);
+                owner.clear();
+            });
+            assert_eq!(sizes.take(), [0]);
+        });
+    }
 }

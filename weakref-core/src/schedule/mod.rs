@@ -6,7 +6,7 @@ mod scope;
 mod unraisable;
 
 pub use latch::Latch;
-use queue::Queue::{AtUnlock, Owners};
+use queue::Queue::{AtUnlock, Owners, Prompt};
 pub(crate) use queue::{NoticeKey, Work, defer, is_queued, must_wait, run_or_queue};
 pub use queue::{has_unreleased, is_in_callback, release_next};
 pub use scope::LockGroup;
@@ -24,7 +24,7 @@ impl<G: FnOnce() + 'static> Work for Task<G> {
 
 #[inline]
 pub(crate) fn run_when_unlocked(work: impl Work) {
-    if holds_a_lock() { queue::put_off(work, AtUnlock, true) } else { work.run() }
+    if holds_a_lock() { queue::put_off(work, Prompt, true) } else { work.run() }
 }
 
 /// Runs `task` as soon as this thread holds no lock, also in [`defer_deaths`] and deep in nested deaths. It

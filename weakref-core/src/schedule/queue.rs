@@ -6,7 +6,7 @@ use std::collections::{HashMap, VecDeque};
 use std::iter;
 use std::mem::{self, ManuallyDrop};
 
-use self::Queue::{AtUnlock, Deferred, Owners, Released, TooDeep};
+use self::Queue::{AtUnlock, Deferred, Owners, Prompt, Released, TooDeep};
 use crate::platform::containers::BuildNumberHasher;
 use crate::platform::hints::out_of_line;
 use crate::platform::sync::thread_local;
@@ -19,6 +19,8 @@ const MAX_UNLOCK_DEPTH: u32 = 4;
 pub(super) const NO_SCOPE: u64 = 0;
 /// A scope that holds nothing back. Any higher one does.
 pub(super) const EXITING: u64 = 1;
+/// Counts as a lock while prompt notices are given, so that nothing else runs between them.
+pub(super) const PROMPT: u64 = EXITING + 2;
 
 /// Names the notice that one collection has asked of one object, or a node's callback.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,7 +50,9 @@ pub(super) enum Queue {
     Released,
     /// The end of the outermost death.
     TooDeep,
-    /// These wait only until the thread holds no lock.
+    /// Notices that wait only until the thread holds no lock. They run none of the user's code.
+    Prompt,
+    /// Tasks that wait for the same, and for those notices.
     AtUnlock,
     /// Owners that wait to be dropped: for the thread to hold no lock, for stack, or for their turn.
     Owners,
@@ -63,7 +67,7 @@ struct ThreadState {
     unlock_depth: Cell<u32>,
     has_deferred: Cell<bool>,
     has_too_deep: Cell<bool>,
-    queues: ManuallyDrop<[RefCell<VecDeque<Job>>; 5]>,
+    queues: ManuallyDrop<[RefCell<VecDeque<Job>>; 6]>,
     /// How often each notice stands in the queues.
     notices: ManuallyDrop<RefCell<Notices>>,
 }
@@ -76,7 +80,7 @@ thread_local! {
             unlock_depth: Cell::new(0),
             has_deferred: Cell::new(false),
             has_too_deep: Cell::new(false),
-            queues: ManuallyDrop::new([const { RefCell::new(VecDeque::new()) }; 5]),
+            queues: ManuallyDrop::new([const { RefCell::new(VecDeque::new()) }; 6]),
             notices: ManuallyDrop::new(RefCell::new(Notices::with_hasher(BuildNumberHasher::new()))),
         }
     };
@@ -225,6 +229,9 @@ pub(super) fn run_at_unlock_if_shallow() {
 }
 
 pub(super) fn run_unlocked() {
+    let outer = STATE.with(|state| state.scope.replace(PROMPT));
+    iter::from_fn(|| pop(Prompt)).for_each(|job| job());
+    set_scope(outer);
     run_at_unlock_if_shallow();
     release_waiting();
 }

@@ -44,8 +44,7 @@ pub struct LockGroup(u64);
 impl LockGroup {
     /// Stands for the user's own locks in `defer_deaths`.
     pub(crate) const USER: Self = Self(EXITING + 1);
-    /// Counts as a lock while a death gives its prompt notices, so that nothing else runs between them.
-    pub(crate) const PROMPT: Self = Self(EXITING + 2);
+    pub(crate) const PROMPT: Self = Self(queue::PROMPT);
 
     /// Makes a group that differs from every other.
     #[must_use]
