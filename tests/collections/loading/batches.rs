@@ -3,12 +3,12 @@
 use std::cell::RefCell;
 
 use super::Strong;
-use super::api::finalize;
+use super::api::{Slotted, Weakrefable, finalize};
 use super::collections::WeakValueMap;
 use super::harness::{
     Answers, Map, REMOVALS_BY_KEY, Rows, answered, object, on_batching_maps, on_value_maps, rows,
 };
-use crate::support::{Counter, Task, panic_message, slowly, unused, within_time_limit};
+use crate::support::{Counter, Task, on_drop, panic_message, slowly, unused, within_time_limit};
 
 /// Runs a batch to its end, blocking or polled.
 type Form = fn(&Map, &[usize], &dyn Fn(Vec<usize>) -> Rows) -> Answers;
@@ -330,5 +330,28 @@ fn long_mixed_batch_is_answered_in_order_whether_or_not_the_map_has_split() {
             );
         }
         assert_eq!(map.len(), present.len());
+    }
+}
+
+#[test]
+fn destructor_of_an_accepted_value_may_load_a_key_of_a_batch_whose_loader_panics() {
+    for is_exclusive in [false, true] {
+        within_time_limit(move || {
+            let map = WeakValueMap::<_, dyn Weakrefable>::new();
+            let map = Strong::new(if is_exclusive { map.with_exclusive_loading() } else { map });
+            let loads = Counter::new();
+            let row = |key| {
+                assert!(key == 1, "bad row");
+                let (map, loads) = (Strong::clone(&map), loads.clone());
+                let value: Strong<dyn Weakrefable> =
+                    Strong::new(Slotted::new(on_drop(move || {
+                        map.get_or_insert_with(2, || Strong::new(Slotted::new(loads.bump())));
+                    })));
+                (key, value)
+            };
+            let load = |keys: Vec<u32>| Ok::<_, ()>(keys.into_iter().map(row));
+            assert_eq!(panic_message(|| map.try_get_or_insert_many([1, 2], load)), "bad row");
+            assert_eq!(loads.get(), 1);
+        });
     }
 }

@@ -7,7 +7,7 @@ use shuttle::future::{block_on, yield_now};
 
 use super::Resources;
 use crate::explore::check;
-use crate::support::{Task, poll_once};
+use crate::support::{Task, poll_once, slowly};
 use crate::{Key, Object, object, race};
 
 impl Resources {
@@ -73,4 +73,25 @@ fn a_batch_does_not_keep_a_value_that_it_waits_for_under_another_key() {
             resources.assert_all_closed();
         });
     }
+}
+
+#[test]
+fn a_batch_that_is_polled_as_its_news_comes_still_gives_up_what_it_then_waits_for() {
+    check(2, || {
+        let resources = &Resources::new();
+        let (map, shared) = (&resources.map, resources.load(0));
+        let blocker = Task::started(map.get_or_insert_async(Key(1), pending()));
+        let load = |keys| async { resources.open_many(keys) };
+        let mut batch = Box::pin(map.try_get_or_insert_many_async([Key(0), Key(1)], load));
+        assert!(poll_once(batch.as_mut()).is_pending());
+        drop(blocker);
+        let mut heir = Task::started(map.get_or_insert_async(Key(1), slowly(shared)));
+        assert!(poll_once(batch.as_mut()).is_pending());
+        let store_and_remove = move || {
+            let stored = heir.run();
+            drop((map.remove(&Key(1)), stored));
+        };
+        race(store_and_remove, move || drop(block_on(batch)));
+        resources.assert_all_closed();
+    });
 }

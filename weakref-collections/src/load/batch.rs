@@ -25,11 +25,31 @@ pub(crate) struct Item<K, T> {
     has_waited: bool,
 }
 
-/// An item that the batch is loading. An exclusive value must drop before its load ends.
+/// An item that the batch is loading.
 pub(crate) struct Reserved<F: Flavour, T> {
     pub(crate) index: usize,
     pub(crate) value: Option<T>,
     pub(crate) pledge: Pledge<F>,
+}
+
+/// In the order of their items.
+pub(crate) struct Reservations<F: Flavour, T> {
+    pub(crate) keys: Vec<Reserved<F, T>>,
+    pub(crate) is_exclusive: bool,
+}
+
+impl<F: Flavour, T> Reservations<F, T> {
+    pub(crate) fn take(&mut self) -> Self {
+        Self { keys: mem::take(&mut self.keys), is_exclusive: self.is_exclusive }
+    }
+}
+
+/// The loads end before a value's destructor can ask for their keys, but an exclusive one outlasts its own value.
+impl<F: Flavour, T> Drop for Reservations<F, T> {
+    fn drop(&mut self) {
+        let ending = self.keys.iter_mut().filter(|it| !self.is_exclusive || it.value.is_none());
+        ending.for_each(|it| it.pledge = Pledge::NONE);
+    }
 }
 
 /// Items are named by their indices.
@@ -48,8 +68,7 @@ pub(crate) struct Batch<F: Flavour, K, T> {
     /// Under exclusive loading, the items whose answers may have to be given up.
     pub(crate) unchecked: Vec<usize>,
     is_parked: bool,
-    /// In the order of their items.
-    pub(crate) own: Vec<Reserved<F, T>>,
+    pub(crate) own: Reservations<F, T>,
 }
 
 impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
@@ -71,7 +90,8 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
             }
         }
         let open = (0..items.len()).map(|index| (index, None)).collect();
-        let (given_up, waits, unchecked, is_parked, own) = Default::default();
+        let (given_up, waits, unchecked, is_parked) = Default::default();
+        let own = Reservations { keys: Vec::new(), is_exclusive: false };
         let load = (table, BATCHES.fetch_add(1, Relaxed));
         Self { load, items, by_hash, repeats, open, given_up, waits, unchecked, is_parked, own }
     }
@@ -86,7 +106,8 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
         loaded: impl IntoIterator<Item = (K, T)>,
         hasher: &impl BuildHasher,
     ) {
-        let (Self { load, items, by_hash, own, .. }, mut next) = (self, 0);
+        let Self { load, items, by_hash, own, .. } = self;
+        let (own, mut next) = (&mut own.keys, 0);
         Running::inside(*load, || {
             for (key, value) in loaded {
                 let is_it = |&index: &usize| items[index].key == key;
@@ -147,6 +168,6 @@ impl<F: Flavour, K: Hash + Eq, T: Clone> Batch<F, K, T> {
 /// The loads end first, because an answer's destructor or finalizer may ask for one of their keys.
 impl<F: Flavour, K, T> Drop for Batch<F, K, T> {
     fn drop(&mut self) {
-        defer_deaths(|| Running::ending(self.load, || self.own.clear()));
+        defer_deaths(|| Running::ending(self.load, || drop(self.own.take())));
     }
 }

@@ -66,7 +66,7 @@ where
                 }
                 let key = &mut BorrowedKey::hashed(key, *hash);
                 match self.find_or_begin((shard, registrar), key, (now, id), &mut found) {
-                    Some(pledge) => own.push(Reserved { index, value: None, pledge }),
+                    Some(pledge) => own.keys.push(Reserved { index, value: None, pledge }),
                     None => match found.take_if(|Found(_, to_keep)| *to_keep == Token::NONE) {
                         Some(Found(value, _)) => *answer = Some(value),
                         None => break,
@@ -74,7 +74,7 @@ where
                 }
                 count += 1;
             }
-            shards.expect_write(!own.is_empty());
+            shards.expect_write(!own.keys.is_empty());
         });
         let Some(found) = found else { return count };
         items[open[count].0].answer = Some(self.hand_out(found, now));
@@ -86,14 +86,16 @@ where
     fn take_turn(
         &self,
         batch: &mut Batch<F, K, T>,
-        (index, wait): (usize, Option<Wait<F>>),
+        (index, mut wait): (usize, Option<Wait<F>>),
         caller: Caller,
     ) -> bool {
         let Item { key, hash, answer, .. } = &mut batch.items[index];
-        let (mut no_pledge, unended) = (Pledge::NONE, wait.clone().filter(|it| !it.news.is_open()));
+        // News that came during the turn would make a new wait look like the old one.
+        let unended = wait.take_if(|it| !caller.takes_value && !it.news.is_open());
+        let (mut no_pledge, own) = (Pledge::NONE, &mut batch.own.keys);
         match self.turn(&mut BorrowedKey::hashed(key, *hash), caller, &mut no_pledge, wait) {
             Turn::Value(value) => *answer = Some(value),
-            Turn::Load(it) => batch.own.push(Reserved { index, value: None, pledge: it.pledge }),
+            Turn::Load(it) => own.push(Reserved { index, value: None, pledge: it.pledge }),
             Turn::Wait(wait) => {
                 let place = if caller.can_take_over { 0 } else { batch.waits.len() };
                 batch.waits.insert(place, (index, wait));
@@ -122,7 +124,8 @@ where
         for item in open.iter().take_while(|_| now != 0).map(|it| &batch.items[it.0]) {
             self.free_if_aged(&mut BorrowedKey::hashed(&item.key, item.hash), now);
         }
-        batch.own.reserve(open.len());
+        batch.own.keys.reserve(open.len());
+        batch.own.is_exclusive = self.is_exclusive();
         Running::inside(batch.load, || {
             let mut has_new_wait = false;
             for_each_run(&mut open, |open| {
@@ -139,7 +142,7 @@ where
                 (false, true) => batch.unchecked.extend(0..batch.items.len()),
                 (false, false) => batch.unchecked.extend(opened.clone()),
             }
-            let mut own = batch.own.iter().peekable();
+            let mut own = batch.own.keys.iter().peekable();
             for index in opened.take_while(|_| V::MAY_OWN) {
                 let (item, own) = (&mut batch.items[index], own.next_if(|it| it.index == index));
                 if (own.is_some() || item.answer.is_some())
@@ -148,7 +151,7 @@ where
                     uncounted.count(if own.is_some() { Event::Miss } else { Event::Hit });
                 }
             }
-            batch.own.iter().map(|it| batch.items[it.index].key.clone()).collect()
+            batch.own.keys.iter().map(|it| batch.items[it.index].key.clone()).collect()
         })
     }
 
@@ -175,8 +178,8 @@ where
     fn store_many(&self, Batch { load, items, own, .. }: &mut Batch<F, K, T>) {
         defer_deaths(|| {
             Running::ending(*load, || {
-                let mut own = mem::take(own);
-                for_each_run(&mut own, |own| {
+                let mut own = own.take();
+                for_each_run(&mut own.keys, |own| {
                     // A cache has work to do after each unlock.
                     let count = if V::MAY_OWN { 0 } else { self.store_plainly(items, own) };
                     if count == 0 {
