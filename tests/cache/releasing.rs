@@ -126,3 +126,37 @@ fn listener_may_use_the_cache_and_its_panic_goes_to_the_hook() {
         assert_eq!(unraisable_during(|| drop(cache.remove(&2))), ["2 left [3], weighing 1"]);
     });
 }
+
+#[test]
+fn unused_value_is_destroyed_before_its_key_however_the_cache_lets_go() {
+    struct Key(u8, #[expect(dead_code)] Option<OnDrop>);
+
+    impl PartialEq for Key {
+        fn eq(&self, other: &Self) -> bool {
+            self.0 == other.0
+        }
+    }
+
+    impl Eq for Key {}
+
+    impl std::hash::Hash for Key {
+        fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+    }
+
+    type Keyed = weakref_collections::SoftCache<Key, Slotted<OnDrop>>;
+    let ways: [fn(&Keyed); 3] = [
+        |cache| assert!(cache.release(&Key(0, None))),
+        |cache| cache.set_capacity(0),
+        Keyed::clear,
+    ];
+    for let_go in ways {
+        let (cache, log) = (Keyed::new(1), Log::new());
+        let [key, value] = ["key", "value"].map(|name| {
+            let log = log.clone();
+            OnDrop::new(move || log.push(name))
+        });
+        cache.get_or_insert_with(Key(0, Some(key)), || Arc::new(Slotted::new(value)));
+        let_go(&cache);
+        assert_eq!(log.take(), ["value", "key"]);
+    }
+}

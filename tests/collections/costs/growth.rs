@@ -179,12 +179,12 @@ fn batch_that_overlaps_another_is_linear_whether_that_ends_or_is_cancelled() {
 fn batch_is_linear_when_others_take_over_its_keys_and_end_one_by_one() {
     assert_linear(|count| {
         on_setups(loads_batches, move |setup| {
-            let (map, keys) = (build(setup, count), objects(count));
+            let (map, keys) = (build(setup, count + 1), objects(count + 1));
             let cancelled = keys.iter().map(|key| map.load_async(key, Box::pin(pending())));
             let cancelled = Vec::from_iter(cancelled.map(Task::started));
             let heirs = keys.iter().map(|key| map.load_async(key, slowly(key.clone())));
             let mut heirs = Vec::from_iter(heirs.map(Task::started));
-            let numbers = Vec::from_iter(0..count);
+            let numbers = Vec::from_iter(0..=count);
             let mut batch =
                 Task::started(map.load_many_async(&numbers, Box::new(|_| unreachable!())));
             drop(cancelled);
@@ -192,7 +192,7 @@ fn batch_is_linear_when_others_take_over_its_keys_and_end_one_by_one() {
             for heir in &mut heirs {
                 assert!(batch.run().is_none() && heir.run().is_some());
             }
-            assert!(answered(&batch.run().unwrap()).into_iter().eq((0..count).map(Some)));
+            assert!(answered(&batch.run().unwrap()).into_iter().eq((0..=count).map(Some)));
         });
     });
 }
@@ -259,5 +259,18 @@ fn emptied_cache_gives_its_memory_back() {
                 assert!(kept.bytes < allowed as isize, "{kept:?}");
             },
         );
+    });
+}
+
+#[test]
+fn cache_that_releases_its_keys_one_by_one_gives_its_memory_back() {
+    in_child(|| {
+        let (cache, kept) = heap_use(|| {
+            let cache = Cache::<usize, Object>::new(10_000);
+            (0..10_000).for_each(|key| _ = cache.insert(key, &object(key)));
+            assert!((0..10_000).rev().all(|key| cache.release(&key)));
+            cache
+        });
+        assert!(cache.is_empty() && kept.bytes < 48 * 1024, "{kept:?}");
     });
 }

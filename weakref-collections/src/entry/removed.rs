@@ -106,10 +106,10 @@ impl<F: Flavour, K: Half<F>, V: Half<F>> Removed<F, K, V> {
         if let Some(listener) = self.listener.take() {
             self.tell(listener);
         }
-        self.key.take().into_iter().for_each(K::discard);
-        self.value.take().into_iter().for_each(V::discard);
         self.was_held = false;
         self.release_holds();
+        self.key.take().into_iter().for_each(K::discard);
+        self.value.take().into_iter().for_each(V::discard);
     }
 
     #[inline(never)]

@@ -296,7 +296,8 @@ where
     pub(crate) fn release(&self, mut probe: impl Probe<Owned<K>>) -> bool {
         let gone = self.write(&mut probe, |shard, probe, registrar| {
             let bucket = shard.entries.find(probe)?;
-            self.loosen((shard, bucket, registrar), Age::Fresh)
+            let gone = self.loosen((shard, bucket, registrar), Age::Fresh);
+            gone.inspect(|_| shard.entries.shrink_if_sparse())
         });
         after_dropping(probe, gone.is_some())
     }
