@@ -47,16 +47,18 @@ impl Profile {
 pub fn rerun(options: &[&str], variables: &[(&str, &str)]) -> (String, Vec<Profile>) {
     let directory = tempfile::tempdir().expect("a temporary directory");
     let dumps = directory.path().join("dump");
-    let output = Command::new("valgrind")
+    let mut command = Command::new("valgrind");
+    command
         .args(["--quiet", "--tool=callgrind"])
         .args(options)
         // Dumps and not `--toggle-collect`, which would miss the threads that the work starts.
         .args([format!("--dump-before={COUNTED}"), format!("--dump-after={COUNTED}")])
         .arg(format!("--callgrind-out-file={}", dumps.display()))
         .arg(env::current_exe().expect("the program has a path"))
-        .envs(variables.iter().copied())
-        .output()
-        .expect("valgrind is installed");
+        .envs(variables.iter().copied());
+    let mut run = || command.output().expect("valgrind is installed");
+    // As a timed row does, in case papaya has met the limit on memory. Another process has other seeds.
+    let output = Some(run()).filter(|first| first.status.success()).unwrap_or_else(run);
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 
     // The odd dumps hold what ran between the calls.
