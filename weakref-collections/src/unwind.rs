@@ -10,8 +10,5 @@ pub(crate) fn after_dropping<R>(surplus: impl Sized, result: R) -> R {
 
 /// `Option::unwrap_or`, by way of [`after_dropping`].
 pub(crate) fn found_or<T>(found: Option<T>, ours: T) -> T {
-    match found {
-        Some(found) => after_dropping(ours, found),
-        None => ours,
-    }
+    if let Some(found) = found { after_dropping(ours, found) } else { ours }
 }

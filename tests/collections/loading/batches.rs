@@ -314,7 +314,7 @@ fn long_mixed_batch_is_answered_in_order_whether_or_not_the_map_has_split() {
             (0..700).step_by(7).map(|key| map.get_or_insert_with(key, || object(key))),
         );
         let keys = Vec::from_iter((0..1_000_usize).map(|at| if at % 9 == 8 { at / 2 } else { at }));
-        let exists = |key: usize| key % 50 != 1 || (key % 7 == 0 && key < 700);
+        let exists = |key: usize| key % 50 != 1 || (key.is_multiple_of(7) && key < 700);
         let load = |missing: Vec<usize>| {
             assert!(missing.iter().all(|key| key % 7 != 0 || *key >= 700));
             Ok::<_, ()>(
@@ -345,7 +345,8 @@ fn destructor_of_an_accepted_value_may_load_a_key_of_a_batch_whose_loader_panics
                 let (map, loads) = (Strong::clone(&map), loads.clone());
                 let value: Strong<dyn Weakrefable> =
                     Strong::new(Slotted::new(on_drop(move || {
-                        map.get_or_insert_with(2, || Strong::new(Slotted::new(loads.bump())));
+                        map.get_or_insert_with(2, || Strong::new(Slotted::new(())));
+                        loads.bump();
                     })));
                 (key, value)
             };

@@ -221,13 +221,10 @@ impl<P: Pointer> CacheState<P> {
         })
     }
 
-    pub(crate) fn held_count(&self) -> usize {
-        self.books.lock().policy.queues.len()
-    }
-
-    /// The entries that are held at this place or a later one.
-    pub(crate) fn held_from(&self, place: usize) -> Vec<Held> {
-        self.books.lock().policy.queues.held_from(place).collect()
+    /// How many entries are held, and those that are at that place or a later one.
+    pub(crate) fn outliers(&self) -> (usize, Vec<Held>) {
+        let queues = &self.books.lock().policy.queues;
+        (queues.len(), queues.held_from(queues.len()).collect())
     }
 
     pub(crate) fn is_sparse(&self) -> bool {

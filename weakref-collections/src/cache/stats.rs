@@ -48,13 +48,6 @@ struct Stripe {
     of_others: Counts,
 }
 
-impl Stripe {
-    fn claim(&self, thread: usize) -> bool {
-        self.owner.load(Relaxed) == 0
-            && self.owner.compare_exchange(0, thread, Relaxed, Relaxed).is_ok()
-    }
-}
-
 /// The stripes are made when a second thread counts.
 #[derive(Default)]
 pub(crate) struct Counters {
@@ -81,7 +74,9 @@ impl Counters {
 
     #[inline(never)]
     fn count_as_other(&self, thread: usize, event: Event) {
-        if !self.stripe(thread).claim(thread) {
+        let owner = &self.stripe(thread).owner;
+        if owner.load(Relaxed) != 0 || owner.compare_exchange(0, thread, Relaxed, Relaxed).is_err()
+        {
             self.stripes.get_or_init(Box::default);
         }
         self.stripe(thread).of_others[event as usize].fetch_add(1, Relaxed);

@@ -127,10 +127,7 @@ impl<F: Flavour, K, V> Records<F, K, V> {
 
     /// The key for a load's record. An exclusive load keeps another, for its lease.
     pub(crate) fn key_for_load<'a>(&self, key: &mut impl NewKey<'a, F, K>) -> K {
-        match self.copy_key {
-            Some(copy) => key.duplicate(copy),
-            None => key.supply(),
-        }
+        if let Some(copy) = self.copy_key { key.duplicate(copy) } else { key.supply() }
     }
 
     /// Starts a reload as the head of its key's chain, and so ahead of every waiter.

@@ -276,8 +276,8 @@ where
     #[cold]
     fn compact(&self) {
         let (cache, mut size) = (&self.retention, 0);
-        let limit = cache.held_count();
-        for held in cache.held_from(limit) {
+        let (limit, outliers) = cache.outliers();
+        for held in outliers {
             self.visit_twin(Self::seek(held), |(shard, bucket, _)| {
                 cache.move_below(limit, held, &mut shard.entries.at_mut(bucket).value);
                 None

@@ -7,8 +7,8 @@ use super::slot::RawSlot;
 use crate::flavour::{Flavour, Shares};
 use crate::platform::hints::out_of_line;
 use crate::raw::registration::{Registrar, Registration};
-use crate::raw::shards::{Contents, Owner, Shards};
-use crate::schedule::{LockGroup, NoticeKey, is_queued, run_when_unlocked};
+use crate::raw::shards::{Contents, Owner};
+use crate::schedule::{LockGroup, NoticeKey, run_when_unlocked};
 
 impl<F: Flavour> Registrar<'_, F> {
     /// Asks for one notice with `token` when `slot` drops. False if that was asked for already.
@@ -68,16 +68,6 @@ impl<F: Flavour> Drop for Pledge<F> {
         if let Some(registration) = self.0.take() {
             out_of_line(move || run_when_unlocked(registration));
         }
-    }
-}
-
-impl<F: Flavour, C: Contents<F>> Shards<F, C> {
-    /// Whether this thread is the one to give the notice for `token`, and has put it off.
-    ///
-    /// A death gives all its prompt notices before it runs a listener, so one that merely awaits its turn
-    /// does not count.
-    pub fn is_notice_deferred(&self, token: u64) -> bool {
-        is_queued(self.key(token))
     }
 }
 

@@ -25,7 +25,6 @@ pub trait RawLock: Unpin + 'static {
     fn exclusive(&self) -> Self::WriteHold<'_>;
 }
 
-#[inline]
 fn unless_busy<Hold>(result: TryLockResult<Hold>) -> Option<Hold> {
     match result {
         Ok(guard) => Some(guard),
@@ -49,7 +48,6 @@ impl RawLock for RwLock<()> {
         unless_busy(self.try_read())
     }
 
-    #[inline]
     fn try_exclusive(&self) -> Option<Self::WriteHold<'_>> {
         unless_busy(self.try_write())
     }
@@ -75,7 +73,6 @@ impl RawLock for RefCell<()> {
         self.try_borrow().ok()
     }
 
-    #[inline]
     fn try_exclusive(&self) -> Option<RefMut<'_, ()>> {
         self.try_borrow_mut().ok()
     }

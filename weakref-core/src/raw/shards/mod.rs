@@ -20,7 +20,7 @@ use crate::platform::sync::atomic::AtomicU64;
 use crate::platform::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::platform::sync::thread_local;
 use crate::platform::threads::Backoff;
-use crate::schedule::{NoticeKey, Scope, catch_up};
+use crate::schedule::{NoticeKey, Scope, catch_up, is_queued};
 
 mod notice;
 mod owner;
@@ -157,8 +157,12 @@ impl<F: Flavour, C: Contents<F>> Shards<F, C> {
         self.after_split().map_or(&self.whole, |all| &all[shard_of(token)].shard)
     }
 
-    pub(crate) fn key(&self, token: u64) -> NoticeKey {
-        NoticeKey { collection: self.header.id, token }
+    /// Whether this thread is the one to give the notice for `token`, and has put it off.
+    ///
+    /// A death gives all its prompt notices before it runs a listener, so one that merely awaits its turn
+    /// does not count.
+    pub fn is_notice_deferred(&self, token: u64) -> bool {
+        is_queued(NoticeKey { collection: self.header.id, token })
     }
 
     /// Has notices come as soon as the dropping thread holds no lock, also in `defer_deaths` and at
