@@ -41,7 +41,7 @@ impl<F: Flavour> Registrar<'_, F> {
 }
 
 /// A registration that no slot holds. Dropping it gives its notice as soon as this thread holds no
-/// lock. Until then the notice is [deferred](Shards::is_notice_deferred).
+/// lock. Until then the notice is [deferred](crate::seam::Shards::is_notice_deferred).
 pub struct Pledge<F: Flavour>(Option<Registration<F>>);
 
 impl<F: Flavour> Pledge<F> {
